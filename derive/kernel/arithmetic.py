@@ -1,0 +1,149 @@
+"""The arithmetic rule: a condition follows from others if Z3 finds no way for it to fail.
+
+Z3 sees polynomials and one constant for each other part, with the textbook facts listed here.
+Each fact stays true if undefined parts are given the value 0, so a part need not be defined
+to be mentioned. No name that a user wrote reaches Z3.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Any
+
+import z3
+from flint import fmpz
+
+from derive.kernel.domain import conditions
+from derive.kernel.errors import TooLarge, require
+from derive.kernel.terms import Term, is_integer, literal
+from derive.kernel.theorem import Theorem, _theorem
+
+RLIMIT = 300_000  # Z3's own count of work: unlike a clock, it gives the same verdict every time
+MAX_SYMBOLS = 50_000
+_MAX_DEGREE = 32
+
+_OPERATORS = {"add": "+ 0.0", "mul": "* 1.0", "neg": "-", "if": "ite", "!=": "distinct"}
+_OPERATORS |= {"and": "and true", "or": "or false", "integer": "is_int"}
+_OPERATORS |= {op: op for op in ("=", "<", "<=", ">", ">=")}
+
+# Y is the value; A and B are the arguments.
+_FACTS = {
+    "div": "(=> (distinct B 0.0) (= (* Y B) A))",
+    "sqrt": "(>= Y 0.0) (=> (>= A 0.0) (= (* Y Y) A))",
+    "exp": "(> Y 0.0) (ite (= A 0.0) (= Y 1.0) (> Y (+ 1.0 A))) (=> (< A 0.0) (< Y 1.0))",
+    "log": "(=> (> A 0.0) (ite (= A 1.0) (= Y 0.0) (and (< Y (- A 1.0)) (> (* A Y) (- A 1.0)))))",
+    "sin": """(<= (- 1.0) Y 1.0)
+        (ite (= A 0.0) (= Y 0.0) (ite (> A 0.0) (< (- A) Y A) (< A Y (- A))))""",
+    "cos": "(<= (- 1.0) Y 1.0) (>= (* 2.0 Y) (- 2.0 (* A A)))",
+    "sinh": "(ite (= A 0.0) (= Y 0.0) (ite (> A 0.0) (> Y A) (< Y A)))",
+    "cosh": "(ite (= A 0.0) (= Y 1.0) (> Y 1.0))",
+    "pow": """(=> (> A 0.0) (> Y 0.0)) (=> (= B 0.0) (= Y 1.0)) (=> (= B 1.0) (= Y A))
+        (=> (= A 1.0) (= Y 1.0)) (=> (and (= A 0.0) (distinct B 0.0)) (= Y 0.0))
+        (=> (or (and (> A 1.0) (> B 0.0)) (and (< 0.0 A 1.0) (< B 0.0))) (> Y 1.0))
+        (=> (or (and (> A 1.0) (< B 0.0)) (and (< 0.0 A 1.0) (> B 0.0))) (< Y 1.0))
+        (=> (and (>= A 1.0) (>= B 1.0)) (>= Y A)) (=> (and (<= 0.0 A 1.0) (>= B 1.0)) (<= Y A))""",
+}
+# These hold when the last argument is an integer.
+_INTEGER_FACTS = {
+    "pow": "(=> (distinct A 0.0) (distinct Y 0.0)) (=> (and (<= (- 1.0) A 1.0) (>= B 0.0)) "
+    "(<= (- 1.0) Y 1.0))",
+    "factorial": "(=> (>= A 0.0) (and (>= Y 1.0) (>= Y A)))",
+    "1/factorial": "(ite (>= A 0.0) (and (> Y 0.0) (<= Y 1.0)) (= Y 0.0))",
+    "binomial": "(=> (< B 0.0) (= Y 0.0)) (=> (<= 0.0 B A) (>= Y 1.0))",
+}
+_INCREASING = {"exp": "true", "sinh": "true", "log": "(and (> A 0.0) (> B 0.0))"}
+
+
+class Problem:
+    """Some conditions as SMT-LIB text. `exact` says that Z3 sees all there is to them."""
+
+    def __init__(self, holding: Sequence[Term], failing: Term | None = None) -> None:
+        formulas = [*holding, *([failing] if failing else [])]
+        require(all(f.kind == "c" for f in formulas), "arithmetic takes no quantifiers")
+        if sum(f.size for f in formulas) > MAX_SYMBOLS:
+            raise TooLarge(f"a condition has over {MAX_SYMBOLS:,} symbols")
+        self.constants: dict[Term, str] = {}
+        self.exact = True
+        self._linear = True
+        self._texts: dict[Term, str] = {}
+        self._lines: list[str] = []
+        for formula in holding:
+            self._state(self._text(formula))
+        if failing:
+            self._state(f"(not {self._text(failing)})")
+        self._relate_constants()
+
+    def ask(self, then: str = "") -> str:
+        """Z3's answer, `sat`, `unsat` or `unknown`; after `sat`, that to a further command."""
+        complete = "(check-sat-using (then simplify purify-arith qfnra-nlsat))"
+        _run("(push)")
+        try:
+            _run("".join(self._lines))
+            for check in ("(check-sat)",) if self._linear else (complete, "(check-sat)"):
+                answer = _run(f"(set-option :rlimit {RLIMIT}){check}(set-option :rlimit 0)").strip()
+                if answer in ("sat", "unsat"):
+                    return f"sat {_run(then)}" if then and answer == "sat" else answer
+        except z3.Z3Exception:
+            pass
+        finally:
+            _run("(set-option :rlimit 0)(pop)")
+        return "unknown"
+
+    def _state(self, text: str) -> None:
+        self._lines.append(f"(assert (and {text}))")
+
+    def _text(self, term: Term) -> str:
+        if term not in self._texts:
+            self._texts[term] = self._translate(term)
+        return self._texts[term]
+
+    def _translate(self, term: Term) -> str:
+        op, args = term.op, term.args
+        if op == "number":
+            return f"(/ {fmpz(term.label.numerator)}.0 {fmpz(term.label.denominator)}.0)"
+        if op in _OPERATORS:
+            self._linear &= op != "mul" or sum(literal(a) is None for a in args) < 2
+            return f"({_OPERATORS[op]} {' '.join(map(self._text, args))})"
+        if op == "div" and literal(args[1]):
+            return f"(/ {self._text(args[0])} {self._text(args[1])})"
+        if op == "pow" and args[1].op == "number" and args[1].label in range(_MAX_DEGREE + 1):
+            self._linear = False
+            return f"(let ((b {self._text(args[0])})) (* 1.0{' b' * int(args[1].label)}))"
+        texts = [self._text(arg) for arg in args if arg.op != "bind"]
+        name = self.constants[term] = f"v{len(self.constants)}"
+        self._lines.append(f"(declare-const {name} {'Int' if is_integer(term) else 'Real'})")
+        value = f"(to_real {name})" if is_integer(term) else name
+        self.exact &= op == "variable"
+        self._linear &= op not in ("div", "sqrt", "log", "cos")
+        given = " ".join(f"({n} {t})" for n, t in zip("YAB", (value, *texts), strict=False))
+        if op in _FACTS:
+            self._state(f"(let ({given}) (and {_FACTS[op]}))")
+        if op in _INTEGER_FACTS:
+            whole = "true" if is_integer(args[-1]) else f"(is_int {texts[-1]})"
+            self._state(f"(=> {whole} (let ({given}) (and {_INTEGER_FACTS[op]})))")
+        return value
+
+    def _relate_constants(self) -> None:
+        """A function has one value at one argument, and some functions increase."""
+        kin: dict[object, list[Term]] = {}
+        for term in self.constants:
+            binders = [arg for arg in term.args if arg.op == "bind"]
+            kin.setdefault((term.op, term.label, *binders), []).append(term)
+        for one, two in (pair for group in kin.values() for pair in combinations(group[:24], 2)):
+            y, z = self._text(one), self._text(two)
+            pairs = zip(one.args, two.args, strict=True)
+            texts = [(self._text(a), self._text(b)) for a, b in pairs if a.op != "bind"]
+            self._state(f"(=> (and true {' '.join(f'(= {a} {b})' for a, b in texts)}) (= {y} {z}))")
+            if one.op in _INCREASING:
+                alike = f"(and (= (< A B) (< {y} {z})) (= (> A B) (> {y} {z})))"
+                a, b = texts[0]
+                self._state(f"(let ((A {a}) (B {b})) (=> {_INCREASING[one.op]} {alike}))")
+
+
+def _run(commands: str) -> str:
+    context: Any = z3.main_ctx().ref()
+    return str(z3.Z3_eval_smtlib2_string(context, commands))
+
+
+def arithmetic(goal: Term, hypotheses: Sequence[Term]) -> Theorem:
+    require(Problem(hypotheses, goal).ask() == "unsat", "this does not follow by arithmetic")
+    return _theorem(goal, [*hypotheses, *conditions(goal)])

@@ -1,0 +1,89 @@
+"""The polynomial ring of the normal form. Each generator stands for one term, its *atom*."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
+
+from derive.kernel.rational import Ratio
+from derive.kernel.terms import ONE, Term, is_integer, join, number
+
+
+class RingFull(Exception):
+    """The ring has no generator left: grow it and start again."""
+
+
+@dataclass(frozen=True)
+class Atom:
+    term: Term
+    logarithm: Term | None = None  # for an atom known to be positive
+    relation: tuple[int, fmpq_mpoly] | None = None  # (d, p): atom^d = p, in earlier atoms
+
+
+class Atoms:
+    """Atoms by key. An atom keeps its number and meaning for good, so keys may mention others."""
+
+    def __init__(self, capacity: int) -> None:
+        self.atoms: list[Atom] = []
+        self._numbers: dict[Hashable, int] = {}
+        self.grow(capacity)
+
+    def grow(self, capacity: int) -> None:
+        # Later atoms come first in the lexicographic order, so a relation's power leads it.
+        names = [f"a{i}" for i in reversed(range(capacity))]
+        self.ring = fmpq_mpoly_ctx.get(names, "lex")
+        self.zero, self.one = self.constant(0), self.constant(1)
+
+    def constant(self, value: int | fmpz | fmpq) -> Ratio:
+        return Ratio.of(self.ring.constant(value))
+
+    def generator(self, index: int) -> Ratio:
+        return Ratio.of(self.ring.gen(self.ring.nvars() - 1 - index))
+
+    def atom(self, key: Hashable, atom: Atom) -> Ratio:
+        if key not in self._numbers:
+            if len(self.atoms) == self.ring.nvars():
+                raise RingFull
+            self.atoms.append(atom)
+            self._numbers[key] = len(self.atoms) - 1
+        return self.generator(self._numbers[key])
+
+    def occurring(self, polynomial: fmpq_mpoly) -> list[int]:
+        """The numbers of the atoms in a polynomial."""
+        return [i for i, degree in enumerate(reversed(polynomial.degrees())) if degree > 0]
+
+    def lone(self, value: Ratio) -> Atom | None:
+        """The atom, if the value is just one."""
+        used = self.occurring(value.top)
+        return self.atoms[used[0]] if used and value == self.generator(used[0]) else None
+
+    def integral(self, value: Ratio) -> bool:
+        """Whether this is a polynomial with integer coefficients in integer atoms."""
+        whole = value.bottom.is_one() and all(c.q == 1 for c in value.top.coeffs())
+        return whole and all(is_integer(self.atoms[i].term) for i in self.occurring(value.top))
+
+    def reduced(self, value: Ratio) -> Ratio:
+        """The same value, with every atom that has a relation below that relation's degree."""
+        top, bottom = value.top, value.bottom
+        for index in reversed(range(len(self.atoms))):
+            if relation := self.atoms[index].relation:
+                zero = self.generator(index).top ** relation[0]
+                zero -= relation[1].project_to_context(self.ring)
+                top, bottom = top % zero, bottom % zero
+        return value if top is value.top else Ratio.of(top, bottom)
+
+    def term(self, value: Ratio) -> Term:
+        """A term with this value."""
+        top = self._polynomial(value.top)
+        return top if value.bottom.is_one() else top / self._polynomial(value.bottom)
+
+    def _polynomial(self, polynomial: fmpq_mpoly) -> Term:
+        summands = []
+        for powers, coefficient in polynomial.terms():
+            pairs = zip(self.atoms, reversed(powers), strict=False)
+            factors = [a.term if p == 1 else a.term ** int(p) for a, p in pairs if p]
+            size = number(abs(Fraction(int(coefficient.p), int(coefficient.q))))
+            monomial = join("mul", factors if size == ONE else [size, *factors])
+            summands.append(-monomial if coefficient < 0 else monomial)
+        return join("add", summands)

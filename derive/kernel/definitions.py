@@ -1,0 +1,167 @@
+"""Defined functions: making one, and replacing a call by the body."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import reduce
+
+from derive.kernel.domain import Definition, conditions, definition_of, own_conditions
+from derive.kernel.errors import require
+from derive.kernel.terms import (
+    TRUE,
+    Function,
+    Term,
+    eq,
+    forall,
+    is_integer,
+    join,
+    make,
+    subterms,
+    transform,
+    unbind,
+)
+from derive.kernel.theorem import Theorem, _seal, _theorem
+
+Prove = Callable[[Term], Theorem | None]
+
+
+def shown_by(prove: Prove, formula: Term) -> bool:
+    """Whether an untrusted prover comes back with exactly this formula, as a plain theorem."""
+    theorem = prove(formula)
+    if theorem is None:
+        return False
+    return theorem.statement == formula and not theorem.hypotheses and not theorem.rests_on
+
+
+def define(
+    head: Function,
+    body: Term,
+    prove: Prove,
+    measure: Term | None = None,
+    domains: Iterable[tuple[Term, ...]] = (),
+) -> Definition:
+    """A new function with the name and parameters of `head`, which the body calls to recurse.
+
+    Each recursive call must be proved to lower the integer `measure` and leave it nonnegative.
+    The first of the `domains` on which the body is proved to be defined is remembered, which
+    spares every later call that proof.
+    """
+    parameters = head.parameters
+    names = {p for p in parameters if p.op == "variable"}
+    require(len(names) == len(parameters), "parameters are distinct variables")
+    require(body.kind == "n" and not body.loose and body.free <= names, "the body is not closed")
+    require(head not in _functions_behind(body), "the body reaches the function through another")
+    calls = [part for part in subterms(body) if part.op == "call" and part.label is head]
+    if not calls:
+        measure = None
+    else:
+        usable = measure is not None and is_integer(measure) and measure.free <= names
+        require(usable, "a recursion needs an integer measure")
+        hidden = (part for part in subterms(body) if part.op in ("diff", "limit"))
+        require(
+            all(set(calls).isdisjoint(subterms(h)) for h in hidden), "it recurses under a limit"
+        )
+
+    new = _build(head, body, measure)
+    needs = conditions(new.body)  # a recursive call appears in these as defined(call)
+
+    def for_all(premises: Iterable[Term], formula: Term) -> bool:
+        formula = reduce(lambda inner, p: make("implies", p, inner), premises, formula)
+        return shown_by(prove, reduce(lambda inner, p: forall(p, TRUE, inner), parameters, formula))
+
+    if measure is not None:
+
+        def lower(call: Term) -> Term:
+            below = new.at(measure, call)
+            return make("and", make("<=", 0, below), make("<", below, measure))
+
+        descents = [_at_recursion(need, new, lower) for need in needs]
+        stops = all(for_all((), descent) for descent in descents if descent is not None)
+        require(stops, "the recursion is not shown to stop")
+
+    for domain in domains:
+        require(all(d.kind == "c" and d.free <= names for d in domain), "the domain is not closed")
+
+        def inside(call: Term, whole: Term = join("and", domain)) -> Term:  # noqa: B008
+            return new.at(whole, call)
+
+        # By induction on the measure, a recursive call inside the domain is defined.
+        if all(for_all(domain, _at_recursion(need, new, inside) or need) for need in needs):
+            new.__dict__["domain"] = domain
+            break
+    return new
+
+
+def _build(head: Function, body: Term, measure: Term | None) -> Definition:
+    new = _seal(Definition, name=head.name, parameters=head.parameters, shown=head.shown)
+    new.__dict__.update(measure=measure, domain=None, body=_relabel(body, {head: new}))
+    new.__dict__["integer"] = True  # supposed of the recursive calls, then checked of the body
+    new.__dict__["integer"] = is_integer(new.body)
+    return new
+
+
+def _at_recursion(need: Term, new: Definition, demand: Callable[[Term], Term]) -> Term | None:
+    """If the side condition is about a recursive call, the demand in the same circumstances."""
+    if need.op == "defined" and need.args[0].label is new:
+        return demand(need.args[0])
+    if need.op == "implies" and (inner := _at_recursion(need.args[1], new, demand)):
+        return make("implies", need.args[0], inner)
+    if need.op == "forall":
+        var, body = unbind(need.args[0], frozenset(new.parameters))
+        if inner := _at_recursion(body, new, demand):
+            return forall(var, TRUE, inner)
+    return None
+
+
+def _relabel(term: Term, table: Mapping[Function, Function]) -> Term:
+    def visit(part: Term, _: int) -> Term | None:
+        if part.op == "call" and part.label in table:
+            return Term("call", tuple(_relabel(a, table) for a in part.args), table[part.label])
+        return None
+
+    return transform(term, visit)
+
+
+def functions_in(*terms: Term) -> list[Function]:
+    """The functions that these terms call, directly or not, each after those that it calls."""
+    seen: set[Function] = set()
+    ordered: list[Function] = []
+
+    def walk(term: Term) -> None:
+        for part in subterms(term):
+            if part.op == "call" and part.label not in seen:
+                seen.add(part.label)
+                if definition := definition_of(part):
+                    walk(definition.body)
+                ordered.append(part.label)
+
+    for term in terms:
+        walk(term)
+    return ordered
+
+
+def _functions_behind(body: Term) -> list[Function]:
+    return functions_in(*(d.body for part in subterms(body) if (d := definition_of(part))))
+
+
+def interpret(terms: list[Term], choices: Mapping[Function, Definition]) -> list[Term]:
+    """The terms with a choice made for unknown functions, also inside the definitions used."""
+    for unknown, choice in choices.items():
+        sorts = [[is_integer(p) for p in f.parameters] for f in (unknown, choice)]
+        alike = sorts[0] == sorts[1] and choice.integer >= unknown.integer
+        fits = alike and choice.domain == () and not isinstance(unknown, Definition)
+        require(
+            fits, "only an unknown function can be chosen, as one of its kind defined everywhere"
+        )
+    table: dict[Function, Function] = dict(choices)
+    for old in functions_in(*terms) if choices else ():
+        if isinstance(old, Definition) and (body := _relabel(old.body, table)) != old.body:
+            table[old] = _build(old, body, old.measure)
+    return [_relabel(term, table) for term in terms]
+
+
+def unfold(call: Term) -> Theorem:
+    """A call of a defined function equals the body at its arguments."""
+    require(definition_of(call), "not a call of a defined function")
+    body = call.label.at(call.label.body, call)
+    if call.label.domain is not None:
+        return _theorem(eq(call, body), conditions(call))
+    return _theorem(eq(call, body), [*conditions(*call.args, body), *own_conditions(call)])

@@ -1,0 +1,280 @@
+"""The value of a term at a point: an exact rational, or an Arb ball that contains it."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from flint import arb, arb_mat, fmpq, fmpq_mat, fmpz
+
+from derive.kernel.calculus import differentiated
+from derive.kernel.definitions import Prove, shown_by
+from derive.kernel.domain import definition_of
+from derive.kernel.errors import Refusal, TooLarge
+from derive.kernel.rational import bits, check_bits, factorial_of
+from derive.kernel.terms import (
+    ELEMENTARY,
+    Term,
+    bind,
+    body_at,
+    eq,
+    is_integer,
+    make,
+    number,
+    replace,
+    unbind,
+)
+from derive.kernel.theorem import Theorem
+
+Value = fmpq | arb
+Point = Mapping[Term, Value]
+MAX_STEPS = 2_000_000
+_SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
+
+
+class Undefined(Refusal):
+    """A part certainly has no value. `call` is the outermost call that led to it, if any."""
+
+    def __init__(self, part: Term) -> None:
+        super().__init__("this is undefined")
+        self.part = part
+        self.call: Term | None = None
+
+
+class Unsure(Refusal):
+    """The working precision, or these rules, do not settle the value."""
+
+
+def _never(_: Term) -> None:
+    return None
+
+
+def exact_term(value: fmpq) -> Term:
+    return number(Fraction(int(value.p), int(value.q)))
+
+
+class Evaluator:
+    """Evaluates at Arb's current precision.
+
+    Balls never show that two numbers are equal, and there is no computing a limit. For those it
+    asks an untrusted prover for theorems without hypotheses: `prove(formula)`, and
+    `find_limit(term)` for `term = value`.
+    """
+
+    def __init__(self, prove: Prove = _never, find_limit: Prove = _never, steps: int = MAX_STEPS):
+        self._prove, self._find_limit, self._steps = prove, find_limit, steps
+        self._calls: dict[tuple[object, ...], Value] = {}
+        self._opened: dict[tuple[Term, ...], tuple[Term, Term]] = {}
+
+    def holds(self, condition: Term, point: Point) -> bool:
+        """The truth of a condition. Every part of it has to be defined."""
+        if condition.op in ("and", "or"):
+            truths = [self.holds(part, point) for part in condition.args]
+            return all(truths) if condition.op == "and" else any(truths)
+        if condition.op == "integer":
+            return self._whole(self.value(condition.args[0], point)) is not None
+        if condition.op not in _SIGNS:
+            raise Unsure("a quantifier cannot be evaluated")
+        left, right = condition.args
+        gap = self.value(left, point) - self.value(right, point)
+        return self._sign(gap, point, left, right) in _SIGNS[condition.op]
+
+    def _sign(self, value: Value, point: Point, left: Term, right: Term | int = 0) -> int:
+        if value > 0 or value < 0 or value == 0:  # on balls, each is true only if it is certain
+            return 1 if value > 0 else -1 if value < 0 else 0
+        if shown_by(self._prove, self._closed(eq(left, right), point)):
+            return 0
+        raise Unsure("a sign is not settled")
+
+    @staticmethod
+    def _whole(value: Value) -> int | None:
+        if isinstance(value, fmpq):
+            return int(value.p) if value.q == 1 else None
+        if value.contains_integer():
+            raise Unsure("a number may be an integer")
+        return None
+
+    def _integer(self, value: Value, within: Term) -> int:
+        if (whole := self._whole(value)) is None:
+            raise Undefined(within)
+        return whole
+
+    @staticmethod
+    def _closed(term: Term, point: Point) -> Term:
+        exact = {v: exact_term(x) for v, x in point.items() if isinstance(x, fmpq)}
+        if not term.free <= exact.keys():
+            raise Unsure("a variable has no exact value")
+        return replace(term, exact)
+
+    def value(self, term: Term, point: Point) -> Value:
+        self._steps -= 1
+        if self._steps < 0:
+            raise TooLarge("an evaluation takes too many steps")
+        match term.op:
+            case "variable" if term in point:
+                return point[term]
+            case "number":
+                return fmpq(term.label.numerator, term.label.denominator)
+            case "undefined":
+                raise Undefined(term)
+            case "if":
+                return self.value(term.args[1 if self.holds(term.args[0], point) else 2], point)
+            case "limit":
+                return self._limit(term, point)
+        args = [self.value(arg, point) for arg in term.args if arg.op != "bind"]
+        result = self._apply(term, args, point)
+        if isinstance(result, fmpq):
+            check_bits(bits(result))
+        elif not result.is_finite():
+            raise Unsure("a ball is not finite")
+        return result
+
+    def _apply(self, term: Term, args: list[Value], point: Point) -> Value:
+        match term.op:
+            case "add" | "mul":
+                return _fold(term.op == "add", args)
+            case "neg":
+                return -args[0]
+            case "div":
+                if not self._sign(args[1], point, term.args[1]):
+                    raise Undefined(term)
+                return args[0] / args[1]
+            case "pow":
+                return self._power(term, args[0], args[1], point)
+            case "sqrt":
+                return self._power(term, args[0], fmpq(1, 2), point)
+            case "log" if self._sign(args[0], point, term.args[0]) <= 0:
+                raise Undefined(term)
+            case op if op in ELEMENTARY:
+                ball: arb = getattr(arb(args[0]), op)()
+                return fmpq(ball.unique_fmpz() or 0) if ball == 0 or ball == 1 else ball
+            case "factorial" | "1/factorial" | "binomial":
+                return self._counting(term, args[0], self._integer(args[-1], term))
+            case "call" if definition_of(term):
+                return self._call(term, args)
+            case "sum" | "product":
+                k, body = self._open(term.args[0], point)
+                first, last = (self._integer(limit, term) for limit in args)
+                items = [self.value(body, {**point, k: fmpq(i)}) for i in range(first, last + 1)]
+                return _fold(term.op == "sum", items)
+            case "diff":
+                return self._derivative(term, point)
+            case "det":
+                return _determinant(term.label[0], dict(zip(term.label[1], args, strict=True)))
+            case "charpoly":
+                return self._charpoly(term, args, point)
+        raise Unsure("a variable or an unknown function has no value")
+
+    def _open(self, binder: Term, point: Point) -> tuple[Term, Term]:
+        key = (binder, *point)
+        if key not in self._opened:
+            self._opened[key] = unbind(binder, frozenset(point))
+        return self._opened[key]
+
+    def _power(self, term: Term, base: Value, exponent: Value, point: Point) -> Value:
+        if isinstance(exponent, fmpq) and exponent.q == 1 and exponent >= 0:
+            return _integer_power(base, exponent.p)
+        sign = self._sign(base, point, term.args[0])
+        if sign == 0:
+            if exponent > 0:
+                return fmpq(0)
+            raise Undefined(term) if exponent < 0 else Unsure("an exponent may be zero")
+        if sign < 0 or (isinstance(exponent, fmpq) and exponent.q == 1):
+            return _integer_power(base, fmpz(self._integer(exponent, term)))
+        if isinstance(base, fmpq) and isinstance(exponent, fmpq) and exponent.q < 100:
+            root = fmpq(base.p.root(int(exponent.q)), base.q.root(int(exponent.q)))
+            if root ** int(exponent.q) == base:
+                return _integer_power(root, exponent.p)
+        return arb(base) ** arb(exponent)
+
+    def _counting(self, term: Term, top: Value, k: int) -> Value:
+        if k < 0:
+            if term.op == "factorial":
+                raise Undefined(term)
+            return fmpq(0)
+        factorial = factorial_of(k)
+        if term.op == "binomial":
+            check_bits(k * bits(top) if isinstance(top, fmpq) else 0)
+            return _fold(False, [top - i for i in range(k)]) / factorial
+        return factorial if term.op == "factorial" else 1 / factorial
+
+    def _call(self, term: Term, args: list[Value]) -> Value:
+        inner = dict(zip(term.label.parameters, args, strict=True))
+        for name in filter(is_integer, inner):
+            self._integer(inner[name], term)
+        exact = all(isinstance(arg, fmpq) for arg in args)
+        key = (term.label, *(x for a in args if isinstance(a, fmpq) for x in (a.p, a.q)))
+        if exact and key in self._calls:
+            return self._calls[key]
+        try:
+            value = self.value(term.label.body, inner)
+        except Undefined as undefined:
+            undefined.call = term
+            raise
+        if exact:
+            self._calls[key] = value
+        return value
+
+    def _derivative(self, term: Term, point: Point) -> Value:
+        self.value(body_at(*term.args), point)
+        if (slope := differentiated(term)) != term:
+            try:
+                return self.value(slope, point)
+            except Undefined:
+                pass  # the rules fail for sqrt(x^4) at 0, and yet it has a derivative there
+        raise Unsure("no rule gives this derivative here")
+
+    def _limit(self, term: Term, point: Point) -> Value:
+        closed = self._closed(term, point)
+        if (value := self._limit_found(closed)) is not None:
+            return self.value(value, {})
+        x, body = unbind(closed.args[0])
+        inverse = self._limit_found(make("limit", bind(x, make("div", 1, body))))
+        if inverse is not None and self.holds(eq(inverse, 0), {}):
+            raise Undefined(term)  # the function grows without bound
+        raise Unsure("a limit is not known")
+
+    def _limit_found(self, limit: Term) -> Term | None:
+        theorem: Theorem | None = self._find_limit(limit)
+        if theorem is None or theorem.statement.op != "=":
+            return None
+        value = theorem.statement.args[1]
+        return value if shown_by(lambda _: theorem, eq(limit, value)) else None
+
+    def _charpoly(self, term: Term, args: list[Value], point: Point) -> Value:
+        first, last = (self._integer(limit, term) for limit in args[:2])
+        row, rest = self._open(term.args[0], point)
+        column, entry = self._open(rest, {**point, row: fmpq(0)})
+        cells: dict[tuple[int, int], Value] = {}
+        for i in range(first, last + 1):
+            for j in range(first, last + 1):
+                cell = -self.value(entry, {**point, row: fmpq(i), column: fmpq(j)})
+                cells[i - first, j - first] = cell + args[2] if i == j else cell
+        return _determinant(max(last - first + 1, 0), cells)
+
+
+def _fold(adding: bool, values: list[Value]) -> Value:
+    total: Value = fmpq(0 if adding else 1)
+    for value in values:
+        total = total + value if adding else total * value
+        if not adding and isinstance(total, fmpq):
+            check_bits(bits(total))
+    return fmpq(0) if total == 0 else total
+
+
+def _integer_power(base: Value, exponent: fmpz) -> Value:
+    if isinstance(base, arb):
+        return base**exponent if exponent else fmpq(1)
+    if bits(base) <= 1 and exponent:  # 0, 1 or -1
+        return base if exponent % 2 else base * base
+    check_bits(bits(base) * abs(exponent))
+    return base ** int(exponent)
+
+
+def _determinant(order: int, cells: Mapping[tuple[int, int], Value]) -> Value:
+    exact = all(isinstance(cell, fmpq) for cell in cells.values())
+    build: Callable[..., Any] = fmpq_mat if exact else arb_mat
+    matrix = build(order, order)
+    for place, cell in cells.items():
+        matrix[place] = cell
+    result: Value = matrix.det()
+    return result

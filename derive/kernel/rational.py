@@ -1,0 +1,160 @@
+"""Quotients of FLINT polynomials in lowest terms, with limits on their size."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import comb, prod
+
+from flint import fmpq, fmpq_mpoly, fmpz
+
+from derive.kernel.errors import TooLarge, require
+
+MAX_BITS = 1_000_000  # of a number
+MAX_TERMS = 500_000  # of a polynomial
+MAX_PRODUCTS = 50_000_000  # of terms, in one multiplication
+_DENSE_DEGREE = 2_000  # FLINT's gcd and factoring work densely, so they are skipped past this
+
+
+def bits(value: fmpq) -> int:
+    return max(value.p.bit_length(), value.q.bit_length())
+
+
+def check_bits(count: int | fmpz) -> None:
+    if count > MAX_BITS:
+        raise TooLarge(f"a number would have over {MAX_BITS:,} bits")
+
+
+def factorial_of(k: int) -> fmpq:
+    check_bits(k * k.bit_length())
+    return fmpq(fmpz(1).rising(k))
+
+
+def _times(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
+    if len(a) * len(b) > MAX_PRODUCTS or len(result := a * b) > MAX_TERMS:
+        raise TooLarge(f"a polynomial would have over {MAX_TERMS:,} terms")
+    return result
+
+
+def _power(base: fmpq_mpoly, exponent: int) -> fmpq_mpoly:
+    if exponent < 2 or base.is_zero():
+        return base ** min(exponent, 1)
+    height = max(bits(c) for c in base.coeffs()) - 1 + (len(base) - 1).bit_length()
+    check_bits(max(height * exponent, exponent.bit_length() * 1000))
+    if len(base) > 1:
+        box = prod(exponent * int(degree) + 1 for degree in base.degrees())
+        terms = min(box, comb(exponent + len(base) - 1, len(base) - 1))
+        if terms > MAX_TERMS or terms * height * exponent > 1000 * MAX_BITS:
+            raise TooLarge("a power would be too large to expand")
+    return base**exponent
+
+
+def _common(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
+    if max(a.total_degree(), b.total_degree()) <= _DENSE_DEGREE or a.is_zero():
+        return a.gcd(b)
+    return b if a == b else a.term_content().gcd(b.term_content())
+
+
+@dataclass(frozen=True, slots=True)
+class Ratio:
+    """`top/bottom`. Every `bottom` divides a product of things that were divided by."""
+
+    top: fmpq_mpoly
+    bottom: fmpq_mpoly
+
+    @staticmethod
+    def of(top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> Ratio:
+        if bottom is None or bottom.is_one():
+            return Ratio(top, top.context().constant(1))
+        require(not bottom.is_zero(), "a denominator is zero")
+        common = _common(top, bottom)
+        common *= (bottom / common).leading_coefficient()
+        return Ratio(top / common, bottom / common)
+
+    def __add__(self, other: Ratio) -> Ratio:
+        if self.bottom == other.bottom:
+            return Ratio.of(self.top + other.top, self.bottom)
+        common = _common(self.bottom, other.bottom)
+        mine, theirs = self.bottom / common, other.bottom / common
+        top = _times(self.top, theirs) + _times(other.top, mine)
+        return Ratio.of(top, _times(self.bottom, theirs))
+
+    def __neg__(self) -> Ratio:
+        return Ratio(-self.top, self.bottom)
+
+    def __sub__(self, other: Ratio) -> Ratio:
+        return self + -other
+
+    def __mul__(self, other: Ratio) -> Ratio:
+        return Ratio.of(_times(self.top, other.top), _times(self.bottom, other.bottom))
+
+    def __truediv__(self, other: Ratio) -> Ratio:
+        return self * Ratio.of(other.bottom, other.top)
+
+    def __pow__(self, exponent: int) -> Ratio:
+        if exponent < 0:
+            return Ratio.of(self.bottom, self.top) ** -exponent
+        return Ratio(_power(self.top, exponent), _power(self.bottom, exponent))
+
+    def __bool__(self) -> bool:
+        return not self.top.is_zero()
+
+    def __str__(self) -> str:
+        return f"{self.top} / {self.bottom}"
+
+    def scalar(self, value: int | fmpz | fmpq) -> Ratio:
+        """A number in the same ring."""
+        return Ratio.of(self.top.context().constant(value))
+
+    def constant(self) -> fmpq | None:
+        if self.top.is_constant() and self.bottom.is_one():
+            return self.top.leading_coefficient() if self else fmpq(0)
+        return None
+
+    def monomials(self) -> Iterator[tuple[fmpq, Ratio]]:
+        """Pairs (c, m) with m monic, such that this is the sum of all c*m."""
+        whole, rest = divmod(self.top, self.bottom)
+        ring = self.top.context()
+        for polynomial, bottom in ((whole, None), (rest, self.bottom)):
+            for powers, coefficient in polynomial.terms():
+                yield coefficient, Ratio.of(ring.term(exp_vec=powers), bottom)
+
+    def offset(self) -> tuple[Ratio, int]:
+        """This as a rest plus an integer, with the same rest for all that differ by an integer."""
+        whole = self.top // self.bottom
+        shift = int(whole[(0,) * whole.context().nvars()].floor())
+        return self - self.scalar(shift), shift
+
+    def factors(self) -> list[tuple[Ratio, int]]:
+        """Pairs (f, m) such that this nonzero quotient is the product of all f^m."""
+        found: list[tuple[Ratio, int]] = []
+        for polynomial, sign in ((self.top, 1), (self.bottom, -1)):
+            if len(polynomial) > 1 and (polynomial.total_degree() > 40 or len(polynomial) > 500):
+                found.append((Ratio.of(polynomial), sign))
+                continue
+            content, others = polynomial.factor()
+            found += [(self.scalar(-1), 1)] * (content < 0)
+            for whole, side in ((abs(content.p), sign), (content.q, -sign)):
+                primes = whole.factor_smooth(20) if whole.bit_length() < 400 else [(whole, 1)]
+                found += [(self.scalar(prime), side * int(m)) for prime, m in primes]
+            found += [(Ratio.of(factor), sign * int(m)) for factor, m in others]
+        return found
+
+
+def determinant(one: Ratio, rows: Sequence[dict[int, Ratio]]) -> Ratio:
+    """Expansion by minors, row by row. It never divides, and it is linear on a banded matrix."""
+    last_row = {column: i for i, row in enumerate(rows) for column in row}
+    minors = {0: one}  # by the set of columns used so far, as a bit mask
+    for i, row in enumerate(rows):
+        due = sum(1 << column for column in row if last_row[column] == i)
+        larger: dict[int, Ratio] = {}
+        for used, minor in minors.items():
+            for column, entry in row.items():
+                now = used | 1 << column
+                if now != used and now & due == due:
+                    term = minor * (-entry if (used >> column).bit_count() % 2 else entry)
+                    larger[now] = larger[now] + term if now in larger else term
+        if len(larger) > 20_000:
+            raise TooLarge("a determinant is too large to expand")
+        minors = larger
+    return minors.get((1 << len(rows)) - 1, one.scalar(0))
