@@ -6,7 +6,9 @@ to be mentioned. No name that a user wrote reaches Z3.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import combinations
+from threading import Lock
 from typing import Any
 
 import z3
@@ -19,7 +21,8 @@ from derive.kernel.theorem import Theorem, _theorem
 
 RLIMIT = 300_000  # Z3's own count of work: unlike a clock, it gives the same verdict every time
 MAX_SYMBOLS = 50_000
-_MAX_DEGREE = 32
+_MAX_DEGREE = 64
+_TURN = Lock()  # all questions go to one Z3 context
 
 _OPERATORS = {"add": "+ 0.0", "mul": "* 1.0", "neg": "-", "if": "ite", "!=": "distinct"}
 _OPERATORS |= {"and": "and true", "or": "or false", "integer": "is_int"}
@@ -72,20 +75,22 @@ class Problem:
             self._state(f"(not {self._text(failing)})")
         self._relate_constants()
 
-    def ask(self, then: str = "") -> str:
-        """Z3's answer, `sat`, `unsat` or `unknown`; after `sat`, that to a further command."""
+    def ask(self, values: bool = False) -> str:
+        """Z3's answer, `sat`, `unsat` or `unknown`; after `sat`, if wanted, the constants."""
         complete = "(check-sat-using (then simplify purify-arith qfnra-nlsat))"
-        _run("(push)")
-        try:
-            _run("".join(self._lines))
-            for check in ("(check-sat)",) if self._linear else (complete, "(check-sat)"):
+        checks = ("(check-sat)",) if self._linear else (complete, "(check-sat)")
+        with _TURN, suppress(z3.Z3Exception):
+            if _run("(get-info :assertion-stack-levels)").split()[-1] != "0)":
+                _run("(reset)")  # the question before was interrupted
+            _run("(push)" + "".join(self._lines))
+            for check in checks:
                 answer = _run(f"(set-option :rlimit {RLIMIT}){check}(set-option :rlimit 0)").strip()
                 if answer in ("sat", "unsat"):
-                    return f"sat {_run(then)}" if then and answer == "sat" else answer
-        except z3.Z3Exception:
-            pass
-        finally:
-            _run("(set-option :rlimit 0)(pop)")
+                    break
+            if answer == "sat" and values and self.constants:
+                answer += _run(f"(get-value ({' '.join(self.constants.values())}))")
+            _run("(pop)")
+            return answer
         return "unknown"
 
     def _state(self, text: str) -> None:
@@ -105,7 +110,12 @@ class Problem:
             return f"({_OPERATORS[op]} {' '.join(map(self._text, args))})"
         if op == "div" and literal(args[1]):
             return f"(/ {self._text(args[0])} {self._text(args[1])})"
-        if op == "pow" and args[1].op == "number" and args[1].label in range(_MAX_DEGREE + 1):
+        if (
+            op == "pow"
+            and _degree(term) <= _MAX_DEGREE
+            and args[1].op == "number"
+            and is_integer(args[1])
+        ):
             self._linear = False
             return f"(let ((b {self._text(args[0])})) (* 1.0{' b' * int(args[1].label)}))"
         texts = [self._text(arg) for arg in args if arg.op != "bind"]
@@ -137,6 +147,12 @@ class Problem:
                 alike = f"(and (= (< A B) (< {y} {z})) (= (> A B) (> {y} {z})))"
                 a, b = texts[0]
                 self._state(f"(let ((A {a}) (B {b})) (=> {_INCREASING[one.op]} {alike}))")
+
+
+def _degree(term: Term) -> int:
+    """The greatest product of nested numeric exponents: `rlimit` does not bound their expansion."""
+    own = int(term.args[1].label) if term.op == "pow" and term.args[1].op == "number" else 1
+    return max(own, 1) * max(map(_degree, term.args), default=1)
 
 
 def _run(commands: str) -> str:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
-from derive.kernel.rational import Ratio
+from derive.kernel.rational import MAX_DEGREE, Ratio, check_power
 from derive.kernel.terms import ONE, Term, is_integer, join, number
 
 
@@ -68,6 +68,9 @@ class Atoms:
         top, bottom = value.top, value.bottom
         for index in reversed(range(len(self.atoms))):
             if relation := self.atoms[index].relation:
+                place = self.ring.nvars() - 1 - index
+                degree = max(top.degrees()[place], bottom.degrees()[place])
+                check_power(relation[1], int(degree) // relation[0], MAX_DEGREE)
                 zero = self.generator(index).top ** relation[0]
                 zero -= relation[1].project_to_context(self.ring)
                 top, bottom = top % zero, bottom % zero

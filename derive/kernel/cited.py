@@ -86,7 +86,8 @@ def uniqueness(goal: Term, first: Term, last: Term, right_side: Term) -> Theorem
     unknown, candidate = goal.args
     require([a.op for a in unknown.args] == ["variable"] * 2, "the left side is not X(k, t)")
     k, t = unknown.args
-    require(is_integer(k) and not is_integer(t), "the index is an integer and time is real")
+    sorts = [is_integer(v) for v in (k, t, *unknown.label.parameters)]
+    require(sorts == [True, False] * 2, "the index is an integer and time is real")
     require({k, t}.isdisjoint(first.free | last.free), "the system's size varies")
     taken = goal.free | right_side.free | first.free | last.free
     function: Function = unknown.label

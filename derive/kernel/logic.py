@@ -125,6 +125,12 @@ def rewrite(formula: Term, equations: Sequence[Theorem]) -> tuple[Theorem, Theor
     return _theorem(new, [formula, *used], *equations), _theorem(formula, [new, *used], *equations)
 
 
+def congruence(term: Term, equations: Sequence[Theorem]) -> Theorem:
+    """A defined term equals itself with left sides replaced by right sides."""
+    after, _ = rewrite(make("defined", term), equations)
+    return _theorem(make("=", term, *after.statement.args), after.hypotheses, after)
+
+
 def branch(term: Term, taken: bool) -> Theorem:
     """A term defined by cases equals the branch that its guard selects."""
     require(term.op == "if", "not a term with cases")

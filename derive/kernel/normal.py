@@ -15,7 +15,7 @@ from flint import fmpq
 
 from derive.kernel.atoms import Atom, Atoms, RingFull
 from derive.kernel.errors import Refusal, TooLarge
-from derive.kernel.rational import Ratio, determinant, factorial_of
+from derive.kernel.rational import Ratio, check_power, determinant, factorial_of
 from derive.kernel.terms import Term, is_integer, make, number
 
 Oracle = Callable[[Term], bool]
@@ -39,6 +39,8 @@ class NormalForm(Atoms):
             self._values, self._moved = {}, False
             try:
                 values = [self.reduced(self._value(term)) for term in terms]
+            except RecursionError:
+                raise TooLarge("a formula is nested too deeply") from None
             except RingFull:
                 self.grow(2 * self.ring.nvars())
             else:
@@ -183,7 +185,8 @@ class NormalForm(Atoms):
         term = make("sqrt", radicand) if degree == 2 else radicand ** number(Fraction(1, degree))
         if bottom != self.one:  # the atom is root * bottom, which has a polynomial relation
             term *= self.term(bottom)
-        scaled = self.atom((key, degree), Atom(term, None, (degree, (base * bottom**degree).top)))
+        relation = (degree, (Ratio.of(base.top) * bottom ** (degree - 1)).top)
+        scaled = self.atom((key, degree), Atom(term, None, relation))
         return base**whole * (scaled / bottom) ** int(((exponent - whole) * degree).p)
 
     def _exp(self, argument: Ratio) -> Ratio:
@@ -257,4 +260,5 @@ class NormalForm(Atoms):
     def _falling(self, top: Ratio, count: int) -> Ratio:
         if count > MAX_FACTORS:
             raise TooLarge(f"a product would have over {MAX_FACTORS:,} factors")
+        check_power((top + self.constant(count)).top, count)
         return reduce(mul, (top - self.constant(i) for i in range(count)), self.one)

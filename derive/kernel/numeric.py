@@ -7,7 +7,7 @@ from typing import Any
 from flint import arb, arb_mat, fmpq, fmpq_mat, fmpz
 
 from derive.kernel.calculus import differentiated
-from derive.kernel.definitions import Prove, shown_by
+from derive.kernel.definitions import Prove, asked, shown_by
 from derive.kernel.domain import definition_of
 from derive.kernel.errors import Refusal, TooLarge
 from derive.kernel.rational import bits, check_bits, factorial_of
@@ -23,7 +23,6 @@ from derive.kernel.terms import (
     replace,
     unbind,
 )
-from derive.kernel.theorem import Theorem
 
 Value = fmpq | arb
 Point = Mapping[Term, Value]
@@ -105,10 +104,13 @@ class Evaluator:
             raise Unsure("a variable has no exact value")
         return replace(term, exact)
 
-    def value(self, term: Term, point: Point) -> Value:
-        self._steps -= 1
+    def _spend(self, steps: int) -> None:
+        self._steps -= steps
         if self._steps < 0:
             raise TooLarge("an evaluation takes too many steps")
+
+    def value(self, term: Term, point: Point) -> Value:
+        self._spend(1)
         match term.op:
             case "variable" if term in point:
                 return point[term]
@@ -121,9 +123,13 @@ class Evaluator:
             case "limit":
                 return self._limit(term, point)
         args = [self.value(arg, point) for arg in term.args if arg.op != "bind"]
-        result = self._apply(term, args, point)
+        try:
+            result = self._apply(term, args, point)
+        except RecursionError:
+            raise TooLarge("a recursion is too deep") from None
         if isinstance(result, fmpq):
-            check_bits(bits(result))
+            check_bits(size := bits(result))
+            self._spend(size // 256)
         elif not result.is_finite():
             raise Unsure("a ball is not finite")
         return result
@@ -234,7 +240,7 @@ class Evaluator:
         raise Unsure("a limit is not known")
 
     def _limit_found(self, limit: Term) -> Term | None:
-        theorem: Theorem | None = self._find_limit(limit)
+        theorem = asked(self._find_limit, limit)
         if theorem is None or theorem.statement.op != "=":
             return None
         value = theorem.statement.args[1]
@@ -242,6 +248,7 @@ class Evaluator:
 
     def _charpoly(self, term: Term, args: list[Value], point: Point) -> Value:
         first, last = (self._integer(limit, term) for limit in args[:2])
+        self._spend(max(last - first, 0) ** 3 // 8)
         row, rest = self._open(term.args[0], point)
         column, entry = self._open(rest, {**point, row: fmpq(0)})
         cells: dict[tuple[int, int], Value] = {}
@@ -256,7 +263,7 @@ def _fold(adding: bool, values: list[Value]) -> Value:
     total: Value = fmpq(0 if adding else 1)
     for value in values:
         total = total + value if adding else total * value
-        if not adding and isinstance(total, fmpq):
+        if isinstance(total, fmpq):
             check_bits(bits(total))
     return fmpq(0) if total == 0 else total
 

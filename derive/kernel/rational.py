@@ -13,7 +13,7 @@ from derive.kernel.errors import TooLarge, require
 MAX_BITS = 1_000_000  # of a number
 MAX_TERMS = 500_000  # of a polynomial
 MAX_PRODUCTS = 50_000_000  # of terms, in one multiplication
-_DENSE_DEGREE = 2_000  # FLINT's gcd and factoring work densely, so they are skipped past this
+MAX_DEGREE = 2_000  # gcds and long divisions are dense work, so they stop here
 
 
 def bits(value: fmpq) -> int:
@@ -36,21 +36,28 @@ def _times(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
     return result
 
 
-def _power(base: fmpq_mpoly, exponent: int) -> fmpq_mpoly:
+def check_power(base: fmpq_mpoly, exponent: int, most: int | None = None) -> None:
+    """Refuse before the work starts, since FLINT aborts the process when memory runs out."""
     if exponent < 2 or base.is_zero():
-        return base ** min(exponent, 1)
+        return
     height = max(bits(c) for c in base.coeffs()) - 1 + (len(base) - 1).bit_length()
     check_bits(max(height * exponent, exponent.bit_length() * 1000))
+    terms = 1
     if len(base) > 1:
         box = prod(exponent * int(degree) + 1 for degree in base.degrees())
         terms = min(box, comb(exponent + len(base) - 1, len(base) - 1))
-        if terms > MAX_TERMS or terms * height * exponent > 1000 * MAX_BITS:
-            raise TooLarge("a power would be too large to expand")
-    return base**exponent
+    heavy = terms > MAX_TERMS or terms * height * exponent > 1000 * MAX_BITS
+    if heavy or exponent > (most or exponent):
+        raise TooLarge("a power would be too large to expand")
+
+
+def _power(base: fmpq_mpoly, exponent: int) -> fmpq_mpoly:
+    check_power(base, exponent)
+    return base ** (min(exponent, 1) if base.is_zero() else exponent)
 
 
 def _common(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
-    if max(a.total_degree(), b.total_degree()) <= _DENSE_DEGREE or a.is_zero():
+    if max(a.total_degree(), b.total_degree()) <= MAX_DEGREE or a.is_zero():
         return a.gcd(b)
     return b if a == b else a.term_content().gcd(b.term_content())
 
@@ -111,9 +118,14 @@ class Ratio:
             return self.top.leading_coefficient() if self else fmpq(0)
         return None
 
+    def _divided(self) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        if len(self.bottom) > 1 and self.top.total_degree() > MAX_DEGREE:
+            raise TooLarge("a quotient would be too large to divide out")
+        return divmod(self.top, self.bottom)
+
     def monomials(self) -> Iterator[tuple[fmpq, Ratio]]:
         """Pairs (c, m) with m monic, such that this is the sum of all c*m."""
-        whole, rest = divmod(self.top, self.bottom)
+        whole, rest = self._divided()
         ring = self.top.context()
         for polynomial, bottom in ((whole, None), (rest, self.bottom)):
             for powers, coefficient in polynomial.terms():
@@ -121,7 +133,7 @@ class Ratio:
 
     def offset(self) -> tuple[Ratio, int]:
         """This as a rest plus an integer, with the same rest for all that differ by an integer."""
-        whole = self.top // self.bottom
+        whole, _ = self._divided()
         shift = int(whole[(0,) * whole.context().nvars()].floor())
         return self - self.scalar(shift), shift
 

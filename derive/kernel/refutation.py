@@ -53,6 +53,7 @@ def refute(
     steps: int,
 ) -> Refutation:
     """Confirm a counterexample. Hypotheses with quantifiers are left to `prove`."""
+    hypotheses, point, choices = tuple(hypotheses), dict(point), dict(choices)
     require(statement.op in COMPARISONS, "only a comparison can be refuted")
     sorted_well = all(
         v.op == "variable" and (x.denominator == 1 or not is_integer(v)) for v, x in point.items()
@@ -77,9 +78,9 @@ def refute(
     require(all(shown_by(prove, h) for h in general), "a hypothesis is not shown at this point")
     return _seal(
         Refutation,
-        hypotheses=tuple(hypotheses),
+        hypotheses=hypotheses,
         statement=statement,
-        point=dict(point),
-        choices=dict(choices),
+        point=point,
+        choices=choices,
         undefined=undefined,
     )

@@ -162,7 +162,9 @@ def _kind(op: str, args: tuple[Term, ...], label: Any) -> str:
     result, accepted = _SHAPES[op]
     kinds = tuple([arg.kind for arg in args])
     fits = kinds.count(accepted) == len(kinds) if isinstance(accepted, str) else kinds in accepted
-    if op == "number":
+    if op == "bound":
+        fits = fits and label >= 0
+    elif op == "number":
         fits = fits and isinstance(label, int | Fraction) and label >= 0
     elif op == "call":
         fits = fits and len(args) == len(label.parameters)
@@ -170,6 +172,8 @@ def _kind(op: str, args: tuple[Term, ...], label: Any) -> str:
         order, places = label
         inside = {(row, column) for row, column in places if 0 <= row < order > column >= 0}
         fits = fits and len(inside) == len(places) == len(args)
+    elif op != "variable":
+        fits = fits and label is None
     if not fits:
         raise Refusal(f"{op} cannot take these arguments")
     return result

@@ -46,6 +46,7 @@ class Theorem(Sealed):
 def _theorem(
     statement: Term, hypotheses: Iterable[Term], *premises: Theorem, cites: str | None = None
 ) -> Theorem:
+    require(all(type(p) is Theorem for p in premises), "a premise is not a theorem")
     unique = tuple(dict.fromkeys(hypotheses))  # ordered, so that every run does the same work
     for formula in (statement, *unique):
         require(formula.kind in ("c", "f") and not formula.loose, "a theorem is made of formulas")
