@@ -1,0 +1,230 @@
+from fractions import Fraction
+
+import pytest
+from independent import holds
+from kernel.support import (
+    HALF,
+    TWO,
+    confirmations,
+    cos,
+    cosh,
+    defined,
+    either,
+    exp,
+    factorial,
+    function,
+    ge,
+    gt,
+    k,
+    limit,
+    log,
+    lt,
+    n,
+    ne,
+    refuses,
+    sin,
+    sqrt,
+    states,
+    t,
+    unknown,
+    unmet,
+    when,
+    x,
+    y,
+)
+
+from derive.kernel.calculus import continuity, decay, derivative, differentiated, same_function
+from derive.kernel.terms import (
+    ELEMENTARY,
+    ONE,
+    TRUE,
+    UNDEFINED,
+    ZERO,
+    bind,
+    diff,
+    eq,
+    forall,
+    make,
+    number,
+    over,
+)
+
+f = unknown("f", x)
+cube = function([x], x**3)
+power = function([n, x], x**n)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        y,
+        -x + x * x * y,
+        x / y,
+        y / x,
+        *(make(op, x * 2) for op in ELEMENTARY),
+        *(x**exponent for exponent in (0, 1, 3, -2, n, y, HALF, x)),
+        y**x,
+        when(gt(y, 0), x**2, sin(x)),
+        over("sum", x**k, k, 0, n),
+        over("product", x + k, k, 1, n),
+        cube(sin(x)),
+        power(n, x * 2),
+        f(x**2),
+        f(x) * x,
+        diff(x**4, x),
+        exp(when(gt(x, 0), x, -x)),
+    ],
+    ids=repr,
+)
+def test_derivatives(body):
+    theorem = derivative(diff(body, x))
+    assert theorem.statement.args[0] == diff(body, x)
+    assert confirmations(theorem, functions={f: lambda v: v**3 + v}) >= 10
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        sqrt(x),
+        ZERO * sqrt(x),
+        sqrt(x) ** 2,
+        sqrt(x) ** 0,
+        sqrt(x**2),
+        x ** number(Fraction(3, 2)),
+        log(x - 1),
+        (x - 1) ** x,
+        x + UNDEFINED,
+        x + ONE / (y - 1),
+        when(gt(x, 0), x, -x) * 2,
+        function([x], ONE)(sqrt(x)),
+        diff(sqrt(x) ** 2, x),
+    ],
+    ids=repr,
+)
+def test_no_derivative_is_claimed_where_there_is_none(body):
+    point = {x: 0, y: 1}
+    assert not holds(defined(diff(body, x)), point)
+    assert unmet(derivative(diff(body, x)), point)
+
+
+def test_a_power_with_an_integer_exponent_is_differentiable_at_zero():
+    assert [unmet(derivative(diff(x**n, x)), {x: 0, n: i}) for i in range(3)] == [[], [], []]
+
+
+def test_a_derivative_at_another_point():
+    term = make("diff", bind(x, x * y), log(y))
+    assert states(derivative(term), eq(term, ONE * y), gt(y, 0))
+
+
+def test_an_unknown_function_has_to_be_differentiable():
+    assert derivative(diff(f(x) * 2, x)).hypotheses == (defined(diff(f(x), x)),)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        f(x),
+        when(gt(x, 0), x, 0),
+        factorial(x),
+        over("sum", k, k, 1, x),
+        power(x, 2),
+        unknown("g", x, y)(x * 2, x),
+    ],
+    ids=repr,
+)
+def test_what_no_rule_differentiates(body):
+    with refuses("no rule differentiates this"):
+        derivative(diff(body, x))
+
+
+def test_only_a_derivative_is_differentiated():
+    with refuses("not a derivative"):
+        differentiated(x)
+
+
+def test_the_limit_of_a_constant():
+    assert states(continuity(limit(log(y)), ZERO), eq(limit(log(y)), log(y)), gt(y, 0))
+
+
+def test_a_limit_passes_through_a_quotient():
+    inner = limit(f(x))
+    theorem = continuity(limit(y / f(x)), t)
+    eventually = forall(x, gt(x, t), ne(f(x), 0))
+    assert states(theorem, eq(limit(y / f(x)), y / inner), eventually, defined(inner), ne(inner, 0))
+
+
+def test_a_moving_exponent_needs_a_positive_base():
+    theorem = continuity(limit(ZERO ** (ONE / x)), ZERO)
+    assert gt(0, 0) in theorem.hypotheses
+
+
+def test_a_root_has_to_be_defined_on_the_way():
+    theorem = continuity(limit(sqrt(-ONE / x)), ZERO)
+    assert forall(x, gt(x, 0), ge(-ONE / x, 0)) in theorem.hypotheses
+
+
+@pytest.mark.parametrize("body", [x, f(x), when(gt(x, 0), 1, 0), factorial(x)], ids=repr)
+def test_what_is_not_known_to_be_continuous(body):
+    with refuses("not known to be continuous"):
+        continuity(limit(body), ZERO)
+
+
+@pytest.mark.parametrize(
+    ("term", "needs"),
+    [
+        (limit(t * x**3 * sin(x) * exp(y * x)), [lt(y, 0)]),
+        (limit(x**2 * x**-3), [lt(TWO - 3, 0), forall(x, gt(x, 0), ne(x, 0))]),
+        (limit(y**n, n), [lt(y**2, 1), forall(n, gt(n, 0), either(ge(n, 0), ne(y, 0)))]),
+        (limit(cos(x)), [lt(0, 0)]),
+    ],
+    ids=repr,
+)
+def test_decay(term, needs):
+    assert states(decay(term, ZERO), eq(term, 0), *needs)
+
+
+def test_a_negative_base_decays_only_along_integers():
+    assert unmet(decay(limit((-HALF) ** x), ZERO), {})
+    assert not unmet(decay(limit((-HALF) ** n, n), ZERO), {})
+
+
+@pytest.mark.parametrize("body", [x, ONE / x, exp(x), cosh(x) * exp(y * x)], ids=repr)
+def test_what_is_not_a_decaying_product(body):
+    with refuses("not a decaying product"):
+        decay(limit(body), ZERO)
+
+
+@pytest.mark.parametrize("body", [exp(x * x), x**x, exp(y * x) * t**x, y ** (x * 2)], ids=repr)
+def test_what_is_not_one_exponential(body):
+    with refuses("not one simple exponential"):
+        decay(limit(body), ZERO)
+
+
+@pytest.mark.parametrize("rule", [continuity, decay])
+def test_rules_for_limits_take_limits(rule):
+    with refuses("not a limit"):
+        rule(x, ZERO)
+
+
+def test_one_derivative_needs_agreement_everywhere():
+    one, other = diff(f(x), x), diff(x**2, x)
+    agree = forall(x, TRUE, eq(f(x), x**2))
+    assert states(same_function(one, other), eq(one, other), agree, defined(other))
+
+
+def test_one_limit_needs_agreement_from_a_defined_start():
+    one, other = limit(f(x)), limit(ONE / x)
+    agree = forall(y, gt(y, log(x)), eq(f(y), ONE / y))
+    assert states(
+        same_function(one, other, log(x)), eq(one, other), agree, defined(other), gt(x, 0)
+    )
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [(diff(x, x), diff(y, y)), (diff(x, x), limit(x)), (limit(f(x)), limit(f(n), n)), (x, x)],
+    ids=repr,
+)
+def test_unlike_functions(one, other):
+    with refuses("not two like derivatives or limits"):
+        same_function(one, other)
