@@ -1,6 +1,7 @@
 from fractions import Fraction
 
 import pytest
+from independent import value
 from kernel.support import (
     HALF,
     TWO,
@@ -161,6 +162,12 @@ def test_both_sides_have_to_be_defined():
 def test_what_the_oracle_grants_becomes_a_hypothesis():
     theorem = algebra(eq(sqrt(x**2), x), always)
     assert unmet(theorem, {x: -1}) == [gt(x, 0)]
+
+
+def test_neighbouring_powers_are_related_without_dividing_by_the_base():
+    form = normal.NormalForm(never)
+    result = form.term(*form.of([x ** (n + 1) + x**n]))
+    assert value(result, {x: 0, n: 0}) == 1
 
 
 def test_arguments_of_unknown_functions_are_normalised():

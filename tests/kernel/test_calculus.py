@@ -98,6 +98,7 @@ def test_derivatives(body):
         when(gt(x, 0), x, -x) * 2,
         function([x], ONE)(sqrt(x)),
         diff(sqrt(x) ** 2, x),
+        make("diff", bind(y, y), sqrt(x)),
     ],
     ids=repr,
 )
@@ -181,6 +182,10 @@ def test_what_is_not_known_to_be_continuous(body):
 )
 def test_decay(term, needs):
     assert states(decay(term, ZERO), eq(term, 0), *needs)
+
+
+def test_the_start_has_to_be_defined():
+    assert unmet(decay(limit((-HALF) ** x), log(y)), {y: 0}) == [gt(y, 0)]
 
 
 def test_a_negative_base_decays_only_along_integers():

@@ -75,6 +75,11 @@ def test_each_condition_of_similarity_is_needed(other, through):
     assert len(unmet(theorem, {x: 5})) == 1
 
 
+def test_similar_polynomials_have_to_be_defined():
+    term = charpoly(ONE, 0, 0, log(x))
+    assert unmet(cited.similar(term, term, term), {x: 0}) == [gt(x, 0)]
+
+
 def test_similar_matrices_have_one_size():
     with refuses("differ in size"):
         cited.similar(charpoly(k, 1, n), charpoly(k, 1, n), charpoly(k, 1, 2))

@@ -145,6 +145,10 @@ def test_induction_does_not_capture_a_variable_called_m():
     assert len(unmet(theorem, {n: 5, m: 3})) == 1
 
 
+def test_induction_needs_a_defined_start():
+    assert ge(k, 0) in logic.induction(R, n, make("factorial", k)).hypotheses
+
+
 def test_induction_is_over_integers():
     with refuses("an integer variable"):
         logic.induction(P, x, ZERO)

@@ -261,6 +261,14 @@ def test_an_unbounded_function_has_no_limit():
     assert refuted(eq(limit(x), 0), limits=find).undefined.part == limit(x)
 
 
+def test_a_function_whose_inverse_settles_elsewhere_is_not_unbounded():
+    def find(term):
+        return discharged(continuity(term, ZERO)) if term == limit(ONE / 2) else None
+
+    with refuses("a limit is not known", Unsure):
+        refuted(eq(limit(TWO), 2), limits=find)
+
+
 def test_a_general_hypothesis_has_to_be_proved():
     given = [forall(y, gt(y, 0), gt(y, x))]
     assert refuted(gt(x, 0), {x: 0}, given, prover=prove).hypotheses == tuple(given)

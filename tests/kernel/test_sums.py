@@ -152,6 +152,11 @@ def test_what_does_not_compare(goal):
         sums.termwise(goal)
 
 
+def test_termwise_needs_defined_limits():
+    whole = total(k, 1, make("factorial", n))
+    assert unmet(sums.termwise(eq(whole, whole)), {n: -1}) == [ge(n, 0)]
+
+
 def test_rules_for_sums_take_sums():
     with refuses("not a sum or a product"):
         sums.empty(x)
