@@ -19,12 +19,14 @@ from derive.kernel.errors import TooLarge, require
 from derive.kernel.terms import Term, is_integer, literal
 from derive.kernel.theorem import Theorem, _theorem
 
-RLIMIT = 300_000  # Z3's own count of work: unlike a clock, it gives the same verdict every time
+RLIMIT = 100_000  # Z3's own count of work: unlike a clock, it gives the same verdict every time
+_BACKSTOP = 2_000  # milliseconds
 MAX_SYMBOLS = 50_000
+_MAX_LEVELS = 150
 _MAX_DEGREE = 64
 _TURN = Lock()  # all questions go to one Z3 context
 
-_OPERATORS = {"add": "+ 0.0", "mul": "* 1.0", "neg": "-", "if": "ite", "!=": "distinct"}
+_OPERATORS = {"add": "+ 0", "mul": "* 1", "neg": "-", "if": "ite", "!=": "distinct"}
 _OPERATORS |= {"and": "and true", "or": "or false", "integer": "is_int"}
 _OPERATORS |= {op: op for op in ("=", "<", "<=", ">", ">=")}
 
@@ -62,6 +64,8 @@ class Problem:
     def __init__(self, holding: Sequence[Term], failing: Term | None = None) -> None:
         formulas = [*holding, *([failing] if failing else [])]
         require(all(f.kind == "c" for f in formulas), "arithmetic takes no quantifiers")
+        if max((f.depth for f in formulas), default=0) > _MAX_LEVELS:
+            raise TooLarge("a formula is nested too deeply")
         if sum(f.size for f in formulas) > MAX_SYMBOLS:
             raise TooLarge(f"a condition has over {MAX_SYMBOLS:,} symbols")
         self.constants: dict[Term, str] = {}
@@ -84,7 +88,7 @@ class Problem:
                 _run("(reset)")  # the question before was interrupted
             _run("(push)" + "".join(self._lines))
             for check in checks:
-                answer = _run(f"(set-option :rlimit {RLIMIT}){check}(set-option :rlimit 0)").strip()
+                answer = _run(_limited(check, clock=not self._linear)).strip()
                 if answer in ("sat", "unsat"):
                     break
             if answer == "sat" and values and self.constants:
@@ -97,40 +101,44 @@ class Problem:
         self._lines.append(f"(assert (and {text}))")
 
     def _text(self, term: Term) -> str:
+        """Of sort Int where the term is plainly an integer: Z3 is far better at those."""
         if term not in self._texts:
             self._texts[term] = self._translate(term)
         return self._texts[term]
 
+    def _real(self, term: Term) -> str:
+        return f"(to_real {self._text(term)})" if is_integer(term) else self._text(term)
+
     def _translate(self, term: Term) -> str:
         op, args = term.op, term.args
         if op == "number":
-            return f"(/ {fmpz(term.label.numerator)}.0 {fmpz(term.label.denominator)}.0)"
+            top, bottom = fmpz(term.label.numerator), fmpz(term.label.denominator)
+            return str(top) if bottom == 1 else f"(/ {top}.0 {bottom}.0)"
         if op in _OPERATORS:
             self._linear &= op != "mul" or sum(literal(a) is None for a in args) < 2
-            return f"({_OPERATORS[op]} {' '.join(map(self._text, args))})"
+            whole = op != "integer" and all(arg.kind == "c" or is_integer(arg) for arg in args)
+            return f"({_OPERATORS[op]} {' '.join(map(self._text if whole else self._real, args))})"
         if op == "div" and literal(args[1]):
-            return f"(/ {self._text(args[0])} {self._text(args[1])})"
-        if (
-            op == "pow"
-            and _degree(term) <= _MAX_DEGREE
-            and args[1].op == "number"
-            and is_integer(args[1])
-        ):
+            return f"(/ {self._real(args[0])} {self._real(args[1])})"
+        natural = op == "pow" and args[1].op == "number" and is_integer(args[1])
+        if natural and _degree(term) <= _MAX_DEGREE:
             self._linear = False
-            return f"(let ((b {self._text(args[0])})) (* 1.0{' b' * int(args[1].label)}))"
-        texts = [self._text(arg) for arg in args if arg.op != "bind"]
-        name = self.constants[term] = f"v{len(self.constants)}"
+            one = "1" if is_integer(term) else "1.0"
+            return f"(let ((b {self._text(args[0])})) (* {one}{' b' * int(args[1].label)}))"
+        texts = [self._real(arg) for arg in args if arg.op != "bind"]
+        name = self.constants[term] = self._texts[term] = f"v{len(self.constants)}"
         self._lines.append(f"(declare-const {name} {'Int' if is_integer(term) else 'Real'})")
-        value = f"(to_real {name})" if is_integer(term) else name
         self.exact &= op == "variable"
         self._linear &= op not in ("div", "sqrt", "log", "cos")
-        given = " ".join(f"({n} {t})" for n, t in zip("YAB", (value, *texts), strict=False))
+        given = " ".join(
+            f"({n} {t})" for n, t in zip("YAB", (self._real(term), *texts), strict=False)
+        )
         if op in _FACTS:
             self._state(f"(let ({given}) (and {_FACTS[op]}))")
         if op in _INTEGER_FACTS:
-            whole = "true" if is_integer(args[-1]) else f"(is_int {texts[-1]})"
-            self._state(f"(=> {whole} (let ({given}) (and {_INTEGER_FACTS[op]})))")
-        return value
+            guard = "true" if is_integer(args[-1]) else f"(is_int {texts[-1]})"
+            self._state(f"(=> {guard} (let ({given}) (and {_INTEGER_FACTS[op]})))")
+        return name
 
     def _relate_constants(self) -> None:
         """A function has one value at one argument, and some functions increase."""
@@ -139,14 +147,21 @@ class Problem:
             binders = [arg for arg in term.args if arg.op == "bind"]
             kin.setdefault((term.op, term.label, *binders), []).append(term)
         for one, two in (pair for group in kin.values() for pair in combinations(group[:24], 2)):
-            y, z = self._text(one), self._text(two)
+            y, z = self._real(one), self._real(two)
             pairs = zip(one.args, two.args, strict=True)
-            texts = [(self._text(a), self._text(b)) for a, b in pairs if a.op != "bind"]
+            texts = [(self._real(a), self._real(b)) for a, b in pairs if a.op != "bind"]
             self._state(f"(=> (and true {' '.join(f'(= {a} {b})' for a, b in texts)}) (= {y} {z}))")
             if one.op in _INCREASING:
                 alike = f"(and (= (< A B) (< {y} {z})) (= (> A B) (> {y} {z})))"
                 a, b = texts[0]
                 self._state(f"(let ((A {a}) (B {b})) (=> {_INCREASING[one.op]} {alike}))")
+
+
+def _limited(check: str, clock: bool) -> str:
+    """The nonlinear solver can overrun its count of work, so a clock stands behind it."""
+    limits = [("rlimit", RLIMIT, 0)] + [("timeout", _BACKSTOP, 2**32 - 1)] * clock
+    on, off = ("".join(f"(set-option :{each[0]} {each[i]})" for each in limits) for i in (1, 2))
+    return on + check + off
 
 
 def _degree(term: Term) -> int:
@@ -161,5 +176,7 @@ def _run(commands: str) -> str:
 
 
 def arithmetic(goal: Term, hypotheses: Sequence[Term]) -> Theorem:
-    require(Problem(hypotheses, goal).ask() == "unsat", "this does not follow by arithmetic")
-    return _theorem(goal, [*hypotheses, *conditions(goal)])
+    needs = [*hypotheses, *conditions(goal)]
+    usable = [*hypotheses, *(need for need in needs[len(hypotheses) :] if need.kind == "c")]
+    require(Problem(usable, goal).ask() == "unsat", "this does not follow by arithmetic")
+    return _theorem(goal, needs)

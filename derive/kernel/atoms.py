@@ -70,7 +70,8 @@ class Atoms:
             if relation := self.atoms[index].relation:
                 place = self.ring.nvars() - 1 - index
                 degree = max(top.degrees()[place], bottom.degrees()[place])
-                check_power(relation[1], int(degree) // relation[0], MAX_DEGREE)
+                most = 50 * MAX_DEGREE if relation[1].is_constant() else MAX_DEGREE
+                check_power(relation[1], int(degree) // relation[0], most)
                 zero = self.generator(index).top ** relation[0]
                 zero -= relation[1].project_to_context(self.ring)
                 top, bottom = top % zero, bottom % zero

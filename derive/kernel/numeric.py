@@ -160,11 +160,13 @@ class Evaluator:
             case "sum" | "product":
                 k, body = self._open(term.args[0], point)
                 first, last = (self._integer(limit, term) for limit in args)
+                self._spend(max(last - first, 0) ** 2 // 10_000)  # the running total grows too
                 items = [self.value(body, {**point, k: fmpq(i)}) for i in range(first, last + 1)]
                 return _fold(term.op == "sum", items)
             case "diff":
                 return self._derivative(term, point)
             case "det":
+                self._spend(term.label[0] ** 3 // 8)
                 return _determinant(term.label[0], dict(zip(term.label[1], args, strict=True)))
             case "charpoly":
                 return self._charpoly(term, args, point)

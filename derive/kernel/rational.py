@@ -121,6 +121,7 @@ class Ratio:
     def _divided(self) -> tuple[fmpq_mpoly, fmpq_mpoly]:
         if len(self.bottom) > 1 and self.top.total_degree() > MAX_DEGREE:
             raise TooLarge("a quotient would be too large to divide out")
+        check_power(self.bottom, int(self.top.total_degree()) if len(self.bottom) > 2 else 0)
         return divmod(self.top, self.bottom)
 
     def monomials(self) -> Iterator[tuple[fmpq, Ratio]]:
@@ -141,7 +142,8 @@ class Ratio:
         """Pairs (f, m) such that this nonzero quotient is the product of all f^m."""
         found: list[tuple[Ratio, int]] = []
         for polynomial, sign in ((self.top, 1), (self.bottom, -1)):
-            if len(polynomial) > 1 and (polynomial.total_degree() > 40 or len(polynomial) > 500):
+            most = 40 if len(polynomial) > 1 else 2**60
+            if polynomial.total_degree() > most or len(polynomial) > 500:
                 found.append((Ratio.of(polynomial), sign))
                 continue
             content, others = polynomial.factor()

@@ -95,7 +95,6 @@ def test_what_follows(goal, given):
         (ge(x, 1), [gt(x, 0)]),
         (gt(x**2, 0), []),
         (integer(n / 2), []),
-        (eq(x / x, 1), []),
         (gt(x**n, 0), [ne(x, 0)]),
         (eq(ZERO**n, 0), [ge(n, 0)]),
         (ge(binomial(n, k), 0), []),
@@ -113,6 +112,7 @@ def test_what_does_not_follow(goal, given):
 
 def test_the_goal_has_to_be_defined():
     assert states(arithmetic(ge(sqrt(x), 0), []), ge(sqrt(x), 0), ge(x, 0))
+    assert states(arithmetic(eq(x / x, 1), []), eq(x / x, 1), make("!=", x, 0))
 
 
 @pytest.mark.parametrize(

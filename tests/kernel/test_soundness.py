@@ -17,6 +17,7 @@ from kernel.support import (
     j,
     k,
     limit,
+    log,
     n,
     ne,
     never,
@@ -38,7 +39,7 @@ from derive.kernel.definitions import define
 from derive.kernel.errors import TooLarge
 from derive.kernel.numeric import Evaluator, Unsure
 from derive.kernel.refutation import evaluate, refute
-from derive.kernel.terms import FALSE, ONE, TRUE, ZERO, Term, eq, forall, over
+from derive.kernel.terms import FALSE, ONE, TRUE, ZERO, Term, eq, forall, number, over
 
 
 def nested(step, term, depth):
@@ -163,3 +164,26 @@ def test_a_deep_recursion_is_refused():
 def test_heavy_work_counts_as_many_steps(term):
     with refuses("too many steps", TooLarge):
         Evaluator(steps=25_000).value(term, {})
+
+
+# Append to tests/kernel/test_soundness.py once findings 10 and 11 are fixed (import lt and log).
+
+
+def test_a_small_problem_that_is_hard_for_nlsat_is_answered():
+    given = [
+        eq((x**3 + k) * (-ONE * k * (k * y)), number(35) / 12),
+        eq((y / k) ** 3 * (x + k), number(20) / 27),
+        lt(k * y, ONE / 3),
+        eq(x + y, -(number(5) / 6)),
+    ]
+    assert Problem(given).ask() in ("sat", "unknown")
+
+
+def test_a_huge_exponent_is_not_factored():
+    with refuses("different normal forms"):
+        algebra(eq(log(exp(x * 10**20)), 0), never)
+
+
+def test_arithmetic_refuses_deep_nesting():
+    with refuses("nested too deeply", TooLarge):
+        arithmetic(gt(nested(exp, x, 390), 0), [])
