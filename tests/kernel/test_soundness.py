@@ -18,6 +18,7 @@ from kernel.support import (
     k,
     limit,
     log,
+    lt,
     n,
     ne,
     never,

@@ -1,0 +1,100 @@
+"""One attempt at a goal: the goal as rewritten so far, and the facts rewritten along with it."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from derive.kernel import logic
+from derive.kernel.domain import strict_parts
+from derive.kernel.normal import NormalForm
+from derive.kernel.rational import Ratio
+from derive.kernel.terms import COMPARISONS, Term, is_integer
+from derive.kernel.theorem import Theorem
+from derive.prover.scope import Doubts, Scope, is_simple
+
+
+class Attempt:
+    def __init__(self, scope: Scope, goal: Term) -> None:
+        self.scope, self.given, self.goal = scope, goal, goal
+        self.known: dict[Term, Theorem] = {}
+        self.from_lemmas: list[Term] = []
+        self.doubts: Doubts = {}
+        self.blocked: Doubts = {}  # the premises of lemmas that are in doubt
+        self.urgent: Doubts = {}  # doubts to settle before anything else is tried
+        self.rounds: list[tuple[Term, Sequence[Theorem]]] = []  # each earlier goal, and its edits
+        self.postponed: dict[Term, tuple[Term, Theorem]] = {}  # bodies, with their simpler forms
+        self.failed: set[object] = set()  # moves that were tried in vain
+        self._done: set[object] = set()
+        facts = (scope.facts[fact] for fact in scope.relevant(goal))
+        self.learn(f for f in facts if f.statement.op == "=" or not _on_variables(f.statement))
+
+    def first_time(self, *key: object) -> bool:
+        """True once for each key, so that a move is not made twice."""
+        new = key not in self._done
+        self._done.add(key)
+        return new
+
+    def parts(self, *ops: str) -> list[Term]:
+        """The parts with these operators that the goal and the known facts depend on."""
+        return [part for part in strict_parts(self.goal, *self.known) if part.op in ops]
+
+    def learn(self, theorems: Iterable[Theorem]) -> bool:
+        """Take in some facts, and say whether any is new."""
+        before, bounds = len(self.known), []
+        for theorem in theorems:
+            formula = theorem.statement
+            if formula.op == "and":
+                self.learn(logic.conjunct(theorem, i) for i in range(len(formula.args)))
+            elif formula.op in COMPARISONS and formula.args[0] != formula.args[1]:
+                self.known[formula] = theorem
+            if formula.op != "=" and formula not in self.scope.facts:
+                bounds.append(theorem)
+        if bounds:
+            self.scope = self.scope.knowing(bounds)
+        return len(self.known) > before
+
+    def rewrite(self, candidates: Iterable[Theorem | None]) -> bool:
+        """Use equations from left to right, and say whether anything changed."""
+        equations = [equation for equation in candidates if equation]
+        if not equations:
+            return False
+        self.scope.effort.spend(len(equations))
+        goal, known = self.goal, self.known
+        if (new := logic.rewrite(goal, equations)[0].statement) != goal:
+            self.rounds.append((goal, equations))
+            self.goal = new
+        self.known = {}
+        self.learn(_rewritten(fact, equations) for fact in known.values())
+        return self.goal != goal or self.known.keys() != known.keys()
+
+    def conclude(self, theorem: Theorem) -> Theorem:
+        """From a proof of the goal as it stands, a proof of the goal as it was given."""
+        for earlier, equations in reversed(self.rounds):
+            theorem = logic.cut(logic.rewrite(earlier, equations)[1], theorem)
+        return theorem
+
+    def granted(self, condition: Term) -> bool:
+        """The oracle for the kernel's normal form."""
+        worth_a_split = condition.op in ("!=", ">=") or is_integer(condition.args[0])
+        if worth_a_split:
+            return bool(self.scope.decide(condition, self.doubts))
+        return self.scope.evident(condition) is not None
+
+    def normal(self, terms: Sequence[Term]) -> tuple[NormalForm, list[Ratio]]:
+        self.scope.effort.spend(5)
+        form = NormalForm(self.granted)
+        return form, form.of(terms)
+
+
+Move = Callable[[Attempt], bool]  # changes the attempt, or says that it has nothing to offer
+
+
+def _on_variables(condition: Term) -> bool:
+    return is_simple(condition) and all(p.op in ("add", "neg", "mul") for p in _inside(condition))
+
+
+def _inside(condition: Term) -> list[Term]:
+    return [part for part in strict_parts(condition) if part.kind == "n"]
+
+
+def _rewritten(fact: Theorem, equations: Sequence[Theorem]) -> Theorem:
+    forward = logic.rewrite(fact.statement, equations)[0]
+    return fact if forward.statement == fact.statement else logic.cut(forward, fact)

@@ -1,0 +1,164 @@
+"""From a claim to its verdict. `proved` needs the kernel's theorem, `refuted` its refutation."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import reduce
+from itertools import islice
+
+from derive.kernel import logic
+from derive.kernel.errors import Refusal, TooLarge
+from derive.kernel.terms import Term, make
+from derive.kernel.theorem import Theorem
+from derive.prover.claims import Claim, Verdict
+from derive.prover.diagnosis import Repair, left_over
+from derive.prover.examples import Examples
+from derive.prover.lemmas import generalised
+from derive.prover.proving import Prover
+from derive.prover.scope import Exhausted, Stuck, connected, symbols
+
+_NO_PROOF = (Stuck, Exhausted, TooLarge)
+
+
+class Checker:
+    """Checks claims in any order. A claim that another uses is checked when it is first needed."""
+
+    def __init__(self, claims: Mapping[str, Claim], prover: Prover | None = None) -> None:
+        self._claims = claims
+        self._prover = prover or Prover()
+        self._examples = Examples(self._prover)
+        self._verdicts: dict[str, Verdict] = {}
+        self._theorems: dict[str, list[Theorem]] = {}
+        self._lemmas: dict[str, list[Theorem]] = {}
+
+    def give_up(self, name: str, verdict: Verdict) -> None:
+        """Record that a claim is not to be tried, as after it has run out of time."""
+        self._verdicts[name] = verdict
+
+    def verdict(self, name: str) -> Verdict:
+        pending = [name]  # a loop, since a long file can chain thousands of claims
+        while name not in self._verdicts:
+            claim = self._claims[pending[-1]]
+            if missing := [used for used in claim.using if used not in self._verdicts]:
+                pending.append(missing[0])
+            else:
+                self._verdicts[pending.pop()] = self.check(claim)
+        return self._verdicts[name]
+
+    def check(self, claim: Claim) -> Verdict:
+        """The verdict on a claim, which need not be one of those given at the start."""
+        try:
+            return self._check(claim)
+        except RecursionError:
+            return Verdict("undecided", reason="a formula is nested too deeply")
+        except TooLarge as limit:
+            return Verdict("undecided", reason=str(limit))
+
+    def _check(self, claim: Claim) -> Verdict:
+        if unsound := self._baseless(claim):
+            return unsound
+        failed = [name for name in claim.using if self.verdict(name).status != "proved"]
+        proofs, undecided = [], None
+        for i, link in enumerate(claim.links):
+            # A look at a few points spares a long search for the proof of something false.
+            if claim.line and (refuted := self._refute(claim, i, claim.erratum)).counterexample:
+                return refuted
+            failure: Exception | None = None
+            if not failed:
+                try:
+                    proofs.append(self._prove(claim, link.formula))
+                    continue
+                except _NO_PROOF as error:
+                    failure = error
+            if (verdict := self._refute(claim, i, thorough=True)).counterexample:
+                return verdict
+            undecided = undecided or (failure and self._explained(claim, verdict, failure))
+        if failed:
+            return Verdict("undecided", reason=f"it uses {failed[0]}, which is not proved")
+        if undecided:
+            return undecided
+        self._theorems[claim.name] = proofs
+        cited = frozenset().union(*(proof.rests_on for proof in proofs))
+        return Verdict("proved", tuple(sorted(cited)))
+
+    def _baseless(self, claim: Claim) -> Verdict | None:
+        """Anything follows from a contradiction, so the hypotheses must be seen to hold."""
+        hypotheses = {h: symbols(h) for h in (*claim.assumptions, *claim.conditions)}
+        while hypotheses:
+            first = next(iter(hypotheses))
+            group = connected(hypotheses[first], hypotheses) or [first]
+            if not self._examples.consistent(group, claim.example):
+                reason = "no values were found that meet its conditions; give some with `example`"
+                with suppress(Exhausted):
+                    if self._prover.scope(group).contradiction:
+                        reason = "its conditions contradict each other, so it says nothing"
+                return Verdict("undecided", reason=reason)
+            hypotheses = {h: mentioned for h, mentioned in hypotheses.items() if h not in group}
+        return None
+
+    def _prove(self, claim: Claim, formula: Term, extra: Sequence[Term] = ()) -> Theorem:
+        hypotheses = [*bearing_on(claim), *extra]
+        lemmas = [lemma for name in claim.using for lemma in self._lemmas_of(name)]
+        theorem = self._prover.prove(formula, hypotheses, lemmas, claim.method)
+        # The search is not trusted, so this is the one place where its result is accepted.
+        as_stated = theorem.statement == formula and set(theorem.hypotheses) <= set(hypotheses)
+        if type(theorem) is not Theorem or not as_stated:
+            raise Stuck(formula)
+        return theorem
+
+    def _lemmas_of(self, name: str) -> list[Theorem]:
+        """What a proved claim offers: the relation of its ends, and each link of an inequality."""
+        if name not in self._lemmas:
+            links = self._theorems.get(name, [])
+            whole = [reduce(logic.chain, links)] if links else []
+            offered = whole + links * any(link.statement.op != "=" for link in links)
+            distinct = {theorem.statement: theorem for theorem in offered}
+            self._lemmas[name] = [generalised(theorem) for theorem in distinct.values()]
+        return self._lemmas[name]
+
+    def _refute(self, claim: Claim, i: int, thorough: bool) -> Verdict:
+        """`refuted`, with its diagnosis; or `undecided`, with the instances that hold."""
+        examples, link, hypotheses = self._examples, claim.links[i], bearing_on(claim)
+        instances = examples.instances(hypotheses, link.formula, claim.example, thorough)
+        instance, found, held = examples.counterexample(hypotheses, link.formula, instances)
+        if not instance or not found:
+            return Verdict("undecided", link=i, instances=tuple(held))
+        if not thorough and (smaller := self._refute(claim, i, True)).counterexample:
+            return smaller
+        verdict = Verdict("refuted", link=i, counterexample=found)
+        if not found.undefined:
+            verdict = replace(verdict, difference=self._left_over(claim, i))
+        if claim.erratum:
+            return verdict
+
+        def provable(formula: Term, extra: Sequence[Term]) -> bool:
+            with suppress(*_NO_PROOF, Refusal):
+                return bool(self._prove(claim, formula, extra))
+            return False
+
+        generic = examples.instances(hypotheses, link.formula, claim.example, thorough=False)
+        repair = Repair(examples, [instance, *islice(generic, 3)], provable)
+        return replace(verdict, fix=repair.likely_fix(link, i == 0, bool(found.undefined)))
+
+    def _left_over(self, claim: Claim, i: int) -> Term | None:
+        return left_over(self._prover.scope(bearing_on(claim), steps=2000), claim.links[i].formula)
+
+    def _explained(self, claim: Claim, verdict: Verdict, failure: Exception) -> Verdict:
+        i = verdict.link or 0
+        if isinstance(failure, TooLarge):
+            return replace(verdict, reason=str(failure))
+        stopped = failure.goal if isinstance(failure, Stuck) else None
+        return replace(
+            verdict,
+            reason="no proof was found, and no counterexample",
+            unshown=stopped if stopped != claim.links[i].formula else None,
+            difference=self._left_over(claim, i),
+        )
+
+
+def bearing_on(claim: Claim) -> list[Term]:
+    """The claim's own conditions, and the assumptions that share a symbol with it or them."""
+    own = make("and", *(link.formula for link in claim.links))
+    start = symbols(own).union(*map(symbols, claim.conditions))
+    assumptions = connected(start, {h: symbols(h) for h in claim.assumptions})
+    return [*assumptions, *claim.conditions]

@@ -1,0 +1,120 @@
+"""Limits at infinity: by continuity, and by dividing through by the term that grows fastest."""
+
+from dataclasses import dataclass
+
+from derive.kernel import calculus, logic
+from derive.kernel.normal import NormalForm
+from derive.kernel.terms import ONE, ZERO, Term, bind, eq, join, make, number, subterms
+from derive.kernel.theorem import Theorem
+from derive.prover import ranges, rewriting
+from derive.prover.attempt import Attempt
+from derive.prover.lemmas import by_name
+from derive.prover.polynomials import Powers, collect, depending_on, simplified
+from derive.prover.scope import Scope, Stuck, tried
+
+_UNFOLDING = (
+    rewriting.choose_branch,
+    ranges.write_out,
+    rewriting.differentiate,
+    rewriting.unfold_plain,
+    rewriting.unfold_recursion,
+    lambda attempt: take_limits(attempt),
+)
+
+
+def take_limits(attempt: Attempt) -> bool:
+    terms = [term for term in attempt.parts("limit") if attempt.first_time("limit", term)]
+    return attempt.rewrite(tried(find_limit, attempt.scope, term) for term in terms)
+
+
+def find_limit(scope: Scope, term: Term) -> Theorem:
+    """`term = value`, for a limit."""
+    sizes = [part for part in subterms(term) if part.op == "number"] + by_name(term.free)
+    for start in (ZERO, join("add", [ONE, *(size**2 for size in sizes)])):
+        if theorem := tried(_Search(scope, start).unfolded, term):
+            return theorem
+    raise Stuck(make("defined", term))
+
+
+@dataclass(frozen=True)
+class _Search:
+    scope: Scope
+    start: Term  # past which the function is defined
+
+    def _open(self, term: Term) -> tuple[Scope, Term, Term]:
+        x, body = self.scope.open(term.args[0], term, self.start)
+        return self.scope.given(make(">", x, self.start)), x, body
+
+    def _through(self, term: Term, x: Term, bodies: Theorem, new: Theorem) -> Theorem:
+        """Carry the limit of an equal function, `new`, over to the term."""
+        agree = logic.generalise(x, logic.suppose(make(">", x, self.start), bodies))
+        same = calculus.same_function(term, new.statement.args[0], self.start)
+        return logic.chain(self.scope.knowing([new]).close(same, agree), new)
+
+    def unfolded(self, term: Term) -> Theorem:
+        late, x, body = self._open(term)
+        bodies, _ = rewriting.normalise(late, body, _UNFOLDING)
+        if not bodies:
+            return self._value(term)
+        new = self._value(make("limit", bind(x, bodies.statement.args[1])))
+        return self._through(term, x, bodies, new)
+
+    def _value(self, term: Term) -> Theorem:
+        self.scope.effort.spend(5)
+        return tried(self._by_parts, term) or self._by_growth(term)
+
+    def _by_parts(self, term: Term, known: bool = False) -> Theorem:
+        """By continuity. With `known`, every summand is a constant or one that decays."""
+        if known and (zero := self.scope.applied(calculus.decay, term, self.start)):
+            return zero
+        step = calculus.continuity(term, self.start)
+        outer = step.statement.args[1]
+        moving = term.args[0].args[0].args if term.args[0].args[0].loose else ()
+        inner = [new for old, new in zip(moving, outer.args, strict=False) if old.loose]
+        values = [self._by_parts(part, True) if known else self._value(part) for part in inner]
+        scope = self.scope.knowing(values)
+        step = scope.close(step)
+        if not values:
+            return step
+        return logic.chain(step, scope.knowing([step]).close(logic.congruence(outer, values)))
+
+    def _by_growth(self, term: Term) -> Theorem:
+        late, x, body = self._open(term)
+        form, [value] = Attempt(late, eq(body, 0)).normal([body])
+        moving = depending_on(form, x)
+        top, bottom = (collect(polynomial, moving) for polynomial in (value.top, value.bottom))
+        for leader in sorted(bottom, reverse=True)[:8]:
+            above, below = (
+                join("add", (_times(form.term(c), form, moving, p, leader, x) for p, c in side))
+                for side in (top.items(), bottom.items())
+            )
+            new = tried(self._by_parts, make("limit", bind(x, above / below)), True)
+            if new and (bodies := tried(late.prove, eq(body, above / below))):
+                return self._through(term, x, bodies, new)
+        raise Stuck(make("defined", term))
+
+
+def _times(
+    c: Term, form: NormalForm, atoms: list[int], powers: Powers, leader: Powers, x: Term
+) -> Term:
+    """c times one product of atoms over another, in the shape that the kernel's `decay` knows."""
+    degree, rate, ratio, bounded = ZERO, ZERO, ONE, []
+    for i, mine, theirs in zip(atoms, powers, leader, strict=True):
+        atom, p = form.atoms[i], number(mine - theirs)
+        if mine == theirs:
+            continue
+        if atom.term in (x, make("sqrt", x)):
+            degree += p if atom.term == x else p / 2
+        elif atom.logarithm and x not in (slope := simplified(atom.logarithm / x)).free:
+            rate += p * slope
+        elif atom.logarithm and x not in (k := simplified(atom.logarithm / make("log", x))).free:
+            degree += p * k
+        elif atom.term.op == "pow" and atom.term.args[1] == x:
+            ratio *= atom.term.args[0] ** p
+        elif atom.term.op in ("sin", "cos") and mine > theirs:
+            bounded += [atom.term] * (mine - theirs)
+        else:
+            raise Stuck(atom.term)
+    growing = [x ** simplified(degree)] * (degree != ZERO) + [ratio**x] * (ratio != ONE)
+    growing += [make("exp", make("mul", simplified(rate), x))] * (rate != ZERO)
+    return join("mul", [c, *growing, *bounded])

@@ -1,0 +1,222 @@
+"""Moves that relate several sums, or two products, by lining up their terms."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations, islice, product
+
+from derive.kernel import logic, sums
+from derive.kernel.algebra import algebra
+from derive.kernel.errors import Refusal
+from derive.kernel.numeric import Evaluator
+from derive.kernel.rational import Ratio
+from derive.kernel.terms import ONE, ZERO, Term, between, body_at, eq, join, make, number
+from derive.kernel.theorem import Theorem
+from derive.prover.attempt import Attempt
+from derive.prover.closing import difference, known_equations, remainder
+from derive.prover.lemmas import by_name
+from derive.prover.linear import gap, linear, term_of, tidy
+from derive.prover.points import exact, generic, meets
+from derive.prover.polynomials import collect, common_denominator, depending_on, relations
+from derive.prover.ranges import each_term, inside
+from derive.prover.scope import Stuck, tried
+
+_MAX_SUMS = 6
+_MAX_ALIGNMENTS = 6
+
+
+@dataclass(frozen=True)
+class Copy:
+    """A multiple of a sum, with its index moved as by the kernel's `shift`."""
+
+    weight: Term
+    term: Term
+    by: Term = ZERO
+    reverse: bool = False
+
+    def moved(self, attempt: Attempt) -> Theorem:
+        return attempt.scope.close(sums.shift(self.term, self.by, self.reverse))
+
+
+def compare_termwise(attempt: Attempt, least: int) -> bool:
+    """Bring `least` or more of the goal's sums under one sign, and prove what the body is."""
+    if len(attempt.parts("sum")) < least:
+        return False
+    for equations in dict.fromkeys(((), tuple(known_equations(attempt)))):
+        form, row = tried(remainder, attempt, equations) or (None, None)
+        if not form or not row or not row.value:
+            continue
+        places = [i for i in form.occurring(row.value.top) if form.atoms[i].term.op == "sum"]
+        pieces = collect(row.value.top, places)
+        if not 0 < len(places) <= _MAX_SUMS or any(sum(powers) > 1 for powers in pieces):
+            continue
+        bottom = Ratio.of(row.value.bottom) if attempt.goal.op != "=" else form.one
+        rest = pieces.pop((0,) * len(places), form.zero) / bottom
+        copies = [
+            Copy(form.term(weight / bottom), form.atoms[places[powers.index(1)]].term)
+            for powers, weight in pieces.items()
+        ]
+        for group in _of_one_length(copies):
+            if len(group) < least or not attempt.first_time("termwise", *group):
+                continue
+            for aligned in islice(_alignments(group), _MAX_ALIGNMENTS):
+                if attempt.goal.op == "=" and _seen_to_vary(attempt, aligned):
+                    continue
+                if found := tried(_merged, attempt, aligned, attempt.goal.op, form.term(-rest)):
+                    return attempt.learn([found])
+    return False
+
+
+def _of_one_length(copies: Sequence[Copy]) -> list[list[Copy]]:
+    """The copies in groups, within which the numbers of terms differ by constants."""
+    groups: dict[Term, list[Copy]] = {}
+    for copy in copies:
+        length = linear(copy.term.args[2] - copy.term.args[1])
+        groups.setdefault(term_of(length | {ONE: Fraction(1)}), []).append(copy)
+    return list(groups.values())
+
+
+def _seen_to_vary(attempt: Attempt, copies: Sequence[Copy]) -> bool:
+    """Whether a sample point shows that the merged body is not constant, so no proof is due."""
+    index, _ = attempt.scope.open(copies[0].term.args[0], attempt.goal, *(c.term for c in copies))
+    places = [c.by - index if c.reverse else index + c.by for c in copies]
+    pairs = list(zip(copies, places, strict=True))
+    body = join("add", (c.weight * body_at(c.term.args[0], place) for c, place in pairs))
+    within = make("and", *(between(c.term.args[1], place, c.term.args[2]) for c, place in pairs))
+    facts = attempt.scope.relevant(attempt.goal)
+    variables = by_name(body.free.union(within.free, *(f.free for f in facts)) - {index})
+    for point in islice((p for p in generic(variables, 60) if meets(facts, p)), 2):
+        line = ({**point, index: Fraction(i)} for i in range(-2, 10))
+        judge, inner = Evaluator(steps=5_000), [p for p in line if meets([within], p)]
+        with suppress(Refusal):
+            values = [judge.value(body, exact(p)) for p in inner]
+            if any(value > values[0] or value < values[0] for value in values):
+                return True
+    return False
+
+
+def _alignments(copies: Sequence[Copy]) -> Iterator[list[Copy]]:
+    first, last = copies[0].term.args[1:]
+
+    def ways(copy: Copy) -> list[Copy]:
+        low, high = copy.term.args[1:]
+        shifts = dict.fromkeys((tidy(low - first), tidy(high - last), ZERO))
+        forward = [Copy(copy.weight, copy.term, by) for by in shifts]
+        return [*forward, Copy(copy.weight, copy.term, tidy(high + first), True)]
+
+    return ([copies[0], *others] for others in product(*map(ways, copies[1:])))
+
+
+def relate_sums(attempt: Attempt) -> bool:
+    """Find linear relations between the sums, allowing each index to move by one.
+
+    This is Sister Celine's method: the weights are free of the index, so they solve a linear
+    system. It gives the binomial theorem's step, and closes a geometric sum.
+    """
+    terms = attempt.parts("sum")[:_MAX_SUMS]
+    if not terms or not attempt.first_time("relate", *terms):
+        return False
+    scope, (first, last) = attempt.scope, terms[0].args[1:]
+    index, _ = scope.open(terms[0].args[0], attempt.goal, *terms)
+    starts = [ZERO if gap(t.args[1], first) is not None else t.args[1] - first for t in terms]
+    pairs = list(zip(terms, starts, strict=True))
+    copies = [Copy(ONE, t, tidy(by + step)) for step in (0, -1, 1) for t, by in pairs]
+    bodies = [body_at(copy.term.args[0], index + copy.by) for copy in copies]
+    middle = Attempt(scope.given(between(first + 3, index, last - 3)), eq(index, index))
+    form, values = tried(middle.normal, [ONE, *bodies]) or (None, [])
+    if not form:
+        return False
+    bottom, moving = common_denominator(values), depending_on(form, index)
+    vectors = [collect((value * bottom).top, moving) for value in values]
+    found, settled = [], set()
+    for weights in relations(vectors, form.one):
+        scale = common_denominator(list(weights.values()))
+        used = [(copies[i - 1], weight * scale) for i, weight in weights.items() if i]
+        totals = {c.term: sum((w for d, w in used if d.term == c.term), form.zero) for c, _ in used}
+        newest = copies[max(weights) - 1].term
+        if any(totals.values()) and newest not in settled:
+            chosen = [Copy(form.term(weight), copy.term, copy.by) for copy, weight in used]
+            if theorem := tried(_merged, attempt, chosen, "=", ZERO):
+                found.append(theorem)
+                settled.add(newest)
+    return attempt.learn(found)
+
+
+def _merged(attempt: Attempt, copies: Sequence[Copy], relation: str, target: Term) -> Theorem:
+    """Compare the copies' total with their edge terms plus a constant for each shared index."""
+    scope = attempt.scope
+    moved = [copy.moved(attempt) for copy in copies]
+    first, last = _shared_range(attempt, [theorem.statement.args[1] for theorem in moved])
+    steps: list[tuple[Term, Theorem]] = []
+    cores, edges = [], []
+    for copy, theorem in zip(copies, moved, strict=True):
+        upper = scope.close(sums.split(theorem.statement.args[1], last))
+        body, above = upper.statement.args[1].args
+        lower = scope.close(sums.split(body, first - 1))
+        below, core = lower.statement.args[1].args
+        steps += [(copy.weight, step) for step in (theorem, upper, lower)]
+        cores.append((copy.weight, make("sum", core.args[0], first, last)))
+        edges.append(copy.weight * (below + above))
+    together = scope.close(sums.linearity(cores))
+    whole = together.statement.args[1]
+    inner, index, body = inside(scope, whole, attempt.goal, target)
+    relation = {"<": "<=", ">": ">=", "!=": "="}.get(relation, relation)
+    levels = _levels(Attempt(inner, eq(body, 0)), index, relation, target / (last - first + 1))
+    proofs = (tried(inner.prove, make(relation, body, level)) for level in levels)
+    if not (bodies := next(filter(None, proofs), None)):
+        raise Stuck(attempt.goal)
+    bound = each_term(scope, index, whole, bodies)
+    total = join("add", (copy.weight * copy.term for copy in copies))
+    regrouped = eq(total - join("add", edges), whole)
+    equation = scope.close(algebra(regrouped, attempt.granted, [*steps, (ONE, together)]))
+    return logic.chain(equation, bound)
+
+
+def _shared_range(attempt: Attempt, terms: Sequence[Term]) -> tuple[Term, Term]:
+    first, last = terms[0].args[1:]
+    for term in terms[1:]:
+        last = term.args[2] if _at_least(attempt, last, term.args[2]) else last
+        first = term.args[1] if _at_least(attempt, term.args[1], first) else first
+    first, last = tidy(first), tidy(last)
+    within = [make("<=", t.args[1], first) for t in terms] + [
+        make("<=", last, t.args[2]) for t in terms
+    ]
+    needs = (*within, make("<=", first - 1, last))
+    if not all(attempt.scope.decide(need, attempt.doubts) for need in needs):
+        raise Stuck(attempt.goal)
+    return first, last
+
+
+def _at_least(attempt: Attempt, high: Term, low: Term) -> bool:
+    distance = gap(high, low)
+    return bool(attempt.scope.evident(make(">=", high, low))) if distance is None else distance >= 0
+
+
+def _levels(within: Attempt, index: Term, relation: str, share: Term) -> list[Term]:
+    """Constants to compare a body with: its own value, or an equal share of the goal, or 0."""
+    form, [body] = within.normal([difference(within.goal)])
+    if index not in (value := form.term(body)).free:
+        return [value]
+    if relation != "=" and (normal := tried(within.normal, [share])):
+        return list(dict.fromkeys((normal[0].term(normal[1][0]), ZERO)))
+    return [number(0)]
+
+
+def match_products(attempt: Attempt) -> bool:
+    """Show two products equal, factor by factor, where their ranges meet."""
+    for one, two in combinations(attempt.parts("product")[:_MAX_SUMS], 2):
+        if one.args[0] != two.args[0] and attempt.first_time("products", one, two):
+            for _, copy in _alignments([Copy(ONE, one), Copy(ONE, two)]):
+                if found := tried(_same_factors, attempt, one, copy):
+                    return attempt.rewrite([found])
+    return False
+
+
+def _same_factors(attempt: Attempt, model: Term, copy: Copy) -> Theorem:
+    """Give a product the model's body, so that `align` can compare their ranges."""
+    moved = copy.moved(attempt)
+    term = moved.statement.args[1]
+    inner, index, body = inside(attempt.scope, term, attempt.goal, model)
+    bodies = inner.prove(eq(body, body_at(model.args[0], index)))
+    return logic.chain(moved, each_term(attempt.scope, index, term, bodies))

@@ -1,0 +1,131 @@
+"""The methods that a claim can name after `by`: induction, cases and the cited theorems."""
+
+from functools import reduce
+
+from derive.kernel import cited, logic
+from derive.kernel.domain import strict_parts
+from derive.kernel.normal import NormalForm
+from derive.kernel.rational import Ratio
+from derive.kernel.terms import (
+    TRUE,
+    Term,
+    diff,
+    forall,
+    is_integer,
+    join,
+    make,
+    number,
+    replace,
+    subterms,
+)
+from derive.kernel.theorem import Theorem
+from derive.prover.closing import difference
+from derive.prover.lemmas import by_name
+from derive.prover.linear import solve
+from derive.prover.polynomials import collect
+from derive.prover.scope import Scope, Stuck, tried
+from derive.prover.search import by_cases, greatest_bound, introduce
+
+
+def by_induction(scope: Scope, goal: Term, var: Term) -> Theorem:
+    """Induction from the least value that the hypotheses allow, for all other values at once."""
+    start = _start(scope, var)
+    if start is None:
+        below = make("<", var, 0)
+
+        def each(inner: Scope, _: Term) -> Theorem:
+            return inner.prove(goal) if below in inner.assumed else by_induction(inner, goal, var)
+
+        return by_cases(scope, goal, below, each)
+    fixed = start.free | {var}
+    others = [v for v in by_name(goal.free | scope.variables) if v not in fixed]
+    moving = [h for h in scope.assumed if not h.free.isdisjoint((var, *others))]
+    claim = reduce(lambda inner, premise: make("implies", premise, inner), reversed(moving), goal)
+    claim = reduce(lambda inner, v: forall(v, TRUE, inner), reversed(others), claim)
+
+    outer = Scope(scope.effort).knowing(
+        lemma.theorem for lemma in scope.lemmas if not lemma.theorem.hypotheses
+    )
+    outer = reduce(Scope.given, (h for h in scope.assumed if h not in moving), outer)
+    rule = logic.induction(claim, var, start)
+    base, step = rule.hypotheses[:2]
+    proofs = [outer.prove(base), introduce(outer, step, lambda s, g: _step(s, g, var, outer))]
+    theorem = logic.cut(rule, *proofs)
+    for other in others:
+        theorem = logic.specialise(theorem, other)
+    for _ in moving:
+        theorem = logic.detach(theorem)
+    return scope.close(theorem)
+
+
+def _step(scope: Scope, goal: Term, var: Term, outer: Scope) -> Theorem:
+    """Prove the step, with the previous case at hand even where no part of the goal matches it."""
+    earlier = scope.lemmas[len(outer.lemmas)]
+    previous = scope.instance(earlier, [var, *list(earlier.slots.values())[1:]], {})
+    return scope.knowing([previous] if previous else []).prove(goal)
+
+
+def _start(scope: Scope, var: Term) -> Term | None:
+    bounds = [f for f in scope.facts if f.op in ("<", "<=", ">", ">=") and var in f.free]
+    limits = [solve(difference(bound), var) for bound in bounds]
+    sizes = [int(p.label) for bound in bounds for p in subterms(bound) if p.op == "number"]
+    if (least := greatest_bound(scope, var, 2 + sum(sizes))) is not None:
+        return number(least)
+    for limit in limits:
+        for start in (limit + 1, limit) if limit and var not in limit.free else ():
+            if scope.evident(make(">=", var, start)):
+                return start
+    return None
+
+
+def induction_variables(goal: Term) -> list[Term]:
+    """The integers that an induction could help with: those in ranges, recursions and exponents."""
+    places: list[Term] = []
+    for part in strict_parts(goal):
+        if part.op in ("sum", "product"):
+            places += reversed(part.args[1:])
+        elif part.op == "call" or (part.op in ("pow", "factorial") and goal.op != "="):
+            places += part.args
+    return list(dict.fromkeys(v for p in places for v in by_name(p.free) if is_integer(v)))
+
+
+def by_uniqueness(scope: Scope, goal: Term) -> Theorem:
+    """Prove `X(k, t) = v` from an assumed system of equations for X."""
+    unknown = goal.args[0]
+    if unknown.op == "call" and len(unknown.args) == 2 and unknown.args[1].op == "variable":
+        slope = diff(unknown, unknown.args[1])
+        for lemma in scope.lemmas:
+            values = next(lemma.matches([slope]), None)
+            if values is None or lemma.conclusion.op != "=":
+                continue
+            table = dict(zip(lemma.slots, values, strict=True))
+            equation = replace(lemma.conclusion, table)
+            right = equation.args[1]
+            if equation.args[0] != slope:
+                right = _collected(slope - difference(equation))
+            for premise in (replace(premise, table) for premise in lemma.premises):
+                if premise.op == "and" and premise.args[0].args[1] == unknown.args[0]:
+                    first, last = premise.args[0].args[0], premise.args[1].args[1]
+                    if rule := tried(cited.uniqueness, goal, first, last, right):
+                        return scope.close(rule)
+    raise Stuck(goal)
+
+
+def _collected(term: Term) -> Term:
+    """A term as a sum with one coefficient for each value of an unknown function."""
+    form = NormalForm(lambda _: False)
+    [value] = form.of([term])
+    places = [i for i, atom in enumerate(form.atoms) if atom.term.op in ("call", "sum")]
+    summands = []
+    for powers, coefficient in collect(value.top, places).items():
+        atoms = [form.atoms[i].term for i, p in zip(places, powers, strict=True) for _ in range(p)]
+        summands.append(join("mul", [form.term(coefficient / Ratio.of(value.bottom)), *atoms]))
+    return join("add", summands)
+
+
+def by_similarity(scope: Scope, goal: Term, through: Term) -> Theorem:
+    """Prove two characteristic polynomials equal; `through` gives the entries of B in MB = BU."""
+    left, right = goal.args
+    if goal.op != "=" or not left.op == right.op == "charpoly":
+        raise Stuck(goal)
+    return scope.close(cited.similar(left, right, make("charpoly", through, *left.args[1:])))

@@ -1,0 +1,202 @@
+"""Moves that rewrite a goal: by equal values, guards, lemmas, derivatives and definitions."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from flint import fmpq
+
+from derive.kernel import logic
+from derive.kernel.algebra import algebra
+from derive.kernel.calculus import derivative
+from derive.kernel.definitions import unfold
+from derive.kernel.domain import definition_of, strict_parts
+from derive.kernel.numeric import Evaluator, exact_term
+from derive.kernel.refutation import evaluate
+from derive.kernel.terms import ONE, Term, eq, is_integer, make, subterms
+from derive.kernel.theorem import Theorem
+from derive.prover.attempt import Attempt, Move
+from derive.prover.closing import difference, known_equations
+from derive.prover.lemmas import OPAQUE
+from derive.prover.linear import constant, gap, linear, solve, tidy
+from derive.prover.scope import Scope, is_simple, symbols, tried
+
+_MAX_BLIND_UNFOLDINGS = 2
+
+
+def pin(attempt: Attempt) -> bool:
+    """Replace a variable or an unknown function's value that the facts determine."""
+    if attempt.first_time("tight"):
+        attempt.learn(_tight(attempt.scope, attempt.goal))
+    for equation in known_equations(attempt):
+        zero = difference(equation.statement)
+        for unknown in sorted(linear(zero), key=lambda part: part.op != "variable"):
+            if unknown.op not in ("variable", "call") or definition_of(unknown):
+                continue
+            value = solve(zero, unknown)
+            if value is None or unknown in subterms(value):
+                continue
+            if unknown.op == "call" and constant(value) is None:
+                continue
+            weight = ONE / exact_term(fmpq(*linear(zero)[unknown].as_integer_ratio()))
+            solved = attempt.scope.applied(
+                algebra, eq(unknown, value), attempt.granted, [(weight, equation)]
+            )
+            if attempt.rewrite([solved]):
+                return True
+    return False
+
+
+def _tight(scope: Scope, goal: Term) -> Iterator[Theorem]:
+    """The equations that hide in bounds: k = n, from k <= n and k > n - 1."""
+    bounds = [f for f in scope.relevant(goal) if f.op in ("<", "<=", ">", ">=") and is_simple(f)]
+    for bound in bounds:
+        low, high = bound.args if "<" in bound.op else reversed(bound.args)
+        strict = len(bound.op) == 1
+        if (is_integer(low - high) or not strict) and (
+            theorem := scope.evident(eq(low + 1 if strict else low, high))
+        ):
+            yield theorem
+
+
+def choose_branch(attempt: Attempt) -> bool:
+    scope = attempt.scope
+    taken = ((part, scope.decide(part.args[0], attempt.doubts)) for part in attempt.parts("if"))
+    decided = [(part, which) for part, which in taken if which is not None]
+    return attempt.rewrite(scope.applied(logic.branch, *choice) for choice in decided)
+
+
+def compute(attempt: Attempt) -> bool:
+    """Replace a call, a sum or a product without variables by its value, if that is rational."""
+    found = []
+    for part in attempt.parts("call", "sum", "product", "charpoly"):
+        if not part.free and attempt.first_time("compute", part):
+            value = tried(Evaluator().value, part, {})
+            if isinstance(value, fmpq):
+                found.append(tried(evaluate, eq(part, exact_term(value))))
+    return attempt.rewrite(found)
+
+
+def tidy_indices(attempt: Attempt) -> bool:
+    """Write `n + 1 - 1` as `n` in calls and ranges, so that equal ones look the same."""
+    places = (arg for part in attempt.parts("call", "sum", "product") for arg in part.args)
+    indices = [arg for arg in dict.fromkeys(places) if arg.op in ("add", "neg") and is_integer(arg)]
+    changed = [eq(index, new) for index in indices if (new := tidy(index)).size < index.size]
+    return attempt.rewrite(attempt.scope.applied(algebra, e, attempt.granted) for e in changed)
+
+
+def use_lemmas(attempt: Attempt) -> bool:
+    """Learn the instances of lemmas that speak of the goal."""
+    if not attempt.scope.lemmas:
+        return False
+    parts = dict.fromkeys((*strict_parts(attempt.goal), *attempt.goal.args))
+    new = [part for part in parts if attempt.first_time("lemmas", part)]
+    return _learn_once(attempt, attempt.scope.instances(new, attempt.blocked))
+
+
+def use_more_lemmas(attempt: Attempt) -> bool:
+    """Learn each lemma as it is written, and the instances that speak of what is known."""
+    scope = attempt.scope
+    if not scope.lemmas or not any(attempt.first_time("more", i) for i in range(2)):
+        return False
+    parts = [part for part in attempt.parts(*OPAQUE) if attempt.first_time("lemmas", part)]
+    present = symbols(attempt.given) | symbols(attempt.goal)
+    fitting = (
+        lemma
+        for lemma in scope.lemmas
+        if present >= set(lemma.slots.values()) and _on_topic(lemma.conclusion, present)
+    )
+    written = (scope.instance(lemma, lemma.slots.values(), {}) for lemma in fitting)
+    return _learn_once(attempt, [*filter(None, written), *scope.instances(parts, {})])
+
+
+def _on_topic(conclusion: Term, present: frozenset[object]) -> bool:
+    calls = [part.label for part in strict_parts(conclusion) if part.op == "call"]
+    return not calls or not present.isdisjoint(calls)
+
+
+def _learn_once(attempt: Attempt, theorems: Iterable[Theorem]) -> bool:
+    new = [theorem for theorem in theorems if attempt.first_time("instance", theorem.statement)]
+    attempt.from_lemmas += [theorem.statement for theorem in new if theorem.statement.op == "="]
+    return attempt.learn(new)
+
+
+def rewrite_arguments(attempt: Attempt) -> bool:
+    """Use a known equation inside the argument of a function, where algebra does not reach."""
+    outer = [p for p in strict_parts(attempt.goal) if p.op not in ("add", "neg", "mul", "div")]
+    inner = set(strict_parts(*(arg for part in outer if part.kind == "n" for arg in part.args)))
+    for equation in known_equations(attempt):
+        left, right = equation.statement.args
+        if left.op in OPAQUE and left in inner and left not in subterms(right):
+            return attempt.rewrite([equation])
+    return False
+
+
+def differentiate(attempt: Attempt) -> bool:
+    """Apply the rules of differentiation, except where a known equation gives the derivative."""
+    given = set(strict_parts(*attempt.from_lemmas))
+    slopes = [part for part in attempt.parts("diff") if part not in given]
+    return attempt.rewrite(attempt.scope.applied(derivative, slope) for slope in slopes)
+
+
+def differentiate_all(attempt: Attempt) -> bool:
+    attempt.from_lemmas.clear()
+    return differentiate(attempt)
+
+
+def unfold_plain(attempt: Attempt) -> bool:
+    """Unfold the definitions that no other definition in the goal is built on."""
+    calls = [c for c in attempt.parts("call") if (d := definition_of(c)) and not d.measure]
+    calls = [call for call in calls if ("unfold", call) not in attempt.failed]
+    bodies = dict.fromkeys(call.label.body for call in calls)
+    inner = {part.label for body in bodies for part in subterms(body) if part.op == "call"}
+    chosen = [call for call in calls if call.label not in inner]
+    equations = [attempt.scope.applied(unfold, call) for call in chosen]
+    attempt.failed |= {("unfold", c) for c, e in zip(chosen, equations, strict=True) if not e}
+    return attempt.rewrite(equations) or (bool(chosen) and not all(equations))
+
+
+def unfold_recursion(attempt: Attempt) -> bool:
+    """Unfold a recursive call where that must help: in a base case, or towards another call."""
+    calls = _recursive_calls(attempt)
+    useful = (c for c in calls if _ends(attempt, c) or any(_above(c, other) for other in calls))
+    return attempt.rewrite(attempt.scope.applied(unfold, call) for call in useful)
+
+
+def unfold_blindly(attempt: Attempt) -> bool:
+    calls = [call for call in _recursive_calls(attempt) if call in strict_parts(attempt.goal)]
+    if calls and any(attempt.first_time("blind", i) for i in range(_MAX_BLIND_UNFOLDINGS)):
+        return attempt.rewrite(attempt.scope.applied(unfold, call) for call in calls)
+    return False
+
+
+def _recursive_calls(attempt: Attempt) -> list[Term]:
+    return [call for call in attempt.parts("call") if (d := definition_of(call)) and d.measure]
+
+
+def _measure(call: Term) -> Term:
+    measure: Term = call.label.at(call.label.measure, call)
+    return measure
+
+
+def _above(call: Term, other: Term) -> bool:
+    return call.label is other.label and 0 < (gap(_measure(call), _measure(other)) or 0) <= 8
+
+
+def _ends(attempt: Attempt, call: Term) -> bool:
+    if constant(_measure(call)) is not None:
+        return True
+    body = call.label.at(call.label.body, call)
+    while body.op == "if" and (taken := attempt.scope.decide(body.args[0], {})) is not None:
+        body = body.args[1 if taken else 2]
+    return all(part.label is not call.label for part in subterms(body))
+
+
+def normalise(scope: Scope, term: Term, moves: Sequence[Move]) -> tuple[Theorem | None, Attempt]:
+    """`term = new`, by making these moves while they apply; None if none does."""
+    attempt = Attempt(scope, make("defined", term))
+    while any(move(attempt) for move in moves):
+        pass
+    theorem = None
+    for before, equations in attempt.rounds:
+        step = scope.close(logic.congruence(before.args[0], equations))
+        theorem = logic.chain(theorem, step) if theorem else step
+    return theorem, attempt
