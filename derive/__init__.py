@@ -1,1 +1,30 @@
-"""derive"""
+"""Symbolic derivation and proof checking for Kolmogorov equations."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from derive.errors import InputError
+    from derive.report.results import Report, Result
+    from derive.run.api import check, paper
+
+__all__ = ["InputError", "Report", "Result", "check", "paper"]
+
+_HOMES = {
+    "InputError": "errors",
+    "Report": "report.results",
+    "Result": "report.results",
+    "check": "run.api",
+    "paper": "run.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `--help` and the pytest plugin load nothing heavy."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'derive' has no attribute '{name}'")
+    return getattr(import_module(f"derive.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

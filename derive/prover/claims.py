@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal
 
 from derive.kernel.terms import Function, Term, make
@@ -65,6 +66,7 @@ class Declared:
     """Variables, and unknown functions as calls on their parameters."""
 
     names: tuple[Term, ...]
+    integer: bool
 
 
 @dataclass(frozen=True)
@@ -96,11 +98,11 @@ class Theory:
     entries: tuple[Entry, ...]
     title: str | None = None
 
-    @property
+    @cached_property
     def claims(self) -> dict[str, Claim]:
         return {entry.name: entry for entry in self.entries if isinstance(entry, Claim)}
 
-    @property
+    @cached_property
     def definitions(self) -> dict[str, Defined]:
         return {entry.function.name: entry for entry in self.entries if isinstance(entry, Defined)}
 

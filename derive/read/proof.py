@@ -117,7 +117,7 @@ class _Reader:
             case "example":
                 self._example(statement)
                 return []
-        return [Declared(tuple(self._declare(statement)))]
+        return [Declared(tuple(self._declare(statement)), statement.keyword != "real")]
 
     def _parse(self, rule: str, start: int, end: int, formulas: Formulas | None = None) -> Node:
         local = formulas.local if formulas else {}

@@ -1,0 +1,53 @@
+"""What both commands print: progress, diagnostics, annotations and JSON."""
+
+import json
+import os
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from derive.report.ci import annotation
+from derive.report.results import Result, as_json
+from derive.run.checking import Progress
+
+_QUIET = 3.0  # seconds between lines of progress, when standard error is not a terminal
+
+
+@contextmanager
+def progress() -> Iterator[Progress]:
+    """A spinner on a terminal; elsewhere a line now and then, once the run has grown long."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.text import Text
+
+        with Console(stderr=True).status("") as status:
+            yield lambda text: status.update(Text(text))
+        return
+    last = time.monotonic()
+
+    def report(text: str) -> None:
+        nonlocal last
+        if time.monotonic() - last > _QUIET:
+            print(f"... {text}", file=sys.stderr, flush=True)
+            last = time.monotonic()
+
+    yield report
+
+
+def annotate(file: str | None, line: int | None, title: str, message: str) -> None:
+    """GitHub reads these from either stream; standard output may have to hold JSON alone."""
+    if os.environ.get("GITHUB_ACTIONS") == "true":
+        print(annotation(file, line, title, message), file=sys.stderr)
+
+
+def diagnose(results: Iterable[Result], quiet: bool) -> None:
+    for result in results:
+        if not result.ok and result.message:
+            annotate(result.file, result.line, f"{result.name}: {result.verdict}", result.message)
+            if not quiet:
+                print(result.message, end="\n\n")
+
+
+def print_json(results: Iterable[Result], **more: object) -> None:
+    print(json.dumps({"claims": [as_json(result) for result in results], **more}, indent=2))

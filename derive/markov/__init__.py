@@ -1,0 +1,1 @@
+"""Markov models, and the derivations that are made from them as claims for the prover."""

@@ -1,0 +1,1 @@
+"""Zhurbin's paper on n identical repairable units, derived for one n."""

@@ -1,0 +1,51 @@
+"""Users' text and names, made safe for LaTeX."""
+
+import re
+import unicodedata
+
+from derive.names import GREEK
+
+_SPECIAL = {c: "\\" + c for c in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "`": r"\textasciigrave{}",
+    '"': r"\textquotedbl{}",
+}
+_CYRILLIC = re.compile("[А-яЁёІіЇїЄєҐґЎў]+")
+
+
+def has_cyrillic(text: str) -> bool:
+    return bool(_CYRILLIC.search(text))
+
+
+def escape(text: str) -> str:
+    """Text that prints as itself. A character that pdflatex cannot set is shown by its code."""
+    runs = re.findall(f"{_CYRILLIC.pattern}|.", unicodedata.normalize("NFC", text), re.DOTALL)
+    return re.sub("-(?=-)", "-{}", "".join(map(_escaped, runs)))
+
+
+def _escaped(run: str) -> str:
+    if has_cyrillic(run):
+        return rf"\cyr{{{run}}}"
+    if run.isspace():
+        return " "
+    if run.isascii() and run.isprintable():
+        return _SPECIAL.get(run, run)
+    if run in GREEK:
+        return rf"\ensuremath{{\{GREEK[run]}}}"
+    from pylatexenc.latexencode import unicode_to_latex  # slow to import, and seldom needed
+
+    # Beyond these blocks its table names macros of packages that the documents do not load.
+    safe = "\xa1" <= run <= "\xff" or run in "–—‘’“”„…−≤≥≠≈→∞∑√∈" or _is_accented(run)
+    return str(unicode_to_latex(run)) if safe else rf"\texttt{{U+{ord(run):04X}}}"
+
+
+def _is_accented(letter: str) -> bool:
+    return "\u0100" <= letter <= "\u017f" and unicodedata.normalize("NFD", letter)[0].isascii()

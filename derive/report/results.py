@@ -1,0 +1,150 @@
+"""Verdicts as users meet them: in the Python API, as JSON, and as a message that explains."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from derive.kernel.terms import number
+from derive.prover.claims import Claim, Fix, Place, Point, Status, Verdict
+from derive.report.text import text
+
+_WIDTH = 100  # of a quoted line
+_LONGEST = 600  # characters of a formula in a message
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The verdict on one claim. For one that is not proved, `line` is that of the link at fault."""
+
+    name: str
+    file: str | None
+    line: int | None
+    verdict: Status
+    expected: Status  # "refuted" for an erratum, and otherwise "proved"
+    rests_on: tuple[str, ...] = ()
+    counterexample: Mapping[str, str] | None = None
+    message: str | None = None  # the diagnostic, for a claim that is not proved
+
+    @property
+    def ok(self) -> bool:
+        return self.verdict == self.expected
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """The results of one run, and the files that it wrote."""
+
+    claims: tuple[Result, ...]
+    files: tuple[str, ...] = ()
+    _faults: tuple[str, ...] = field(default=(), repr=False)  # other than those of claims
+
+    @property
+    def ok(self) -> bool:
+        return bool(self.claims) and all(claim.ok for claim in self.claims) and not self._faults
+
+
+def as_json(result: Result) -> dict[str, Any]:
+    return {**vars(result), "rests_on": list(result.rests_on)}
+
+
+def result_of(claim: Claim, verdict: Verdict, file: str | None, source: str) -> Result:
+    line = claim.line if verdict.link is None else claim.links[verdict.link].line
+    found = verdict.counterexample
+    values = found and _values(found.point) | {text(f): text(b) for f, b in found.functions.items()}
+    lines = list(_explanation(claim, verdict, source))
+    where = f"{file}:{line}" if file else claim.name
+    return Result(
+        name=claim.name,
+        file=file,
+        line=line,
+        verdict=verdict.status,
+        expected="refuted" if claim.erratum else "proved",
+        rests_on=verdict.rests_on,
+        counterexample=values,
+        message=f"{where}: {verdict.status}: " + "\n".join(lines) if lines else None,
+    )
+
+
+def _values(point: Point) -> dict[str, str]:
+    return {var.name: text(number(value)) for var, value in point.items()}
+
+
+def _listed(values: Mapping[str, str]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in values.items())
+
+
+def _explanation(claim: Claim, verdict: Verdict, source: str) -> Iterator[str]:
+    if verdict.status == "proved":
+        if claim.erratum:
+            yield "this erratum is true, and was expected to be refuted"
+        return
+    yield _headline(claim, verdict)
+    found, fix = verdict.counterexample, verdict.fix
+    place = claim.links[verdict.link].place if verdict.link is not None else None
+    if place:
+        yield from _quoted(
+            source, (fix and fix.place) or place.children[1], bool(fix and fix.place)
+        )
+    details = {
+        "difference": verdict.difference and text(verdict.difference),
+        "not shown": verdict.unshown and text(verdict.unshown),
+    }
+    if found:
+        functions = {text(call): text(body) for call, body in found.functions.items()}
+        details["at"] = _listed(_values(found.point) | functions)
+        details["the sides"] = found.values and " and ".join(found.values)
+    elif verdict.instances and verdict.instances[0]:
+        others = len(verdict.instances) - 1
+        more = f", and at the {others} other points tried" if others else ""
+        details["seems true"] = f"at {_listed(_values(verdict.instances[0]))}{more}"
+    yield from (f"   {key:12} {_clipped(value)}" for key, value in details.items() if value)
+    if fix:
+        yield f"   it holds {_advice(fix)}"
+
+
+def _clipped(formula: str) -> str:
+    return formula if len(formula) <= _LONGEST else f"{formula[:_LONGEST]} ..."
+
+
+def _headline(claim: Claim, verdict: Verdict) -> str:
+    found = verdict.counterexample
+    if not found or verdict.link is None:
+        return verdict.reason or ""
+    if found.undefined:
+        return f"{_clipped(text(found.undefined))} is undefined" + " at the point below" * bool(
+            found.point
+        )
+    link = claim.links[verdict.link]
+    before = claim.links[verdict.link - 1].line if verdict.link else claim.line
+    if link.formula.op == "=":
+        alone = link.line != before
+        return (
+            "this line does not equal the one before it" if alone else "the two sides are not equal"
+        )
+    return f"the relation {link.formula.op} does not hold"
+
+
+def _quoted(source: str, place: Place, marked: bool) -> Iterator[str]:
+    """The line where a place starts and, if wanted, carets under it."""
+    start = source.rfind("\n", 0, place.start) + 1
+    line = source[start:].partition("\n")[0]
+    line = "".join(c if c.isprintable() else " " for c in line).rstrip()
+    column, label = place.start - start, str(source.count("\n", 0, start) + 1)
+    skip = max(column - _WIDTH // 2, 0) if len(line) > _WIDTH else 0
+    shown = line[skip : skip + _WIDTH]
+    yield f"   {label} | {'...' * bool(skip)}{shown}{'...' * (skip + _WIDTH < len(line))}"
+    if marked:
+        carets = "^" * min(place.end - place.start, len(shown) - column + skip)
+        yield f"   {' ' * len(label)} | {' ' * (column - skip + 3 * bool(skip))}{carets}"
+
+
+def _advice(fix: Fix) -> str:
+    if fix.kind == "sign":
+        return "if the marked term changes sign"
+    if fix.kind == "remove" or not fix.term:
+        return "without the marked part"
+    if fix.kind == "relation":
+        return f"with {fix.term.op} for the marked relation"
+    if fix.kind == "condition":
+        return f"with the condition {text(fix.term)}"
+    return f"with {_clipped(text(fix.term))} for the marked part"

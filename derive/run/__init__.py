@@ -1,0 +1,1 @@
+"""Runs the jobs that the commands and the API offer, in processes that can be stopped."""

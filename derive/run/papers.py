@@ -1,0 +1,118 @@
+"""Deriving a paper: its proof file for all n and its instance for one n, side by side."""
+
+from collections import Counter
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from derive.errors import InputError
+from derive.files import packaged, require_writable, write_all
+from derive.markov.zhurbin.outline import MAX_N, STEPS
+from derive.read.text import Source
+from derive.report import pdf
+from derive.report.results import Report, Result
+from derive.run.checking import READING, Clock, Progress, ProofFile
+from derive.run.worker import Stopped, Worker
+
+if TYPE_CHECKING:
+    from derive.markov.crosscheck import CrossCheck
+
+PAPERS = ("zhurbin",)
+_PER_STEP = 600.0  # seconds, where no limit is given for the run
+
+
+@dataclass(frozen=True)
+class Row:
+    """A line of the table of verdicts."""
+
+    equations: str
+    title: str
+    general: str
+    instance: str
+
+
+@dataclass(frozen=True)
+class Outcome:
+    report: Report
+    table: list[Row]
+    cross_check: "CrossCheck | None"
+
+
+def tally(results: Sequence[Result]) -> str:
+    counts = Counter(result.verdict for result in results)
+    return ", ".join(f"{counts[v]} {v}" for v in ("proved", "refuted", "undecided") if counts[v])
+
+
+def derive_paper(
+    name: str, n: int, out: Path | None, as_pdf: bool, clock: Clock, progress: Progress
+) -> Outcome:
+    """The documents are written only if every verdict is the one that their text states."""
+    if name not in PAPERS:
+        raise InputError(f"there is no paper named {name}; the papers are: {', '.join(PAPERS)}")
+    if type(n) is not int or not 1 <= n <= MAX_N:
+        raise InputError(f"n is a whole number from 1 to {MAX_N}, not {n}")
+    if out:
+        require_writable(out)
+    if as_pdf:
+        pdf.require_tex()
+    text = Source.load(str(packaged("proofs") / f"{name}.proof")).text
+    source = Source(f"proofs/{name}.proof", text)
+    with (
+        ThreadPoolExecutor(1) as thread,  # outermost, so that the workers are stopped first
+        ProofFile(source) as proofs,
+        Worker("derive.run.jobs.PaperJob", source, n) as job,
+    ):
+        general = thread.submit(lambda: {r.name: r for r in proofs.results(clock)})
+        steps, cross_check = _instance(job, clock, progress)
+        progress("the proofs for all n")
+        proved = general.result()
+        table = [
+            Row(s.equations, s.title, tally([proved[c] for c in s.general]), tally(steps[s.key]))
+            for s in STEPS
+        ]
+        claims = (*proved.values(), *(result for step in steps.values() for result in step))
+        agrees = cross_check and cross_check.agrees
+        report = Report(claims=claims, _faults=() if agrees else ("the cross-check",))
+        if out and report.ok:
+            progress("writing")
+            try:
+                documents = job.call(READING, "documents", proofs.verdicts, table)
+            except Stopped as stopped:
+                raise InputError(f"the article could not be set: {stopped}") from None
+            files = {out / file: document.encode() for file, document in documents.items()}
+            if as_pdf:
+                files[out / f"{name}.pdf"] = pdf.compiled(documents[f"{name}.tex"])[0]
+            write_all(files)
+            report = replace(report, files=tuple(map(str, files)))
+    return Outcome(report, table, cross_check)
+
+
+def _instance(
+    job: Worker, clock: Clock, progress: Progress
+) -> "tuple[dict[str, list[Result]], CrossCheck | None]":
+    steps: dict[str, list[Result]] = {}
+    for i, step in enumerate(STEPS, 1):
+        progress(f"step {i} of {len(STEPS)}: {step.title}")
+        try:
+            steps[step.key] = job.call(clock.left(_PER_STEP), "step", step.key)
+        except Stopped as stopped:
+            message = f"{step.key}: undecided: {stopped}"
+            steps[step.key] = [
+                Result(
+                    name=step.key,
+                    file=None,
+                    line=None,
+                    verdict="undecided",
+                    expected="proved",
+                    message=message,
+                )
+            ]
+    progress("the numeric cross-check")
+    try:
+        cross_check = job.call(clock.left(_PER_STEP), "cross_check")
+        job.call(READING, "prepare")
+    except Stopped:
+        cross_check = None
+    return steps, cross_check
