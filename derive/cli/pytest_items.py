@@ -22,14 +22,14 @@ class ProofModule(pytest.File):
         name = os.path.relpath(self.path, self.config.invocation_params.dir)
         try:
             self._source = Source(name, Source.load(str(self.path)).text)
-            with ProofFile(self._source) as proofs:
+            with ProofFile(self._source, parallel=False) as proofs:
                 claims = proofs.outline(Clock(None))
         except InputError as error:
             raise self.CollectError(str(error)) from None
         return (ClaimItem.from_parent(self, name=claim.name, claim=claim) for claim in claims)
 
     def setup(self) -> None:
-        self.proofs = ProofFile(self._source)
+        self.proofs = ProofFile(self._source, parallel=False)
         self.addfinalizer(self.proofs.__exit__)
         self.proofs.outline(Clock(None))
 

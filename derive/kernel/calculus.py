@@ -155,6 +155,15 @@ def decay(term: Term, start: Term) -> Theorem:
     return _theorem(eq(term, 0), [*needs, *(falling or [make("<", join("add", exponents), 0)])])
 
 
+def vanishing(term: Term, start: Term) -> Theorem:
+    """exp(u) tends to 0 if u is negative and 1/u tends to 0."""
+    x, body, needs = _eventually(term, start)
+    require(body.op == "exp", "not an exponential")
+    [u] = body.args
+    negative = forall(x, make(">", x, start), make("<", u, 0))
+    return _theorem(eq(term, 0), [*needs, negative, eq(make("limit", bind(x, ONE / u)), 0)])
+
+
 def beyond(term: Term, start: Term) -> tuple[Term, Term]:
     """A fresh variable for a limit's function, and the condition that it is past the start."""
     require(term.op == "limit", "not a limit")

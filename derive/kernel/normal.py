@@ -25,9 +25,10 @@ MAX_ANGLE_MULTIPLE = 64
 
 class NormalForm(Atoms):
     def __init__(self, oracle: Oracle) -> None:
-        super().__init__(8)
+        super().__init__(16)
         self.assumed: dict[Term, None] = {}
         self._oracle = oracle
+        self._answers: dict[tuple[str, str], bool] = {}
         self._values: dict[Term, Ratio] = {}
         # A family of atoms is written through one member: exp(x) through exp(x/2) if both occur.
         self._anchors: dict[Hashable, int] = {}
@@ -60,10 +61,12 @@ class NormalForm(Atoms):
             return {">": c > 0, ">=": c >= 0, "!=": c != 0, "<": c < 0}[op]
         if (atom := self.lone(value)) and atom.logarithm:
             return op != "<"
-        question = make(op, self.term(value), 0)
-        if question in self.assumed or self._oracle(question):
-            self.assumed[question] = None
-        return question in self.assumed
+        if (key := (str(value), op)) not in self._answers:
+            question = make(op, self.term(value), 0)
+            self._answers[key] = granted = bool(self._oracle(question))
+            if granted:
+                self.assumed[question] = None
+        return self._answers[key]
 
     def _value(self, term: Term) -> Ratio:
         if (known := self._values.get(term)) is None:
@@ -79,9 +82,9 @@ class NormalForm(Atoms):
         args = [self._value(arg) for arg in term.args if arg.op != "bind"]
         match op:
             case "add":
-                return reduce(add, args, self.zero)
+                return reduce(add, args) if args else self.zero
             case "mul":
-                return reduce(mul, args, self.one)
+                return reduce(mul, args) if args else self.one
             case "neg":
                 return -args[0]
             case "div":
@@ -153,6 +156,10 @@ class NormalForm(Atoms):
         return signed, rest
 
     def _integer_power(self, base: Ratio, exponent: Ratio) -> Ratio:
+        atom = self.lone(base)
+        if atom and atom.term.op == "pow" and is_integer(atom.term.args[1]):
+            inner, first = map(self._value, atom.term.args)
+            return self._power(inner, first * exponent)
         if self._granted(base, ">"):
             return self._exp(exponent * self._log_of_product([(base, 1)]))
         if base != -self.one and self._granted(base, "<"):

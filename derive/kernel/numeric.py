@@ -27,7 +27,7 @@ from derive.kernel.terms import (
 Value = fmpq | arb
 Point = Mapping[Term, Value]
 MAX_STEPS = 2_000_000
-_SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
+SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 
 
 class Undefined(Refusal):
@@ -71,11 +71,11 @@ class Evaluator:
             return all(truths) if condition.op == "and" else any(truths)
         if condition.op == "integer":
             return self._whole(self.value(condition.args[0], point)) is not None
-        if condition.op not in _SIGNS:
+        if condition.op not in SIGNS:
             raise Unsure("a quantifier cannot be evaluated")
         left, right = condition.args
         gap = self.value(left, point) - self.value(right, point)
-        return self._sign(gap, point, left, right) in _SIGNS[condition.op]
+        return self._sign(gap, point, left, right) in SIGNS[condition.op]
 
     def _sign(self, value: Value, point: Point, left: Term, right: Term | int = 0) -> int:
         if value > 0 or value < 0 or value == 0:  # on balls, each is true only if it is certain

@@ -17,7 +17,7 @@ MAX_DEGREE = 2_000  # gcds and long divisions are dense work, so they stop here
 
 
 def bits(value: fmpq) -> int:
-    return max(value.p.bit_length(), value.q.bit_length())
+    return value.height_bits()
 
 
 def check_bits(count: int | fmpz) -> None:
@@ -72,7 +72,7 @@ class Ratio:
     @staticmethod
     def of(top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> Ratio:
         if bottom is None or bottom.is_one():
-            return Ratio(top, top.context().constant(1))
+            return Ratio(top, top.context().constant(1) if bottom is None else bottom)
         require(not bottom.is_zero(), "a denominator is zero")
         common = _common(top, bottom)
         common *= (bottom / common).leading_coefficient()
@@ -93,7 +93,8 @@ class Ratio:
         return self + -other
 
     def __mul__(self, other: Ratio) -> Ratio:
-        return Ratio.of(_times(self.top, other.top), _times(self.bottom, other.bottom))
+        bottom = self.bottom if other.bottom.is_one() else _times(self.bottom, other.bottom)
+        return Ratio.of(_times(self.top, other.top), bottom)
 
     def __truediv__(self, other: Ratio) -> Ratio:
         return self * Ratio.of(other.bottom, other.top)

@@ -12,6 +12,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import is_
 from typing import Any, NoReturn
 
 from derive.kernel.errors import Refusal, TooLarge, require
@@ -192,7 +193,7 @@ def number(value: int | Fraction) -> Term:
 
 
 def lift(value: Term | int) -> Term:
-    return value if isinstance(value, Term) else number(value)
+    return value if isinstance(value, Term) else ZERO if value == 0 else number(value)
 
 
 ZERO, ONE = number(0), number(1)
@@ -249,7 +250,7 @@ def transform(term: Term, visit: Callable[[Term, int], Term | None]) -> Term:
         if new is None:
             inner = level + (part.op == "bind")
             args = tuple([walk(arg, inner) for arg in part.args])
-            same = all(a is b for a, b in zip(args, part.args, strict=True))
+            same = all(map(is_, args, part.args))
             new = done[id(part), level] = part if same else Term(part.op, args, part.label)
         return new
 
@@ -262,9 +263,11 @@ def replace(term: Term, table: Mapping[Term, Term]) -> Term:
         require(old.kind == new.kind == "n" and not old.loose + new.loose, "not a replacement")
     needed = [old.free for old in table]
     shared = frozenset().union(*needed) if all(needed) else None
+    least = min((old.size for old in table), default=0)
 
     def visit(part: Term, _: int) -> Term | None:
-        return part if shared is not None and shared.isdisjoint(part.free) else table.get(part)
+        apart = part.size < least or (shared is not None and shared.isdisjoint(part.free))
+        return part if apart else table.get(part)
 
     return transform(term, visit)
 

@@ -48,7 +48,7 @@ def _theorem(
 ) -> Theorem:
     require(all(type(p) is Theorem for p in premises), "a premise is not a theorem")
     unique = tuple(dict.fromkeys(hypotheses))  # ordered, so that every run does the same work
-    for formula in (statement, *unique):
-        require(formula.kind in ("c", "f") and not formula.loose, "a theorem is made of formulas")
+    closed = all(f.kind in ("c", "f") and not f.loose for f in (statement, *unique))
+    require(closed, "a theorem is made of formulas")
     rests_on = frozenset([cites] if cites else []).union(*(p.rests_on for p in premises))
     return _seal(Theorem, hypotheses=unique, statement=statement, rests_on=rests_on)

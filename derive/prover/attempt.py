@@ -8,7 +8,8 @@ from derive.kernel.normal import NormalForm
 from derive.kernel.rational import Ratio
 from derive.kernel.terms import COMPARISONS, Term, is_integer
 from derive.kernel.theorem import Theorem
-from derive.prover.scope import Doubts, Scope, is_simple
+from derive.prover.linear import constant
+from derive.prover.scope import Doubts, Scope
 
 
 class Attempt:
@@ -21,10 +22,11 @@ class Attempt:
         self.urgent: Doubts = {}  # doubts to settle before anything else is tried
         self.rounds: list[tuple[Term, Sequence[Theorem]]] = []  # each earlier goal, and its edits
         self.postponed: dict[Term, tuple[Term, Theorem]] = {}  # bodies, with their simpler forms
-        self.failed: set[object] = set()  # moves that were tried in vain
+        self.failed: set[Term] = set()  # calls that could not be unfolded
         self._done: set[object] = set()
-        facts = (scope.facts[fact] for fact in scope.relevant(goal))
-        self.learn(f for f in facts if f.statement.op == "=" or not _on_variables(f.statement))
+        if goal.op in COMPARISONS:
+            facts = (fact for fact in scope.relevant(goal) if not _is_plain_bound(fact))
+            self.learn(scope.facts[fact] for fact in facts)
 
     def first_time(self, *key: object) -> bool:
         """True once for each key, so that a move is not made twice."""
@@ -43,9 +45,9 @@ class Attempt:
             formula = theorem.statement
             if formula.op == "and":
                 self.learn(logic.conjunct(theorem, i) for i in range(len(formula.args)))
-            elif formula.op in COMPARISONS and formula.args[0] != formula.args[1]:
+            elif formula.op in COMPARISONS and not _is_idle(formula):
                 self.known[formula] = theorem
-            if formula.op != "=" and formula not in self.scope.facts:
+            if formula.op != "=" and formula not in self.scope.facts and not _is_idle(formula):
                 bounds.append(theorem)
         if bounds:
             self.scope = self.scope.knowing(bounds)
@@ -87,12 +89,14 @@ class Attempt:
 Move = Callable[[Attempt], bool]  # changes the attempt, or says that it has nothing to offer
 
 
-def _on_variables(condition: Term) -> bool:
-    return is_simple(condition) and all(p.op in ("add", "neg", "mul") for p in _inside(condition))
+def _is_plain_bound(fact: Term) -> bool:
+    """Whether no move could change a fact, so that Z3 may as well have it from the scope."""
+    plain = all(part.kind != "n" or part.op in ("add", "neg", "mul") for part in strict_parts(fact))
+    return plain and fact.op != "="
 
 
-def _inside(condition: Term) -> list[Term]:
-    return [part for part in strict_parts(condition) if part.kind == "n"]
+def _is_idle(fact: Term) -> bool:
+    return fact.op in COMPARISONS and constant(fact.args[0] - fact.args[1]) is not None
 
 
 def _rewritten(fact: Theorem, equations: Sequence[Theorem]) -> Theorem:

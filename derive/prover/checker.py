@@ -61,7 +61,9 @@ class Checker:
         proofs, undecided = [], None
         for i, link in enumerate(claim.links):
             # A look at a few points spares a long search for the proof of something false.
-            if claim.line and (refuted := self._refute(claim, i, claim.erratum)).counterexample:
+            if claim.line and (refuted := self._refute(claim, i, thorough=False)).counterexample:
+                return refuted
+            if claim.erratum and (refuted := self._refute(claim, i, thorough=True)).counterexample:
                 return refuted
             failure: Exception | None = None
             if not failed:
@@ -123,13 +125,11 @@ class Checker:
         instance, found, held = examples.counterexample(hypotheses, link.formula, instances)
         if not instance or not found:
             return Verdict("undecided", link=i, instances=tuple(held))
-        if not thorough and (smaller := self._refute(claim, i, True)).counterexample:
-            return smaller
         verdict = Verdict("refuted", link=i, counterexample=found)
-        if not found.undefined:
-            verdict = replace(verdict, difference=self._left_over(claim, i))
         if claim.erratum:
             return verdict
+        if not found.undefined:
+            verdict = replace(verdict, difference=self._left_over(claim, i))
 
         def provable(formula: Term, extra: Sequence[Term]) -> bool:
             with suppress(*_NO_PROOF, Refusal):

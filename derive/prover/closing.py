@@ -14,6 +14,8 @@ from derive.prover.lemmas import OPAQUE
 from derive.prover.polynomials import add_multiple, collect, irreducible
 from derive.prover.scope import tried
 
+_MAX_PRODUCTS = 200_000  # past this an elimination is taken to have gone astray
+
 
 @dataclass
 class Row:
@@ -21,12 +23,14 @@ class Row:
 
     value: Ratio
     multiples: dict[int, Ratio]
+    linear: bool = True  # whether each equation used was solved for an atom outright
 
     def reduce(self, form: NormalForm, other: "Row", atom: int) -> None:
         """Lower the degree in one atom below that of another row, by long division."""
         divisor = collect(other.value.top, [atom])
         [degree] = max(divisor)
-        while self.value:
+        self.linear &= other.linear and degree == 1 and divisor[1,].constant() is not None
+        while 0 < len(self.value.top) * len(other.value.top) < _MAX_PRODUCTS:
             mine = collect(self.value.top, [atom])
             if (excess := max(mine)[0] - degree) < 0:
                 return
@@ -71,25 +75,51 @@ def known_equations(attempt: Attempt) -> list[Theorem]:
     return [theorem for formula, theorem in attempt.known.items() if formula.op == "="]
 
 
+def unmatched(attempt: Attempt) -> list[Term]:
+    """Sums, derivatives and calls of a kind that occurs once, so that nothing can cancel them."""
+    kinds: dict[object, list[Term]] = {}
+    pending = [attempt.goal, *attempt.known]
+    while pending:
+        part = pending.pop()
+        if part.op in OPAQUE:
+            kinds.setdefault(part.label or part.op, []).append(part)
+        pending += [arg for arg in part.args if arg.args or arg.op == "call"]
+    lone = [parts[0] for parts in kinds.values() if len(parts) == 1]
+    return [part for part in lone if part in strict_parts(attempt.goal)] if lone else []
+
+
 def by_algebra(attempt: Attempt) -> Theorem | None:
     """Prove an equation. Once the sides are seen to agree, an undefined one raises `Stuck`."""
-    if theorem := tried(algebra, attempt.goal, attempt.granted):
-        return attempt.scope.close(theorem)
     attempt.scope.effort.spend(5)
     if not (equations := known_equations(attempt)):
-        return None
-    form, row = tried(remainder, attempt, equations) or (None, None)
-    if not form or not row or row.value:
-        return None
+        theorem = tried(algebra, attempt.goal, attempt.granted)
+        return theorem and attempt.scope.close(theorem)
+    # One equation may do where eliminating with all of them, if they are not linear, does not.
+    for chosen in (equations, *([each] for each in equations if 1 < len(equations) < 5)):
+        form, row = tried(remainder, attempt, chosen) or (None, None)
+        if form and row and not row.value:
+            return _combined(attempt, chosen, form, row)
+        if not row or row.linear:
+            break
+    return None
+
+
+def _combined(
+    attempt: Attempt, equations: Sequence[Theorem], form: NormalForm, row: Row
+) -> Theorem | None:
     multiples = []
     for i, factor in row.multiples.items():
         content, factors = irreducible(factor.bottom)
         below = [(form.term(Ratio.of(f)), m) for f, m in factors]
-        if not all(attempt.granted(make("!=", f, 0)) for f, _ in below):
+        needs = (make("!=", f, 0) for f, _ in below)
+        if not all(attempt.granted(need) or tried(attempt.scope.prove, need) for need in needs):
             return None
         above = -form.term(Ratio.of(factor.top / content))
-        multiples.append((above / join("mul", (f**m for f, m in below)), equations[i]))
-    return attempt.scope.applied(algebra, attempt.goal, attempt.granted, multiples)
+        multiples.append(
+            (above / join("mul", (f**m if m > 1 else f for f, m in below)), equations[i])
+        )
+    theorem = tried(algebra, attempt.goal, attempt.granted, multiples)
+    return theorem and attempt.scope.close(theorem)
 
 
 def by_arithmetic(attempt: Attempt) -> Theorem | None:

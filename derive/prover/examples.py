@@ -12,7 +12,7 @@ from derive.kernel.arithmetic import Problem
 from derive.kernel.definitions import define, functions_in, interpret
 from derive.kernel.domain import Definition, conditions
 from derive.kernel.errors import Refusal, TooLarge
-from derive.kernel.numeric import Evaluator, Undefined, Value
+from derive.kernel.numeric import SIGNS, Evaluator, Undefined, Value
 from derive.kernel.refutation import PRECISIONS, refute
 from derive.kernel.terms import (
     ONE,
@@ -34,7 +34,6 @@ from derive.prover.linear import constant, linear, solve
 from derive.prover.proving import Prover
 
 _STEPS = 200_000  # of one evaluation
-_SIGNS_THAT_FAIL = {"=": (-1, 1), "<=": (1,), ">=": (-1,), "<": (0, 1), ">": (-1, 0), "!=": (0,)}
 
 
 @dataclass(frozen=True)
@@ -83,7 +82,7 @@ class Examples:
         outer = (body.free - set(f.parameters) for f, body in bodies.items())
         variables = _ordered(goal.free.union(*(h.free for h in hypotheses), *outer))
         general = frozenset().union(*(h.free for h in hypotheses if h.kind != "c"))
-        fixed = {v: x for v in variables if v in hints and (x := constant(hints[v])) is not None}
+        fixed = {v: Fraction(x) for v in variables if (x := constant(hints.get(v, v))) is not None}
         if bodies:  # each new value of these would cost a proof
             fixed = dict.fromkeys(general, Fraction(1)) | fixed
         plain = [h for h in hypotheses if h.kind == "c" and not _unknowns(h)]
@@ -151,7 +150,7 @@ class Examples:
         left, right = self.sides(goal, instance)
         with ctx.workprec(PRECISIONS[-1]):
             gap = left - right
-            return (1 if gap > 0 else -1 if gap < 0 else 0) in _SIGNS_THAT_FAIL[goal.op]
+            return (1 if gap > 0 else -1 if gap < 0 else 0) not in SIGNS[goal.op]
 
     def counterexample(
         self, hypotheses: Sequence[Term], goal: Term, instances: Iterable[Instance]
@@ -164,8 +163,10 @@ class Examples:
             try:
                 if not self.seems_false(goal, instance):
                     held.append(instance.point)
-                elif found := self._confirmed(hypotheses, goal, instance):
-                    return instance, found, held
+                    continue
+                for each in (self._shrunk(hypotheses, goal, instance), instance):
+                    if found := self._confirmed(hypotheses, goal, each):
+                        return each, found, held
             except Undefined:
                 undefined.append(instance)
             except Refusal as refusal:
@@ -176,6 +177,20 @@ class Examples:
             if found := self._confirmed(hypotheses, goal, instance):
                 return instance, found, held
         return None, None, held
+
+    def _shrunk(self, hypotheses: Sequence[Term], goal: Term, instance: Instance) -> Instance:
+        """A false instance with each value made as simple as it can be, one at a time."""
+        if instance.choices or any(h.kind != "c" for h in hypotheses):
+            return instance
+        point = dict(instance.point)
+        for var in [*point, *point]:
+            for value in points.simpler(var, point[var]):
+                trial = Instance({**point, var: value}, {})
+                with suppress(Refusal):
+                    if points.meets(hypotheses, trial.point) and self.seems_false(goal, trial):
+                        point[var] = value
+                        break
+        return Instance(point, {})
 
     def _confirmed(
         self, hypotheses: Sequence[Term], goal: Term, instance: Instance
@@ -201,6 +216,8 @@ def _shown(value: Value, other: Value) -> str:
     """A value in few digits, but in enough to tell it from the other."""
     if isinstance(value, fmpq) and value.height_bits() < 64:
         return str(value)
+    if not (value > 0 or value < 0):
+        return "0"  # to hundreds of digits
     with ctx.workprec(PRECISIONS[-1]):
         for digits in (6, 12, 24, 48):
             mine, theirs = (arb(x).str(digits, radius=False) for x in (value, other))

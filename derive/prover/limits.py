@@ -61,7 +61,8 @@ class _Search:
 
     def _value(self, term: Term) -> Theorem:
         self.scope.effort.spend(5)
-        return tried(self._by_parts, term) or self._by_growth(term)
+        theorem = tried(self._by_parts, term) or tried(self._by_growth, term)
+        return theorem or self.scope.close(calculus.vanishing(term, self.start))
 
     def _by_parts(self, term: Term, known: bool = False) -> Theorem:
         """By continuity. With `known`, every summand is a constant or one that decays."""
@@ -73,9 +74,10 @@ class _Search:
         inner = [new for old, new in zip(moving, outer.args, strict=False) if old.loose]
         values = [self._by_parts(part, True) if known else self._value(part) for part in inner]
         scope = self.scope.knowing(values)
-        step = scope.close(step)
         if not values:
-            return step
+            return scope.close(step)
+        on_values = (logic.rewrite(h, values)[1] for h in step.hypotheses if h.kind == "c")
+        step = scope.close(step, *on_values)
         return logic.chain(step, scope.knowing([step]).close(logic.congruence(outer, values)))
 
     def _by_growth(self, term: Term) -> Theorem:

@@ -4,17 +4,18 @@ from fractions import Fraction
 
 from derive.kernel.terms import ONE, Term, is_integer, join, number
 
-Linear = dict[Term, Fraction]  # the constant stands under the key ONE
+Number = int | Fraction
+Linear = dict[Term, Number]  # the constant stands under the key ONE
 
 
 def linear(term: Term) -> Linear:
     """A term as a sum of rational multiples of the parts that are not themselves linear."""
     total: Linear = {}
-    _gather(term, Fraction(1), total)
+    _gather(term, 1, total)
     return {part: c for part, c in total.items() if c}
 
 
-def _gather(term: Term, weight: Fraction, total: Linear) -> None:
+def _gather(term: Term, weight: Number, total: Linear) -> None:
     if term.op in ("add", "neg"):
         for arg in term.args:
             _gather(arg, weight if term.op == "add" else -weight, total)
@@ -22,7 +23,7 @@ def _gather(term: Term, weight: Fraction, total: Linear) -> None:
     if term.op == "number":
         term, weight = ONE, weight * term.label
     elif term.op == "div" and (divisor := constant(term.args[1])):
-        _gather(term.args[0], weight / divisor, total)
+        _gather(term.args[0], Fraction(weight, divisor), total)
         return
     elif term.op == "mul":
         values = [constant(arg) for arg in term.args]
@@ -35,9 +36,9 @@ def _gather(term: Term, weight: Fraction, total: Linear) -> None:
     total[term] = total.get(term, 0) + weight
 
 
-def constant(term: Term) -> Fraction | None:
+def constant(term: Term) -> Number | None:
     form = linear(term)
-    return form.get(ONE, Fraction(0)) if form.keys() <= {ONE} else None
+    return form.get(ONE, 0) if form.keys() <= {ONE} else None
 
 
 def gap(high: Term, low: Term) -> int | None:
@@ -50,7 +51,8 @@ def term_of(form: Linear) -> Term:
     """The form as an author writes it: what is added, what is subtracted, then the constant."""
     summands = []
     for part, c in sorted(form.items(), key=lambda p: (p[0] == ONE, p[1] < 0, repr(p[0]))):
-        size = number(abs(c)) if part == ONE else part if abs(c) == 1 else number(abs(c)) * part
+        weight = number(max(c, -c))
+        size = weight if part == ONE else part if weight == ONE else weight * part
         summands.append(size if c > 0 else -size)
     if len(summands) == 2 and summands[0].op == "neg" != summands[1].op:
         summands.reverse()
@@ -66,5 +68,5 @@ def solve(zero: Term, unknown: Term) -> Term | None:
     form = linear(zero)
     if not (c := form.pop(unknown, None)):
         return None
-    value = term_of({part: -d / c for part, d in form.items()})
+    value = term_of({part: Fraction(-d, c) for part, d in form.items()})
     return value if is_integer(value) or not is_integer(unknown) else None

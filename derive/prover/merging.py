@@ -4,24 +4,49 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import combinations, islice, product
 
 from derive.kernel import logic, sums
 from derive.kernel.algebra import algebra
 from derive.kernel.errors import Refusal
+from derive.kernel.normal import NormalForm
 from derive.kernel.numeric import Evaluator
 from derive.kernel.rational import Ratio
-from derive.kernel.terms import ONE, ZERO, Term, between, body_at, eq, join, make, number
+from derive.kernel.terms import (
+    ONE,
+    ZERO,
+    Term,
+    between,
+    body_at,
+    eq,
+    join,
+    make,
+    over,
+    parts,
+    replace,
+    subterms,
+)
 from derive.kernel.theorem import Theorem
 from derive.prover.attempt import Attempt
-from derive.prover.closing import difference, known_equations, remainder
+from derive.prover.closing import known_equations, remainder
 from derive.prover.lemmas import by_name
 from derive.prover.linear import gap, linear, term_of, tidy
 from derive.prover.points import exact, generic, meets
-from derive.prover.polynomials import collect, common_denominator, depending_on, relations
+from derive.prover.polynomials import (
+    Powers,
+    collect,
+    common_denominator,
+    depending_on,
+    readable,
+    relations,
+    simplified,
+)
 from derive.prover.ranges import each_term, inside
+from derive.prover.rewriting import unfold_plain
 from derive.prover.scope import Stuck, tried
 
+_MAX_DEGREE = 6
 _MAX_SUMS = 6
 _MAX_ALIGNMENTS = 6
 
@@ -35,8 +60,14 @@ class Copy:
     by: Term = ZERO
     reverse: bool = False
 
-    def moved(self, attempt: Attempt) -> Theorem:
-        return attempt.scope.close(sums.shift(self.term, self.by, self.reverse))
+    @cached_property
+    def shift(self) -> Theorem | None:
+        moves = self.by != ZERO or self.reverse
+        return sums.shift(self.term, self.by, self.reverse) if moves else None
+
+    @property
+    def moved(self) -> Term:
+        return self.shift.statement.args[1] if self.shift else self.term
 
 
 def compare_termwise(attempt: Attempt, least: int) -> bool:
@@ -60,12 +91,22 @@ def compare_termwise(attempt: Attempt, least: int) -> bool:
         for group in _of_one_length(copies):
             if len(group) < least or not attempt.first_time("termwise", *group):
                 continue
-            for aligned in islice(_alignments(group), _MAX_ALIGNMENTS):
-                if attempt.goal.op == "=" and _seen_to_vary(attempt, aligned):
-                    continue
-                if found := tried(_merged, attempt, aligned, attempt.goal.op, form.term(-rest)):
+            for turn, aligned in enumerate(islice(_alignments(group), _MAX_ALIGNMENTS)):
+                relation = attempt.goal.op
+                varies = _varies(attempt, aligned) if relation == "=" else None
+                search = varies is False or not turn
+                if not varies and (
+                    found := tried(_merged, attempt, aligned, relation, form.term(-rest), search)
+                ):
                     return attempt.learn([found])
     return False
+
+
+def compare_plainly(attempt: Attempt) -> bool:
+    """With no equation to help, sums that face each other are compared before any unfolding."""
+    if known_equations(attempt) or not attempt.parts("sum"):
+        return False
+    return unfold_plain(attempt, "sum") or compare_termwise(attempt, least=2)
 
 
 def _of_one_length(copies: Sequence[Copy]) -> list[list[Copy]]:
@@ -77,8 +118,9 @@ def _of_one_length(copies: Sequence[Copy]) -> list[list[Copy]]:
     return list(groups.values())
 
 
-def _seen_to_vary(attempt: Attempt, copies: Sequence[Copy]) -> bool:
-    """Whether a sample point shows that the merged body is not constant, so no proof is due."""
+def _varies(attempt: Attempt, copies: Sequence[Copy]) -> bool | None:
+    """Whether the merged body varies with the index at sample points; None if none could tell."""
+    seen = None
     index, _ = attempt.scope.open(copies[0].term.args[0], attempt.goal, *(c.term for c in copies))
     places = [c.by - index if c.reverse else index + c.by for c in copies]
     pairs = list(zip(copies, places, strict=True))
@@ -93,7 +135,8 @@ def _seen_to_vary(attempt: Attempt, copies: Sequence[Copy]) -> bool:
             values = [judge.value(body, exact(p)) for p in inner]
             if any(value > values[0] or value < values[0] for value in values):
                 return True
-    return False
+            seen = False
+    return seen
 
 
 def _alignments(copies: Sequence[Copy]) -> Iterator[list[Copy]]:
@@ -114,7 +157,9 @@ def relate_sums(attempt: Attempt) -> bool:
     This is Sister Celine's method: the weights are free of the index, so they solve a linear
     system. It gives the binomial theorem's step, and closes a geometric sum.
     """
-    terms = attempt.parts("sum")[:_MAX_SUMS]
+    outer = attempt.parts("sum")
+    inner = (p for t in outer for p in subterms(t.args[0]) if p.op == "sum" and not p.loose)
+    terms = list(dict.fromkeys((*outer, *inner)))[:_MAX_SUMS]
     if not terms or not attempt.first_time("relate", *terms):
         return False
     scope, (first, last) = attempt.scope, terms[0].args[1:]
@@ -127,10 +172,8 @@ def relate_sums(attempt: Attempt) -> bool:
     form, values = tried(middle.normal, [ONE, *bodies]) or (None, [])
     if not form:
         return False
-    bottom, moving = common_denominator(values), depending_on(form, index)
-    vectors = [collect((value * bottom).top, moving) for value in values]
     found, settled = [], set()
-    for weights in relations(vectors, form.one):
+    for weights in relations(_vectors(form, values, index), form.one):
         scale = common_denominator(list(weights.values()))
         used = [(copies[i - 1], weight * scale) for i, weight in weights.items() if i]
         totals = {c.term: sum((w for d, w in used if d.term == c.term), form.zero) for c, _ in used}
@@ -143,34 +186,89 @@ def relate_sums(attempt: Attempt) -> bool:
     return attempt.learn(found)
 
 
-def _merged(attempt: Attempt, copies: Sequence[Copy], relation: str, target: Term) -> Theorem:
-    """Compare the copies' total with their edge terms plus a constant for each shared index."""
+def telescope(attempt: Attempt) -> bool:
+    """Close a sum whose body is G(k + 1) - G(k), for G a polynomial times a part of the body."""
+    found = []
+    for term in attempt.parts("sum")[:_MAX_SUMS]:
+        if attempt.first_time("telescope", term) and (
+            whole := tried(_antidifference, attempt, term)
+        ):
+            copies = [Copy(ONE, term), Copy(-ONE, whole, ONE), Copy(ONE, whole)]
+            found.append(tried(_merged, attempt, copies, "=", ZERO))
+    return attempt.learn(filter(None, found))
+
+
+def _antidifference(attempt: Attempt, term: Term) -> Term:
+    """The sum of G over the same range."""
+    first, last = term.args[1:]
+    k, body = attempt.scope.open(term.args[0], attempt.goal, term)
+    middle = Attempt(attempt.scope.given(between(first + 3, k, last - 3)), eq(k, k))
+    rest = [factor for factor in parts(body, "mul") if not _is_polynomial(factor)]
+    for stem in dict.fromkeys((ONE, join("mul", rest), body)):
+        guesses = [stem * k**degree for degree in range(_MAX_DEGREE)]
+        steps = [replace(guess, {k: k + 1}) - guess for guess in guesses]
+        form, values = middle.normal([*steps, body])
+        for weights in relations(_vectors(form, values, k), form.one):
+            if own := weights.pop(len(steps), None):
+                terms = (
+                    readable(form, -weight / own) * guesses[i] for i, weight in weights.items()
+                )
+                return over("sum", join("add", terms), k, first, last)
+    raise Stuck(attempt.goal)
+
+
+def _is_polynomial(term: Term) -> bool:
+    if term.op == "pow":
+        return term.args[1].op == "number" and _is_polynomial(term.args[0])
+    return term.op in ("number", "variable", "add", "neg") and all(map(_is_polynomial, term.args))
+
+
+def _vectors(form: NormalForm, values: Sequence[Ratio], index: Term) -> list[dict[Powers, Ratio]]:
+    """Each value by its coefficients, which are free of the index, over one denominator."""
+    bottom, moving = common_denominator(values), depending_on(form, index)
+    return [collect((value * bottom).top, moving) for value in values]
+
+
+def _merged(
+    attempt: Attempt, copies: Sequence[Copy], relation: str, target: Term, search: bool = False
+) -> Theorem:
+    """Compare the copies' total with their edge terms plus a constant for each shared index.
+
+    Without `search`, the merged body has to be that constant by algebra alone.
+    """
     scope = attempt.scope
-    moved = [copy.moved(attempt) for copy in copies]
-    first, last = _shared_range(attempt, [theorem.statement.args[1] for theorem in moved])
-    steps: list[tuple[Term, Theorem]] = []
+    steps = [(copy.weight, step) for copy in copies if (step := copy.shift)]
+    first, last = _shared_range(attempt, [copy.moved for copy in copies])
+    if relation in ("<", ">", "!=") and scope.evident(make("<=", first, last)):
+        first = tidy(first + 1)  # the term that is left apart can make the bound strict
     cores, edges = [], []
-    for copy, theorem in zip(copies, moved, strict=True):
-        upper = scope.close(sums.split(theorem.statement.args[1], last))
-        body, above = upper.statement.args[1].args
-        lower = scope.close(sums.split(body, first - 1))
-        below, core = lower.statement.args[1].args
-        steps += [(copy.weight, step) for step in (theorem, upper, lower)]
+    for copy in copies:
+        core = copy.moved
+        for limit, middle, kept in ((2, last, 0), (1, first - 1, 1)):
+            if gap(core.args[limit], last if limit == 2 else first) != 0:
+                steps.append((copy.weight, step := sums.split(core, middle)))
+                halves = step.statement.args[1].args
+                core = halves[kept]
+                edges.append(copy.weight * halves[1 - kept])
         cores.append((copy.weight, make("sum", core.args[0], first, last)))
-        edges.append(copy.weight * (below + above))
-    together = scope.close(sums.linearity(cores))
+    together = sums.linearity(cores)
     whole = together.statement.args[1]
     inner, index, body = inside(scope, whole, attempt.goal, target)
-    relation = {"<": "<=", ">": ">=", "!=": "="}.get(relation, relation)
-    levels = _levels(Attempt(inner, eq(body, 0)), index, relation, target / (last - first + 1))
+    relation = {"<": "<=", ">": ">=", "!=": ">="}.get(relation, relation)
+    form, [value] = Attempt(inner, make("defined", body)).normal([body])
+    if index not in (level := form.term(value)).free:
+        levels = [level]
+    elif relation != "=":  # an equal share of what the goal asks for, or else 0
+        levels = [*filter(None, [tried(simplified, target / (last - first + 1))]), ZERO]
+    else:
+        levels = [ZERO] * search
     proofs = (tried(inner.prove, make(relation, body, level)) for level in levels)
     if not (bodies := next(filter(None, proofs), None)):
         raise Stuck(attempt.goal)
-    bound = each_term(scope, index, whole, bodies)
     total = join("add", (copy.weight * copy.term for copy in copies))
     regrouped = eq(total - join("add", edges), whole)
     equation = scope.close(algebra(regrouped, attempt.granted, [*steps, (ONE, together)]))
-    return logic.chain(equation, bound)
+    return logic.chain(equation, each_term(scope, index, whole, bodies))
 
 
 def _shared_range(attempt: Attempt, terms: Sequence[Term]) -> tuple[Term, Term]:
@@ -193,16 +291,6 @@ def _at_least(attempt: Attempt, high: Term, low: Term) -> bool:
     return bool(attempt.scope.evident(make(">=", high, low))) if distance is None else distance >= 0
 
 
-def _levels(within: Attempt, index: Term, relation: str, share: Term) -> list[Term]:
-    """Constants to compare a body with: its own value, or an equal share of the goal, or 0."""
-    form, [body] = within.normal([difference(within.goal)])
-    if index not in (value := form.term(body)).free:
-        return [value]
-    if relation != "=" and (normal := tried(within.normal, [share])):
-        return list(dict.fromkeys((normal[0].term(normal[1][0]), ZERO)))
-    return [number(0)]
-
-
 def match_products(attempt: Attempt) -> bool:
     """Show two products equal, factor by factor, where their ranges meet."""
     for one, two in combinations(attempt.parts("product")[:_MAX_SUMS], 2):
@@ -215,8 +303,7 @@ def match_products(attempt: Attempt) -> bool:
 
 def _same_factors(attempt: Attempt, model: Term, copy: Copy) -> Theorem:
     """Give a product the model's body, so that `align` can compare their ranges."""
-    moved = copy.moved(attempt)
-    term = moved.statement.args[1]
-    inner, index, body = inside(attempt.scope, term, attempt.goal, model)
+    inner, index, body = inside(attempt.scope, copy.moved, attempt.goal, model)
     bodies = inner.prove(eq(body, body_at(model.args[0], index)))
-    return logic.chain(moved, each_term(attempt.scope, index, term, bodies))
+    same = each_term(attempt.scope, index, copy.moved, bodies)
+    return logic.chain(attempt.scope.close(copy.shift), same) if copy.shift else same

@@ -1,6 +1,6 @@
 """The methods that a claim can name after `by`: induction, cases and the cited theorems."""
 
-from functools import reduce
+from functools import partial, reduce
 
 from derive.kernel import cited, logic
 from derive.kernel.domain import strict_parts
@@ -23,7 +23,7 @@ from derive.prover.closing import difference
 from derive.prover.lemmas import by_name
 from derive.prover.linear import solve
 from derive.prover.polynomials import collect
-from derive.prover.scope import Scope, Stuck, tried
+from derive.prover.scope import Doubts, Scope, Stuck, tried
 from derive.prover.search import by_cases, greatest_bound, introduce
 
 
@@ -49,7 +49,7 @@ def by_induction(scope: Scope, goal: Term, var: Term) -> Theorem:
     outer = reduce(Scope.given, (h for h in scope.assumed if h not in moving), outer)
     rule = logic.induction(claim, var, start)
     base, step = rule.hypotheses[:2]
-    proofs = [outer.prove(base), introduce(outer, step, lambda s, g: _step(s, g, var, outer))]
+    proofs = [outer.prove(base), introduce(outer, step, partial(_step, var=var, outer=outer))]
     theorem = logic.cut(rule, *proofs)
     for other in others:
         theorem = logic.specialise(theorem, other)
@@ -60,8 +60,10 @@ def by_induction(scope: Scope, goal: Term, var: Term) -> Theorem:
 
 def _step(scope: Scope, goal: Term, var: Term, outer: Scope) -> Theorem:
     """Prove the step, with the previous case at hand even where no part of the goal matches it."""
-    earlier = scope.lemmas[len(outer.lemmas)]
-    previous = scope.instance(earlier, [var, *list(earlier.slots.values())[1:]], {})
+    earlier, doubts = scope.lemmas[len(outer.lemmas)], Doubts()
+    previous = scope.instance(earlier, [var, *list(earlier.slots.values())[1:]], doubts)
+    if doubts:
+        return by_cases(scope, goal, next(iter(doubts)), partial(_step, var=var, outer=outer))
     return scope.knowing([previous] if previous else []).prove(goal)
 
 

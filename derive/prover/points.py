@@ -47,6 +47,11 @@ def small(variables: Sequence[Term], most: int) -> Iterator[Point]:
     return islice(every(), most)
 
 
+def simpler(var: Term, value: Fraction) -> list[Fraction]:
+    pool = _INTEGERS if is_integer(var) else _REALS
+    return pool[: pool.index(value)] if value in pool else pool
+
+
 def generic(variables: Sequence[Term], most: int) -> Iterator[Point]:
     """Points without coincidences, the same on every run. The first are positive."""
     rng = random.Random(0)

@@ -92,7 +92,8 @@ def readable(form: Atoms, value: Ratio) -> Term:
                 for row, _ in rows:
                     row[i] -= shared
             rows.sort(key=lambda row: (-sum(row[0]), [-p for p in row[0]]))
-            if all(c < 0 for _, c in rows):
+            mixed = any(c < 0 for _, c in rows)
+            if all(c < 0 for _, c in rows) or (mixed and size < 0 and m % 2):
                 rows, size = [(row, -c) for row, c in rows], size * (-1) ** m
             rows.insert(0, rows.pop(next(i for i, (_, c) in enumerate(rows) if c > 0)))
             if len(rows) == 1:

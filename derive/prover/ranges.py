@@ -5,9 +5,9 @@ from itertools import permutations
 
 from derive.kernel import cited, logic, sums
 from derive.kernel.algebra import algebra
-from derive.kernel.domain import strict_parts
+from derive.kernel.domain import definition_of, strict_parts
 from derive.kernel.rational import Ratio
-from derive.kernel.terms import COMPARISONS, ZERO, Term, between, eq, make, over, parts
+from derive.kernel.terms import COMPARISONS, ZERO, Term, between, eq, make, over, parts, subterms
 from derive.kernel.theorem import Theorem
 from derive.prover import rewriting
 from derive.prover.attempt import Attempt
@@ -69,6 +69,10 @@ def _cut(attempt: Attempt, term: Term, middle: Term) -> Theorem | None:
     return attempt.scope.applied(sums.split, term, middle)
 
 
+def cut_lone_sum(attempt: Attempt) -> bool:
+    return len(attempt.parts("sum")) == 1 and cut_at_special_index(attempt)
+
+
 def cut_at_special_index(attempt: Attempt) -> bool:
     """Cut a range where a guard in the body flips, or where a factor is 0."""
     for term in attempt.parts("sum", "product"):
@@ -88,15 +92,24 @@ def cut_at_special_index(attempt: Attempt) -> bool:
                 return True
         if theorem:
             attempt.postponed[term] = (index, theorem)
-            if _vanishes(within) and work_inside(attempt, [term]):
-                return True
+            if within.goal.args[0] == ZERO:
+                return _rewrite_bodies(attempt, [term])
     return False
 
 
-def work_inside(attempt: Attempt, terms: Sequence[Term] = ()) -> bool:
-    """Unfold, differentiate and choose branches in the bodies of sums and products."""
-    due = [term for term in terms or attempt.parts("sum", "product") if term in attempt.postponed]
-    found = [(term, *attempt.postponed.pop(term)) for term in due]
+def work_inside(attempt: Attempt, deep: bool) -> bool:
+    """Rewrite the bodies of sums and products. Unless `deep`, only to remove guards or slopes."""
+    due = [term for term in attempt.parts("sum", "product") if term in attempt.postponed]
+    return _rewrite_bodies(attempt, [term for term in due if deep or _hides_cases(term)])
+
+
+def _hides_cases(term: Term) -> bool:
+    bodies = (d.body if (d := definition_of(part)) else part for part in subterms(term.args[0]))
+    return any(body.op in ("if", "diff") for body in bodies)
+
+
+def _rewrite_bodies(attempt: Attempt, terms: Sequence[Term]) -> bool:
+    found = [(term, *attempt.postponed.pop(term)) for term in terms]
     return attempt.rewrite(tried(each_term, attempt.scope, i, term, t) for term, i, t in found)
 
 
@@ -106,10 +119,6 @@ def _look_inside(attempt: Attempt, term: Term) -> tuple[Term, Theorem | None, At
     theorem, within = tried(rewriting.normalise, inner, body, _INSIDE) or unchanged
     attempt.doubts |= {doubt: None for doubt in within.doubts if index not in doubt.free}
     return index, theorem, within
-
-
-def _vanishes(within: Attempt) -> bool:
-    return within.goal.args[0] == ZERO
 
 
 def _special(term: Term, within: Attempt) -> Iterator[Term]:
@@ -131,6 +140,11 @@ def _drop_zero(attempt: Attempt) -> bool:
     return zero and attempt.rewrite([attempt.scope.applied(algebra, eq(body, 0), attempt.granted)])
 
 
+def _unfold_once(attempt: Attempt) -> bool:
+    """One level at a time, since bodies often agree before everything in them is unfolded."""
+    return attempt.first_time("unfolded") and rewriting.unfold_plain(attempt)
+
+
 def expand_charpoly(attempt: Attempt) -> bool:
     """Write out a characteristic polynomial of fixed order, or read it off a triangle."""
     found = []
@@ -147,5 +161,5 @@ _INSIDE = (
     _drop_zero,
     write_out,
     rewriting.differentiate,
-    rewriting.unfold_plain,
+    _unfold_once,
 )

@@ -11,7 +11,7 @@ from derive.kernel.definitions import unfold
 from derive.kernel.domain import definition_of, strict_parts
 from derive.kernel.numeric import Evaluator, exact_term
 from derive.kernel.refutation import evaluate
-from derive.kernel.terms import ONE, Term, eq, is_integer, make, subterms
+from derive.kernel.terms import ONE, Term, eq, is_integer, make, number, subterms
 from derive.kernel.theorem import Theorem
 from derive.prover.attempt import Attempt, Move
 from derive.prover.closing import difference, known_equations
@@ -36,7 +36,7 @@ def pin(attempt: Attempt) -> bool:
                 continue
             if unknown.op == "call" and constant(value) is None:
                 continue
-            weight = ONE / exact_term(fmpq(*linear(zero)[unknown].as_integer_ratio()))
+            weight = ONE / number(linear(zero)[unknown])
             solved = attempt.scope.applied(
                 algebra, eq(unknown, value), attempt.granted, [(weight, equation)]
             )
@@ -58,10 +58,16 @@ def _tight(scope: Scope, goal: Term) -> Iterator[Theorem]:
 
 
 def choose_branch(attempt: Attempt) -> bool:
-    scope = attempt.scope
-    taken = ((part, scope.decide(part.args[0], attempt.doubts)) for part in attempt.parts("if"))
-    decided = [(part, which) for part, which in taken if which is not None]
-    return attempt.rewrite(scope.applied(logic.branch, *choice) for choice in decided)
+    return attempt.rewrite(_branch(attempt, part) for part in attempt.parts("if"))
+
+
+def _branch(attempt: Attempt, term: Term) -> Theorem | None:
+    """`term = value`, down through as many guards as are settled."""
+    taken = attempt.scope.decide(term.args[0], attempt.doubts) if term.op == "if" else None
+    if taken is None or not (step := attempt.scope.applied(logic.branch, term, taken)):
+        return None
+    further = _branch(attempt, step.statement.args[1])
+    return logic.chain(step, further) if further else step
 
 
 def compute(attempt: Attempt) -> bool:
@@ -142,22 +148,26 @@ def differentiate_all(attempt: Attempt) -> bool:
     return differentiate(attempt)
 
 
-def unfold_plain(attempt: Attempt) -> bool:
-    """Unfold the definitions that no other definition in the goal is built on."""
+def unfold_plain(attempt: Attempt, only: str | None = None) -> bool:
+    """Unfold the definitions that no other here is built on, first those on one side alone."""
     calls = [c for c in attempt.parts("call") if (d := definition_of(c)) and not d.measure]
-    calls = [call for call in calls if ("unfold", call) not in attempt.failed]
+    calls = [call for call in calls if call not in attempt.failed]
     bodies = dict.fromkeys(call.label.body for call in calls)
     inner = {part.label for body in bodies for part in subterms(body) if part.op == "call"}
-    chosen = [call for call in calls if call.label not in inner]
+    chosen = [c for c in calls if c.label not in inner and only in (None, c.label.body.op)]
+    sides = [symbols(side) for formula in (attempt.goal, *attempt.known) for side in formula.args]
+    chosen = [c for c in chosen if sum(c.label in side for side in sides) < 2] or chosen
     equations = [attempt.scope.applied(unfold, call) for call in chosen]
-    attempt.failed |= {("unfold", c) for c, e in zip(chosen, equations, strict=True) if not e}
-    return attempt.rewrite(equations) or (bool(chosen) and not all(equations))
+    attempt.failed |= {call for call, found in zip(chosen, equations, strict=True) if not found}
+    return attempt.rewrite(equations) or not all(equations)
 
 
 def unfold_recursion(attempt: Attempt) -> bool:
     """Unfold a recursive call where that must help: in a base case, or towards another call."""
     calls = _recursive_calls(attempt)
-    useful = (c for c in calls if _ends(attempt, c) or any(_above(c, other) for other in calls))
+    highest = [call for call in calls if not any(_above(other, call) for other in calls)]
+    above = [call for call in highest if any(_above(call, other) for other in calls)]
+    useful = [call for call in calls if _ends(attempt, call)] or above
     return attempt.rewrite(attempt.scope.applied(unfold, call) for call in useful)
 
 

@@ -12,13 +12,14 @@ from derive.kernel.arithmetic import arithmetic
 from derive.kernel.definitions import unfold
 from derive.kernel.domain import definition_of, own_conditions, strict_parts
 from derive.kernel.errors import Refusal, TooLarge
+from derive.kernel.numeric import SIGNS
 from derive.kernel.refutation import evaluate
 from derive.kernel.terms import COMPARISONS, FALSE, ONE, Term, opposite, subterms, unbind
 from derive.kernel.theorem import Theorem
 from derive.prover.lemmas import OPAQUE, Lemma
-from derive.prover.linear import linear
+from derive.prover.linear import constant, linear
 
-STEPS = 20_000  # for one link; a count, so that a verdict does not depend on the machine
+STEPS = 10_000  # for one link; a count, so that a verdict does not depend on the machine
 _MAX_NESTING = 60  # of goals within goals
 
 _PARTIAL = ("div", "log", "sqrt", "factorial", "binomial", "call", "diff", "limit")
@@ -88,6 +89,10 @@ def is_simple(condition: Term) -> bool:
     return all(part == ONE or part.op in ("variable", *OPAQUE) for part in atoms)
 
 
+def _has_opaque(condition: Term) -> bool:
+    return any(part.op in OPAQUE for part in strict_parts(condition))
+
+
 class Scope:
     """Assumptions, and theorems whose hypotheses are all among them."""
 
@@ -135,8 +140,7 @@ class Scope:
             for part in strict_parts(*formula.args):
                 if part.op in _PARTIAL or (part.op == "pow" and own_conditions(part)):
                     for fact in logic.presupposed(formula, part):
-                        if fact.statement.free or fact.statement.kind == "f":
-                            self._record(logic.cut(fact, theorem))
+                        self._record(logic.cut(fact, theorem))
 
     def open(self, binder: Term, *others: Term) -> tuple[Term, Term]:
         """A binder's body, in a variable that nothing here mentions."""
@@ -207,6 +211,10 @@ class Scope:
                     return self.close(logic.connect(goal, which))
         if not goal.free and (computed := tried(evaluate, goal)):
             return computed
+        if goal.op in COMPARISONS and (excess := constant(goal.args[0] - goal.args[1])) is not None:
+            return (
+                self._follows(goal, []) if (excess > 0) - (excess < 0) in SIGNS[goal.op] else None
+            )
         if theorem := self._follows(goal, self.relevant(goal)):
             return theorem
         if not (helpers := self._helpers(goal)):
@@ -217,8 +225,11 @@ class Scope:
     def _follows(self, goal: Term, facts: list[Term]) -> Theorem | None:
         """By Z3: from the linear facts, which is quick, and only then from all."""
         simple = [fact for fact in facts if fact in self._simple]
-        for chosen in (simple, facts) if simple != facts else (facts,):
+        if not _has_opaque(goal):  # then an equation about a sum is of no use
+            facts = [f for f in facts if f in self._simple or f.op != "=" or not _has_opaque(f)]
+        for chosen in (simple, facts) if simple != facts else (simple,):
             key, memory = (goal, *chosen), self.effort.memory
+            self.effort.spend(0 if chosen is simple and is_simple(goal) else 5)
             if key not in memory:
                 memory[key] = tried(arithmetic, goal, chosen)
             if theorem := memory[key]:

@@ -1,6 +1,6 @@
 """The search for a proof: take a formula apart, make moves on a comparison, split into cases."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from derive.kernel import logic
@@ -8,11 +8,11 @@ from derive.kernel.calculus import derivative
 from derive.kernel.definitions import unfold
 from derive.kernel.domain import definition_of, strict_parts
 from derive.kernel.refutation import evaluate
-from derive.kernel.terms import COMPARISONS, Term, eq, is_integer, make, opposite
+from derive.kernel.terms import COMPARISONS, Term, between, eq, is_integer, make, opposite
 from derive.kernel.theorem import Theorem
 from derive.prover import limits, merging, ranges, rewriting
 from derive.prover.attempt import Attempt
-from derive.prover.closing import by_algebra, by_arithmetic
+from derive.prover.closing import by_algebra, by_arithmetic, unmatched
 from derive.prover.lemmas import by_name
 from derive.prover.scope import Doubts, Scope, Stuck, is_simple, tried
 
@@ -37,6 +37,8 @@ OPENING = (
     rewriting.differentiate,
     limits.take_limits,
     ranges.expand_charpoly,
+    merging.compare_plainly,
+    ranges.cut_lone_sum,
     rewriting.unfold_plain,
     rewriting.unfold_recursion,
 )
@@ -46,8 +48,10 @@ SEARCHING = (
     ranges.cut_at_special_index,
     partial(merging.compare_termwise, least=1),
     merging.match_products,
-    ranges.work_inside,
+    partial(ranges.work_inside, deep=False),
     merging.relate_sums,
+    partial(ranges.work_inside, deep=True),
+    merging.telescope,
     rewriting.use_more_lemmas,
     rewriting.unfold_blindly,
 )
@@ -103,6 +107,7 @@ def _defined(scope: Scope, term: Term) -> Theorem:
         return scope.close(logic.well_defined(term))
     if theorem := scope.knowing(scope.instances([term], {})).facts.get(goal):
         return theorem
+    equation: Theorem | None
     if term.op == "limit":
         equation = limits.find_limit(scope, term)
     elif term.op == "diff":
@@ -136,19 +141,33 @@ def compare(scope: Scope, goal: Term, splits: int = _MAX_SPLITS) -> Theorem:
 
 def _without_cases(attempt: Attempt, impatient: bool) -> Theorem | None:
     equation = attempt.goal.op == "="
-    while not (impatient and attempt.urgent):
+    while True:
         while any(move(attempt) for move in TIDYING):
             pass
-        if theorem := by_algebra(attempt) if equation else by_arithmetic(attempt):
+        postponed = equation and bool(unmatched(attempt))
+        if not postponed and (theorem := (by_algebra if equation else by_arithmetic)(attempt)):
             return theorem
         guards = [part.args[0] for part in strict_parts(attempt.goal) if part.op == "if"]
-        for guard in guards:
+        for guard in (*guards, *_switches(attempt)):
             attempt.scope.decide(guard, attempt.urgent)
         if impatient and attempt.urgent:
-            break
+            return None
         if not any(move(attempt) for move in OPENING + SEARCHING):
-            return by_arithmetic(attempt) if equation and _worth_asking_z3(attempt) else None
-    return None
+            theorem = by_algebra(attempt) if postponed else None
+            doubtful = equation and not theorem and _worth_asking_z3(attempt)
+            return by_arithmetic(attempt) if doubtful else theorem
+
+
+def _switches(attempt: Attempt) -> Iterator[Term]:
+    """`b = 0`, for each unknown value in a function's arguments that can only be 0 or 1."""
+    arguments = (a for part in strict_parts(attempt.goal) if part.op == "call" for a in part.args)
+    for call in _unknown_calls(*arguments):
+        if is_integer(call) and attempt.scope.evident(between(0, call, 1)):
+            yield eq(call, 0)
+
+
+def _unknown_calls(*terms: Term) -> list[Term]:
+    return [part for part in strict_parts(*terms) if part.op == "call" and not definition_of(part)]
 
 
 def _worth_asking_z3(attempt: Attempt) -> bool:
@@ -171,7 +190,7 @@ def by_cases(scope: Scope, goal: Term, condition: Term, then: Tactic) -> Theorem
 def _split(attempt: Attempt, then: Tactic) -> Tactic | None:
     """A way to split into cases: by the values of a bounded integer, or by a doubt."""
     scope, goal = attempt.scope, attempt.goal
-    calls = [p for p in strict_parts(goal) if p.op == "call" and not definition_of(p)]
+    calls = _unknown_calls(goal)
     bounded = [
         (v, values) for v in by_name(goal.free) + calls if len(values := _values(scope, v)) > 1
     ]

@@ -19,17 +19,19 @@ from derive.kernel.terms import (
     fresh,
     is_integer,
     join,
+    literal,
     make,
     number,
     variable,
 )
 from derive.prover.claims import Link, Place
-from derive.read.grammar import Node
+from derive.read.grammar import Node, parse
 from derive.read.text import Source
-from derive.read.tokens import BINDERS, BUILT_IN, value_of
+from derive.read.tokens import BINDERS, BUILT_IN, Lexer, value_of
 
 Placed = tuple[Term, Place]
 _MAX_ORDER = 20  # of a derivative
+_LOOK_ALIKE = str.maketrans("аеорсхукАВЕКМНОРСТХ", "aeopcxykABEKMHOPCTX")
 _ADVICE = {
     "e": "write exp(x) for e^x",
     "abs": "write sqrt(x^2)",
@@ -72,6 +74,13 @@ class Formulas:
     def error(self, node: Node | Token, cause: str) -> InputError:
         return self.source.error(first_token(node).start_pos or 0, cause)
 
+    def parse(self, rule: str, start: int, end: int) -> Node:
+        def arity(name: str) -> int | None:
+            found = self.local.get(name) or self.names.get(name)
+            return found.shown if isinstance(found, Function) else 0 if found else None
+
+        return parse(self.source, rule, Lexer(self.source, arity).tokens(start, end), start)
+
     def with_local(self, name: str, integer: bool) -> tuple[Formulas, Term]:
         taken = [v for v in self.local.values() if isinstance(v, Term)]
         var = fresh(variable(name + "'", integer), taken)
@@ -84,6 +93,8 @@ class Formulas:
         known = [other for other in (*self.local, *self.names) if "'" not in other]
         if len(name) > 1 and all(letter in known for letter in name):
             advice = f"did you mean {'*'.join(name)}?"
+        elif (latin := name.translate(_LOOK_ALIKE)) in known:
+            advice = f"it has a Cyrillic letter; did you mean {latin}?"
         elif name in _ADVICE:
             advice = _ADVICE[name]
         elif close := near_miss(name, [*known, *BUILT_IN, *BINDERS]):
@@ -118,10 +129,10 @@ class Formulas:
             op = "or" if node.data == "either" else "and"
             return join(op, [self.condition(children[0]), self.condition(children[2])])
         if node.data == "range":
-            (link, *others), last = self.links(children[0]) or [None], self.term(children[2])
-            if not link or others or link.formula.op != "=":
+            links, last = self.links(children[0]), self.term(children[2])
+            if [link.formula.op for link in links] != ["="]:
                 raise self.error(node, "a range is written k = a..b")
-            index, first = link.formula.args
+            index, first = links[0].formula.args
             if not is_integer(index):
                 raise self.error(node, "only an integer has a range; write a <= x <= b for a real")
             return make("and", make("<=", first, index), make("<=", index, last))
@@ -271,19 +282,14 @@ class Formulas:
         inner, x = self._moving(name) if at_point else (self, self.variable(name))
         if is_integer(x):
             raise self.error(name, f"{name} is an integer, so there is no derivative by it")
-        order = self.term(rest[1]).label if rest[0] == "," else 1
-        if (
-            len(rest) > 1
-            and not at_point
-            and (rest[0] != "," or order not in range(1, _MAX_ORDER + 1))
-        ):
-            raise self.error(
-                name,
-                f"the forms are diff(e, t), diff(e, t = a) and diff(e, t, 2), up to order {_MAX_ORDER}",
-            )
+        order = 1 if at_point or len(rest) == 1 else literal(self.term(rest[1]))
+        if (len(rest) > 1 and rest[0] not in "=,") or order not in range(1, _MAX_ORDER + 1):
+            forms = "diff(e, t), diff(e, t = a) and diff(e, t, 2)"
+            raise self.error(name, f"the forms are {forms}, up to order {_MAX_ORDER}")
         term, place = inner.placed(body)
         point = self.term(rest[1]) if at_point else x
-        return _derivative(term, x, point, order), _place(op, rest[-1], *[place] * (order == 1))
+        slope = _derivative(term, x, point, int(order or 1))
+        return slope, _place(op, rest[-1], *[place] * (order == 1))
 
     def _limit(self, op: Token, _: Token, body: Node, __: Token, name: Token, *rest: Any) -> Placed:
         if rest[-2].lower() not in ("inf", "infinity", "infty", "oo"):

@@ -9,12 +9,12 @@ from lark.lexer import Lexer
 
 from derive.read.text import Source
 
-Node = Tree
+Node = Tree[Token]
 
 # Punctuation stays in the trees, which gives every term its place in the text. One start rule,
 # led by a token that names the kind of statement, keeps the parser's tables small.
 _GRAMMAR = """
-statement: CLAIM claim | ASSUME assume | DEFINE define | ALONE alone
+statement: CLAIM claim | ASSUME assume | DEFINE define
 claim: chain (where | method | using)*
 where: FOR ALL? items
 method: BY WORD+ (items | FUNCTION)?
@@ -22,7 +22,6 @@ using: USING LABEL+
 assume: items where?
 define: CASE case ((CASE | COMMA CASE? | ELSE) case)* where?
 case: formula (IF condition | OTHERWISE)?
-alone: formula
 
 items: item (COMMA item)*
 ?item: condition | range
@@ -49,7 +48,7 @@ chain: formula (RELATION formula)*
 
 %declare NUMBER NAME FUNCTION LABEL WORD RAISED RELATION PLUS MINUS TIMES OVER POWER OPEN CLOSE
 %declare COMMA DOTS ARROW BANG PRIME ROOT FOR ALL BY USING IF ELSE OTHERWISE AND OR UNDEFINED
-%declare SUM PRODUCT DIFF LIMIT CHARPOLY CLAIM ASSUME DEFINE ALONE CASE
+%declare SUM PRODUCT DIFF LIMIT CHARPOLY CLAIM ASSUME DEFINE CASE
 """
 
 _USAGE = {
@@ -76,22 +75,25 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, parser="lalr", lexer=_Given, start="statement")
 
 
-def parse(source: Source, rule: str, tokens: Sequence[Token], end: int) -> Node:
-    """The tree of one statement. `end` is where to report that it stops too soon."""
+def nodes(node: Node) -> list[Node]:
+    return [child for child in node.children if isinstance(child, Tree)]
+
+
+def parse(source: Source, rule: str, tokens: Sequence[Token], start: int) -> Node:
+    """The tree of one statement, which begins at the offset `start`."""
     if rule == "define":  # an = that starts a line starts a case, and is no part of a guard
-        for before, token in zip((None, *tokens), tokens, strict=False):
-            if token == "=" and (not before or before.type == "COMMA" or before.line != token.line):
+        for last, token in zip((None, *tokens), tokens, strict=False):
+            if token == "=" and (not last or last.type == "COMMA" or last.line != token.line):
                 token.type = "CASE"
     given: Any = [Token(rule.upper(), rule), *tokens]
     try:
-        tree = _parser().parse(given).children[1]
+        return nodes(_parser().parse(given))[0]
     except UnexpectedToken as error:
         token = error.token
         stopped = token.type == "$END"
         before = [t for t in tokens if stopped or (t.start_pos or 0) < (token.start_pos or 0)]
-        offset = (before[-1].start_pos if before else end) if stopped else token.start_pos
+        offset = (before[-1].start_pos if before else start) if stopped else token.start_pos
         raise source.error(offset or 0, _complaint(source, token, before)) from None
-    return tree  # type: ignore[return-value]
 
 
 def _complaint(source: Source, token: Token, before: Sequence[Token]) -> str:

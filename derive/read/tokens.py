@@ -17,6 +17,7 @@ MAX_DIGITS = 4_000  # of a number as typed, and of its power of ten
 BUILT_IN = dict.fromkeys((*ELEMENTARY, "factorial"), 1) | {"binomial": 2}
 KEYWORDS = ("for", "by", "using", "if", "else", "otherwise", "and", "or", "undefined")
 BINDERS = ("sum", "product", "diff", "limit", "charpoly")
+_CLAUSES = ("FOR", "BY", "USING", "IF", "OTHERWISE")
 _ALIASES = {"ln": "log", "prod": "product", "lim": "limit", "binom": "binomial"}
 
 _SYMBOLS = {
@@ -80,9 +81,8 @@ class Lexer:
     def tokens(self, start: int, end: int) -> list[Token]:
         found: list[Token] = []
         for token in self._scan(start, end):
-            if found and self._repeated(found[-1], token):
-                found.pop()
-            elif found and found[-1].type == "COMMA" and token.type in ("FOR", "BY", "USING", "IF"):
+            needless = found and found[-1].type == "COMMA" and token.type in _CLAUSES
+            if needless or (found and self._repeated(found[-1], token)):
                 found.pop()
             found.append(token)
         while found and found[-1].type == "COMMA":

@@ -31,39 +31,50 @@ def _broken(step: Pieces, room: float, indent: str = "") -> list[str]:
     return [f"&{indent}{first}", *(rf"&{indent}\qquad {{}}{line}" for line in rest)]
 
 
-def rows(statements: Iterable[Statement | None]) -> list[str]:
-    """The rows of an alignment. None stands for statements that are left out."""
+def rows(statements: Iterable[Statement | None], room: float = LINE) -> list[str]:
+    """The rows of an alignment, with commas between statements. None stands for some left out."""
     chains = [_steps(_chain(statement)) if statement else None for statement in statements]
-    margin = max((width(c[0]) for c in chains if c and width(c[0]) < 0.3 * LINE), default=0.0)
-    found = []
+    sizes = [(width(c[0]), sum(map(width, c[1]))) for c in chains if c]
+    if len(chains) == 1 and chains[0] and sum(sizes[0]) < room:
+        return [" ".join(map(tex, (chains[0][0], *chains[0][1])))]
+    margin = max(left for left, _ in sizes)
+    if margin + max(right for _, right in sizes) > room:
+        margin = max((left for left, _ in sizes if left < 0.3 * room), default=0.0)
+    found: list[str] = []
     for chain in chains:
-        if not chain:
-            found.append(r"&\;\;\vdots")
-            continue
-        left, steps = chain
-        together = [piece for step in steps for piece in step]
-        if len(chains) == 1 and width(left) + width(together) < LINE:
-            return [f"{tex(left)} {tex(together)}"]
-        if width(together) < LINE - margin and len(chains) > 1:
-            steps = [together]
-        if width(left) <= margin:
-            own = [row for step in steps for row in _broken(step, LINE - margin)]
-            found += [f"{tex(left)} {own[0]}", *own[1:]]
-        else:
-            found += _broken(left, LINE - margin)
-            found += [
-                row for step in steps for row in _broken(step, LINE - margin - 1, r"\quad {}")
-            ]
+        if found and "vdots" not in found[-1]:
+            found[-1] = _punctuated(found[-1], ",")
+        found += _aligned(*chain, margin, room) if chain else [r"&\;\;\vdots"]
     return found
+
+
+def _aligned(left: Pieces, steps: list[Pieces], margin: float, room: float) -> list[str]:
+    room -= margin
+    if sum(map(width, steps)) < room and width(left) <= margin:
+        steps = [[piece for step in steps for piece in step]]
+    if width(left) <= margin:
+        first, *rest = (row for step in steps for row in _broken(step, room))
+        found = [f"{tex(left)} {first}", *rest]
+    else:
+        found = _broken(left, room)
+        found += [row for step in steps for row in _broken(step, room - 1, r"\quad {}")]
+    if found[1:] and width(steps[-1]) < 2.5:  # such as "= 0", which needs no line of its own
+        found[-2:] = [f"{found[-2]} {tex(steps[-1])}"]
+    return found
+
+
+def _punctuated(row: str, mark: str) -> str:
+    ending = r" \end{cases}"
+    return row.removesuffix(ending) + mark + ending if row.endswith(ending) else row + mark
 
 
 def display(
     statements: Statement | Iterable[Statement | None], tag: str = "", end: str = ""
 ) -> str:
     """A display of one statement or several. `tag` is its number, and `end` its punctuation."""
-    several = isinstance(statements, Iterable)
-    body = rows(statements if isinstance(statements, Iterable) else [statements])
-    body[-1] += rf"\,{end}" if end and not several else end
+    given = statements if isinstance(statements, Iterable) else [statements]
+    body = rows(given, LINE - (1.5 + 0.5 * len(tag) if tag else 0))
+    body[-1] = _punctuated(body[-1], end)
     if tag:
         body[(len(body) - 1) // 2] += rf" \tag{{{tag}}}"
     kind = "align*" if "&" in body[0].replace(r" & \text", "") else "equation*"
@@ -72,7 +83,7 @@ def display(
 
 def block(statements: Statement | Iterable[Statement | None]) -> str:
     """The same, for use inside an author's own display."""
-    body = rows(statements if isinstance(statements, Iterable) else [statements])
+    body = rows(statements if isinstance(statements, Iterable) else [statements], LINE - 8)
     if len(body) == 1 and "&" not in body[0].replace(r" & \text", ""):
         return body[0]
     return "\\begin{aligned}\n" + " \\\\\n".join(body) + "\n\\end{aligned}"

@@ -12,7 +12,7 @@ from derive.report.pieces import LINE, Piece, Pieces, bracketed, breakable, heig
 from derive.report.text import digits, opened, range_of
 
 RELATIONS = {"=": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
-_WIDEST = 0.6 * LINE  # of what cannot be broken; anything wider is set in a form that can
+_WIDEST = 0.55 * LINE  # of what cannot be broken; anything wider is set in a form that can
 _SCRIPT = 0.74
 _GREEK_NAMES = frozenset(GREEK.values())
 _OPEN_ENDED = ("sum", "product", "limit")  # they would swallow a factor that came after them
@@ -107,13 +107,13 @@ def pieces(term: Term, small: bool = False) -> Pieces:
 
 def _operand(term: Term, small: bool) -> Pieces:
     inner = pieces(term, small)
-    return bracketed(inner) if term.op in ("add", "neg") else inner
+    return bracketed(inner, small) if term.op in ("add", "neg") else inner
 
 
 def _base(term: Term, small: bool) -> Pieces:
     inner = pieces(term, small)
     whole = term.op in ("number", "variable", "call", "binomial", "if")
-    return inner if whole and "'" not in inner[-1].tex else bracketed(inner)
+    return inner if whole and "'" not in inner[-1].tex else bracketed(inner, small)
 
 
 def _raised(base: Pieces, exponent: Term) -> Pieces | None:
@@ -129,7 +129,7 @@ def _product(factors: Sequence[Term], small: bool) -> Pieces:
         inner, last = pieces(factor, small), i == len(factors) - 1
         greedy = not last and (factor.op in _OPEN_ENDED or _runs_on(factor, inner))
         if factor.op in ("add", "neg") or greedy or (factor.op == "mul" and i):
-            inner = bracketed(inner)
+            inner = bracketed(inner, small)
         if i:
             numeric = re.match(r"[0-9]|\\frac\{[0-9]", inner[0].tex)
             if numeric and factors[i - 1].op != "number" and inner[0].tex.startswith("\\"):
@@ -160,9 +160,9 @@ def _quotient(top: Term, bottom: Term, small: bool) -> Pieces:
     if not small and size < _WIDEST:
         return [Piece(rf"\frac{{{tex(above)}}}{{{tex(below)}}}", size + 0.3, 2)]
     if top.op in ("add", "div", *_OPEN_ENDED) or _runs_on(top, above):
-        above = bracketed(above)
+        above = bracketed(above, small)
     if bottom.op in ("add", "neg", "mul", "div", *_OPEN_ENDED):
-        below = bracketed(below)
+        below = bracketed(below, small)
     return [*above, Piece("/", 0.5, depth=0), *below]
 
 
@@ -188,7 +188,12 @@ def _call(term: Term, primes: int, small: bool) -> Pieces:
     if indices and "_" not in head.tex and not counts and width(indices) < 10:
         head = Piece(f"{head.tex}_{{{tex(indices)}}}", head.width + _SCRIPT * width(indices))
         pairs = [(p, arg) for p, arg in pairs if not is_integer(p)]
-    return [head, *bracketed(listed(pieces(arg, small) for _, arg in pairs))] if pairs else [head]
+    if not pairs:
+        return [head]
+    *inside, closing = bracketed(listed(pieces(arg, small) for _, arg in pairs), small)
+    if all(not arg.args for _, arg in pairs):  # as in P(t), which calls for no larger brackets
+        closing = replace(closing, height=0)
+    return [head, *inside, closing]
 
 
 def cases(term: Term, small: bool = False) -> Pieces:
@@ -201,7 +206,7 @@ def cases(term: Term, small: bool = False) -> Pieces:
     size = (
         1.15 * max(width(value) for value, _ in rows) + max(width(guard) for _, guard in rows) + 2.5
     )
-    if small or size > 0.85 * LINE:
+    if small or size > 0.7 * LINE:
         return bracketed(
             listed(([*v, Piece(r"\ ", 0.4), *breakable(g, 1)] for v, g in rows), r";\ ")
         )

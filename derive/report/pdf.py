@@ -10,9 +10,9 @@ from derive.errors import InputError
 
 _SECONDS = 120
 _ADVICE = (
-    "On Debian or Ubuntu install texlive-latex-base, texlive-latex-recommended and lmodern, and for "
-    "Cyrillic texlive-lang-cyrillic and cm-super-minimal; elsewhere TeX Live or MiKTeX with amsmath, "
-    "booktabs, geometry, lm and tools"
+    "On Debian or Ubuntu install texlive-latex-base, texlive-latex-recommended and lmodern, "
+    "and for Cyrillic texlive-lang-cyrillic and cm-super-minimal; elsewhere TeX Live or MiKTeX "
+    "with amscls, amsfonts, amsmath, booktabs, geometry and lm"
 )
 
 
@@ -34,7 +34,7 @@ def compiled(document: str) -> tuple[bytes, str]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "main.tex").write_text(document, encoding="utf-8")
-        for _ in range(3):  # long tables settle their widths over several runs
+        for _ in range(3):  # references settle over several runs
             try:
                 run = subprocess.run(
                     command,

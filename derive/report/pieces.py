@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-LINE = 35.0  # ems that a display may fill beside its number, on a text block of 16 cm at 11 pt
+LINE = 40.0  # ems that a display may fill, of the 41.5 in a text block of 16 cm at 11 pt
 _SIZES = (("", "", 0.39), (r"\bigl", r"\bigr", 0.46), (r"\biggl", r"\biggr", 0.74))
 
 
@@ -37,9 +37,9 @@ def breakable(pieces: Pieces, depth: int, resume: str = "") -> Pieces:
     return [replace(pieces[0], depth=depth, resume=resume), *pieces[1:]]
 
 
-def bracketed(pieces: Pieces) -> Pieces:
+def bracketed(pieces: Pieces, small: bool = False) -> Pieces:
     """Brackets of a fixed size, since a line cannot break between \\left and \\right."""
-    tall = height(pieces)
+    tall = 0 if small else height(pieces)
     left, right, size = _SIZES[tall]
     inner = [p if p.depth is None else replace(p, depth=p.depth + 3) for p in pieces]
     return [Piece(f"{left}(", size), *inner, Piece(f"{right})", size, max(tall, 1))]
@@ -47,7 +47,7 @@ def bracketed(pieces: Pieces) -> Pieces:
 
 def lines(pieces: Sequence[Piece], room: float) -> list[str]:
     """Break at the outermost places that leave each line reasonably full."""
-    found, start, lead = [], 0, ""
+    found, start, lead = list[str](), 0, ""
     while True:
         used, options = 1.3 * bool(lead), []
         for i in range(start, len(pieces)):

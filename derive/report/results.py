@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from derive.kernel.terms import number
-from derive.prover.claims import Claim, Fix, Place, Point, Status, Verdict
+from derive.prover.claims import Claim, Counterexample, Fix, Place, Point, Status, Verdict
 from derive.report.text import text
 
 _WIDTH = 100  # of a quoted line
@@ -49,8 +49,6 @@ def as_json(result: Result) -> dict[str, Any]:
 
 def result_of(claim: Claim, verdict: Verdict, file: str | None, source: str) -> Result:
     line = claim.line if verdict.link is None else claim.links[verdict.link].line
-    found = verdict.counterexample
-    values = found and _values(found.point) | {text(f): text(b) for f, b in found.functions.items()}
     lines = list(_explanation(claim, verdict, source))
     where = f"{file}:{line}" if file else claim.name
     return Result(
@@ -60,13 +58,17 @@ def result_of(claim: Claim, verdict: Verdict, file: str | None, source: str) -> 
         verdict=verdict.status,
         expected="refuted" if claim.erratum else "proved",
         rests_on=verdict.rests_on,
-        counterexample=values,
+        counterexample=_assigned(verdict.counterexample) if verdict.counterexample else None,
         message=f"{where}: {verdict.status}: " + "\n".join(lines) if lines else None,
     )
 
 
 def _values(point: Point) -> dict[str, str]:
     return {var.name: text(number(value)) for var, value in point.items()}
+
+
+def _assigned(found: Counterexample) -> dict[str, str]:
+    return _values(found.point) | {text(f): text(body) for f, body in found.functions.items()}
 
 
 def _listed(values: Mapping[str, str]) -> str:
@@ -90,8 +92,7 @@ def _explanation(claim: Claim, verdict: Verdict, source: str) -> Iterator[str]:
         "not shown": verdict.unshown and text(verdict.unshown),
     }
     if found:
-        functions = {text(call): text(body) for call, body in found.functions.items()}
-        details["at"] = _listed(_values(found.point) | functions)
+        details["at"] = _listed(_assigned(found))
         details["the sides"] = found.values and " and ".join(found.values)
     elif verdict.instances and verdict.instances[0]:
         others = len(verdict.instances) - 1

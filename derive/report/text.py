@@ -22,17 +22,12 @@ def digits(value: int | Fraction) -> str:
 
 def opened(binder: Term, around: Term) -> tuple[Term, Term]:
     """A binder's variable and body, renamed only if the name already means something there."""
-    taken = {v.name for v in around.free}
+    point = around.args[1] if around.op == "diff" else None
+    if point and point.op == "variable" and not is_integer(point) and point not in binder.free:
+        return point, body_at(binder, point)
+    taken = {var.name for var in binder.free}
     taken |= {part.label.name for part in subterms(binder) if part.op == "call"}
     stem = binder.label.name.rstrip("'")
-    if (
-        around.op == "diff"
-        and around.args[1] not in binder.free
-        and around.args[1].op == "variable"
-    ):
-        if not is_integer(around.args[1]):
-            return around.args[1], body_at(binder, around.args[1])
-    taken -= {v.name for v in around.free - binder.free}
     name = next(n for i in count() if (n := f"{stem}_{i}" if i else stem) not in taken)
     var = variable(name, is_integer(binder.label))
     return var, body_at(binder, var)

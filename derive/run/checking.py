@@ -1,8 +1,13 @@
 """Checking a proof file claim by claim, within the time allowed."""
 
 import math
+import os
+import re
 import time
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 
 from derive.errors import InputError
@@ -14,6 +19,8 @@ from derive.run.worker import Stopped, Worker
 PER_CLAIM = 20.0  # seconds, where no limit is given for the run
 READING = 60.0
 _LEAST_READING = 5.0
+_CLAIMS_PER_WORKER = 12
+_MAX_WORKERS = 4
 
 Progress = Callable[[str], None]
 
@@ -37,29 +44,43 @@ class Clock:
         self._end = self._end and self._end + seconds
 
 
-class ProofFile(Worker):
-    """A proof file, read and checked in a worker."""
+class ProofFile:
+    """A proof file, read and checked in workers. A long one is shared among several."""
 
-    def __init__(self, source: Source) -> None:
-        super().__init__("derive.run.jobs.ProofJob", source)
+    def __init__(self, source: Source, parallel: bool = True) -> None:
         self.source = source
         self.verdicts: dict[str, Verdict] = {}
         self._abandoned: dict[str, str] = {}
+        self._uses: dict[str, tuple[str, ...]] = {}
+        claims = len(re.findall(r"(?im)^[ \t]*claim\b", source.text)) if parallel else 0
+        count = max(1, min(claims // _CLAIMS_PER_WORKER, _processors(), _MAX_WORKERS))
+        self._workers = [Worker("derive.run.jobs.ProofJob", source) for _ in range(count)]
+        self._threads = ThreadPoolExecutor(count)
+
+    def __enter__(self) -> "ProofFile":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for worker in self._workers:
+            worker.close()
+        self._threads.shutdown()
 
     def outline(self, clock: Clock) -> list[Result]:
-        """The claims, unchecked. Reading has a limit of its own, and is not charged to the clock."""
-        start = time.monotonic()
+        """The claims, unchecked. Reading has its own limit, and is not charged to the clock."""
+        start, seconds = time.monotonic(), max(clock.left(READING), _LEAST_READING)
         try:
-            claims: list[Result] = self.call(max(clock.left(READING), _LEAST_READING), "outline")
+            read, *_ = self._threads.map(lambda w: w.call(seconds, "outline"), self._workers)
         except Stopped as stopped:
             raise InputError(f"cannot be read: {stopped}", self.source.name) from None
         clock.extend(time.monotonic() - start)
-        return claims
+        self._uses = {claim.name: using for claim, using in read}
+        return [claim for claim, _ in read]
 
-    def check(self, claim: Result, seconds: float) -> Result:
+    def check(self, claim: Result, seconds: float, worker: int = 0) -> Result:
         try:
+            abandoned = dict(self._abandoned)
             result: Result
-            result, verdict = self.call(seconds, "check", claim.name, self._abandoned)
+            result, verdict = self._workers[worker].call(seconds, "check", claim.name, abandoned)
         except Stopped as stopped:
             self._abandoned[claim.name] = str(stopped)
             verdict = Verdict("undecided", reason=str(stopped))
@@ -67,14 +88,49 @@ class ProofFile(Worker):
         self.verdicts[claim.name] = verdict
         return result
 
-    def results(self, clock: Clock, progress: Progress = lambda _: None) -> Iterator[Result]:
-        claims = self.outline(clock)
-        for i, claim in enumerate(claims, 1):
-            progress(f"{self.source.name}: claim {i} of {len(claims)}")
-            yield self.check(claim, clock.share(last=i == len(claims)))
+    def results(self, clock: Clock, progress: Progress = lambda _: None) -> list[Result]:
+        claims = {claim.name: claim for claim in self.outline(clock)}
+        queue = deque(_families(self._uses) if self._workers[1:] else [list(claims)])
+        found: dict[str, Result] = {}
+
+        def work(worker: int) -> None:
+            with suppress(IndexError):  # the queue is empty
+                while family := queue.popleft():
+                    for name in family:
+                        progress(f"{self.source.name}: {len(found)} of {len(claims)} claims")
+                        seconds = clock.share(last=not queue and name == family[-1])
+                        found[name] = self.check(claims[name], seconds, worker)
+
+        list(self._threads.map(work, range(len(self._workers))))
+        self.verdicts = {name: self.verdicts[name] for name in claims}
+        return [found[name] for name in claims]
 
     def document(self, title: str) -> str:
         try:
-            return str(self.call(READING, "document", self.verdicts, title))
+            return str(self._workers[0].call(READING, "document", self.verdicts, title))
         except Stopped as stopped:
             raise InputError(f"cannot be set in LaTeX: {stopped}", self.source.name) from None
+
+
+def _processors() -> int:
+    allowed = getattr(os, "sched_getaffinity", None)
+    return len(allowed(0)) if allowed else os.cpu_count() or 1
+
+
+def _families(uses: Mapping[str, Sequence[str]]) -> list[list[str]]:
+    """Claims that use each other, largest family first. A theorem cannot leave its process."""
+    head = {name: name for name in uses}
+
+    def root(name: str) -> str:
+        while head[name] != name:
+            head[name] = head[head[name]]
+            name = head[name]
+        return name
+
+    for name, used in uses.items():
+        for other in used:
+            head[root(name)] = root(other)
+    families: dict[str, list[str]] = {}
+    for name in uses:
+        families.setdefault(root(name), []).append(name)
+    return sorted(families.values(), key=len, reverse=True)

@@ -21,10 +21,10 @@ class ProofJob:
         self.claims = self.theory.claims
         self.checker = Checker(self.claims, prover)
 
-    def outline(self) -> list[Result]:
-        """Each claim, as yet undecided."""
+    def outline(self) -> list[tuple[Result, tuple[str, ...]]]:
+        """Each claim, as yet undecided, with the names of those that it uses."""
         waiting = Verdict("undecided")
-        return [result_of(claim, waiting, self.name, "") for claim in self.claims.values()]
+        return [(result_of(c, waiting, self.name, ""), c.using) for c in self.claims.values()]
 
     def check(self, name: str, abandoned: Mapping[str, str]) -> tuple[Result, Verdict]:
         """`abandoned` says why some claims are not to be tried again."""

@@ -39,6 +39,9 @@ class Worker:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._closed = True
         self._stop()
 
@@ -112,8 +115,11 @@ def serve() -> None:
     factory, arguments = pickle.load(requests)
     module, _, name = factory.rpartition(".")
     target = None
-    while requests.peek(1):  # type: ignore[attr-defined]
-        seconds, method, args = pickle.load(requests)
+    while True:
+        try:
+            seconds, method, args = pickle.load(requests)
+        except EOFError:
+            return
         faulthandler.dump_traceback_later(min(seconds, 1e6) + _GRACE, exit=True)
         try:
             target = target or getattr(import_module(module), name)(*arguments)

@@ -57,7 +57,7 @@ class Polynomials:
             )
             sides = _polynomial(map(number, row), ONE), _polynomial(steps, ONE)
             found.append(self.given.claim(f"recurrence[{m}]", *sides))
-        return found + self.nested
+        return found + self.named + self.nested
 
     @cached_property
     def roots(self) -> list[Claim]:
@@ -65,13 +65,18 @@ class Polynomials:
         pairs = enumerate(zip(self.expanded, products, strict=True), 1)
         return [self.given.claim(f"roots[{m}]", *sides) for m, sides in pairs]
 
-    @property
-    def named(self) -> list[Term]:
-        return [eq(self.given.call("H", m, X), h) for m, h in enumerate(self.expanded, 1)]
+    @cached_property
+    def named(self) -> list[Claim]:
+        """The first polynomials are the proof file's H."""
+        pairs = enumerate(self.expanded[:NESTED], 1)
+        return [
+            self.given.claim(f"polynomial[{m}]", self.given.call("H", m, X), h) for m, h in pairs
+        ]
 
     @property
     def factored(self) -> list[Term]:
-        return [eq(h.args[0], c.sides[-1]) for h, c in zip(self.named, self.roots, strict=True)]
+        """The ends of two checked equations that share their middle."""
+        return [eq(h.sides[0], c.sides[-1]) for h, c in zip(self.named, self.roots, strict=False)]
 
 
 def rate_term(multiples: dict[Term, int]) -> Term:
