@@ -31,11 +31,13 @@ SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (
 
 
 class Undefined(Refusal):
-    """A part certainly has no value. `call` is the outermost call that led to it, if any."""
+    """A part certainly has no value. The rest is for the message: the values of the variables
+    around the part, and the outermost call that led to it."""
 
     def __init__(self, part: Term) -> None:
         super().__init__("this is undefined")
         self.part = part
+        self.point: Point | None = None
         self.call: Term | None = None
 
 
@@ -125,6 +127,9 @@ class Evaluator:
         args = [self.value(arg, point) for arg in term.args if arg.op != "bind"]
         try:
             result = self._apply(term, args, point)
+        except Undefined as undefined:
+            undefined.point = undefined.point or point
+            raise
         except RecursionError:
             raise TooLarge("a recursion is too deep") from None
         if isinstance(result, fmpq):

@@ -112,6 +112,8 @@ class Counterexample:
     point: Point
     functions: Mapping[Term, Term]  # the unknown functions chosen, as calls on their parameters
     undefined: Term | None = None  # the part that has no value
+    indices: Point = field(default_factory=dict)  # the values of that part's own variables
+    call: Term | None = None  # the call in whose definition that part stands
     values: tuple[str, str] | None = None  # of the two sides, if they have any
 
 

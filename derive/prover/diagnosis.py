@@ -79,20 +79,20 @@ class Repair:
         formula, place = link.formula, link.place
         if not place:
             return
-        names = by_name(formula.free)
-        # Past the first link the left side has been confirmed by the link before.
-        for side in (1, 0) if first else (1,):
-            found = edits(formula.args[side], place.children[side], names)[:_MAX_EDITS]
-            likeliest = [edit for edit in found if edit.kind in ("sign", "number")]
-            solved = self._solved_numbers(formula, side, found)
-            for edit in chain(likeliest, solved, found[len(likeliest) :]):
-                if self._holds(new := _with(formula, side, edit.result), self.instances):
-                    yield edit.fix, new, []
-        if formula.op not in ("=", "!="):
-            turned = opposite(formula).op
-            for op in (formula.op[0] + "=", turned[0], turned[0] + "="):
+        if formula.op != "=":  # almost any edit can make an inequality true, so none is likely
+            turned = opposite(formula).op[0]
+            for op in (formula.op[0] + "=", turned, turned + "=") if formula.op != "!=" else ():
                 if self._holds(new := make(op, *formula.args), self.instances):
                     yield Fix("relation", Place(place.start, place.end), new), new, []
+            return
+        # Past the first link the left side has been confirmed by the link before.
+        for side in (1, 0) if first else (1,):
+            found = edits(formula.args[side], place.children[side], by_name(formula.free))
+            likeliest = [edit for edit in found if edit.kind in ("sign", "number")]
+            solved = self._solved_numbers(formula, side, found)
+            for edit in islice(chain(likeliest, solved, found[len(likeliest) :]), _MAX_EDITS):
+                if self._holds(new := _with(formula, side, edit.result), self.instances):
+                    yield edit.fix, new, []
 
     def _solved_numbers(self, formula: Term, side: int, found: Sequence[Edit]) -> Iterator[Edit]:
         """A wrong coefficient can be off by any amount: follow the line through two values."""

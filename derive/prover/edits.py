@@ -59,7 +59,8 @@ def _replacements(
 ) -> Iterator[tuple[str, Term]]:
     if parent == "diff":
         return
-    if parent not in ("mul", "div", "neg") and term != ZERO:
+    limit = parent in ("sum", "product") and term.op == "number"
+    if parent not in ("mul", "div", "neg") and term != ZERO and not limit:
         yield "sign", term.args[0] if term.op == "neg" else -term
     if term.op == "number":
         yield from (("number", number(term.label + step)) for step in (1, -1))
@@ -70,5 +71,6 @@ def _replacements(
         yield from (("name", name) for name in alike if name != term)
     if parent in (None, "add", "neg", "exp") and term.op != "neg" and term != ZERO:
         for factor in (number(2), *names):
-            yield "factor", join("mul", (factor, *parts(term, "mul"))) if term != ONE else factor
+            factors = sorted((factor, *parts(term, "mul")), key=lambda f: f.op != "number")
+            yield "factor", join("mul", (each for each in factors if each != ONE))
             yield "factor", term / factor

@@ -16,6 +16,7 @@ from derive.kernel.numeric import SIGNS, Evaluator, Undefined, Value
 from derive.kernel.refutation import PRECISIONS, refute
 from derive.kernel.terms import (
     ONE,
+    UNDEFINED,
     ZERO,
     Function,
     Term,
@@ -31,6 +32,7 @@ from derive.prover.claims import Counterexample, Point
 from derive.prover.closing import difference
 from derive.prover.lemmas import by_name
 from derive.prover.linear import constant, linear, solve
+from derive.prover.polynomials import fraction
 from derive.prover.proving import Prover
 
 _STEPS = 200_000  # of one evaluation
@@ -174,23 +176,27 @@ class Examples:
             if heavy >= 75 or (undefined and turn >= 30):
                 break
         for instance in undefined[:8]:
-            if found := self._confirmed(hypotheses, goal, instance):
-                return instance, found, held
+            for each in (self._shrunk(hypotheses, goal, instance, Undefined), instance):
+                if found := self._confirmed(hypotheses, goal, each):
+                    return each, found, held
         return None, None, held
 
-    def _shrunk(self, hypotheses: Sequence[Term], goal: Term, instance: Instance) -> Instance:
-        """A false instance with each value made as simple as it can be, one at a time."""
+    def _shrunk(
+        self, hypotheses: Sequence[Term], goal: Term, instance: Instance, fault: object = True
+    ) -> Instance:
+        """An instance with the same fault, and each value as simple as it can be."""
         if instance.choices or any(h.kind != "c" for h in hypotheses):
             return instance
-        point = dict(instance.point)
-        for var in [*point, *point]:
-            for value in points.simpler(var, point[var]):
-                trial = Instance({**point, var: value}, {})
-                with suppress(Refusal):
-                    if points.meets(hypotheses, trial.point) and self.seems_false(goal, trial):
-                        point[var] = value
-                        break
-        return Instance(point, {})
+
+        def fails(point: Point) -> bool:
+            try:
+                return points.meets(hypotheses, point) and (
+                    self.seems_false(goal, Instance(point, {})) is fault
+                )
+            except Refusal as refusal:
+                return type(refusal) is fault
+
+        return Instance(points.shrunk(instance.point, fails), {})
 
     def _confirmed(
         self, hypotheses: Sequence[Term], goal: Term, instance: Instance
@@ -202,14 +208,20 @@ class Examples:
         except Refusal:
             return None
         functions = {f(*f.parameters): choice.body for f, choice in found.choices.items()}
-        if found.undefined:
-            part = found.undefined.call or found.undefined.part
-            return Counterexample(found.point, functions, part)
+        if fault := found.undefined:
+            around = (fault.point or {}).items()
+            own = {
+                v: fraction(x) for v, x in around if v in fault.part.free and isinstance(x, fmpq)
+            }
+            indices = {var: x for var, x in own.items() if found.point.get(var) != x}
+            part = fault.call if fault.call and fault.part == UNDEFINED else fault.part
+            call = fault.call if fault.call != part else None
+            return Counterexample(found.point, functions, part, indices, call)
         values = None
         with suppress(Refusal):
             left, right = self.sides(goal, instance)
             values = _shown(left, right), _shown(right, left)
-        return Counterexample(found.point, functions, None, values)
+        return Counterexample(found.point, functions, values=values)
 
 
 def _shown(value: Value, other: Value) -> str:

@@ -2,7 +2,7 @@
 
 import random
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement, count, islice
 
@@ -47,9 +47,22 @@ def small(variables: Sequence[Term], most: int) -> Iterator[Point]:
     return islice(every(), most)
 
 
-def simpler(var: Term, value: Fraction) -> list[Fraction]:
-    pool = _INTEGERS if is_integer(var) else _REALS
-    return pool[: pool.index(value)] if value in pool else pool
+def shrunk(start: Point, keeps: Callable[[Point], bool]) -> Point:
+    """Make each value simpler, one at a time, for as long as the point keeps its property."""
+    point = dict(start)
+    for var in [*point, *point]:
+        pool, value = _INTEGERS if is_integer(var) else _REALS, point[var]
+        simpler = pool[: pool.index(value)] if value in pool else pool
+        point[var] = next((x for x in simpler if keeps({**point, var: x})), value)
+        if is_integer(var) and point[var] not in pool:
+            good, bad = int(point[var]), 0
+            while 1 < abs(good - bad) < 10**9:
+                middle = (good + bad) // 2
+                good, bad = (
+                    (middle, bad) if keeps({**point, var: Fraction(middle)}) else (good, middle)
+                )
+            point[var] = Fraction(good)
+    return point
 
 
 def generic(variables: Sequence[Term], most: int) -> Iterator[Point]:

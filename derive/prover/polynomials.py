@@ -79,15 +79,17 @@ def readable(form: Atoms, value: Ratio) -> Term:
         return number(0)
     size, powers = Fraction(1), [0] * len(form.atoms)
     sums: list[tuple[Term, int]] = []
+    below = _powers(form, value.bottom.degrees())
     for polynomial, side in ((value.top, 1), (value.bottom, -1)):
         content, factors = irreducible(polynomial)
         size *= fraction(content) ** side
         for factor, m in factors:
             rows = [(_powers(form, p), fraction(c)) for p, c in factor.terms()]
-            # An exponential is pulled out at its highest power, so that what is left decays.
+            # An exponential below the line is taken into the bracket, where it decays.
             for i, atom in enumerate(form.atoms):
-                falls = atom.logarithm and not _power_of(atom.logarithm)
-                shared = (max if falls else min)(row[i] for row, _ in rows)
+                least, most = (extreme(row[i] for row, _ in rows) for extreme in (min, max))
+                falls = atom.logarithm and not _power_of(atom.logarithm) and below[i]
+                shared = most if falls else least
                 powers[i] += shared * m * side
                 for row, _ in rows:
                     row[i] -= shared
@@ -133,7 +135,7 @@ def _monomial(form: Atoms, powers: list[int], size: Fraction, sums: list[tuple[T
             factors.append((make("factorial", atom.term.args[0]), -p))
         else:
             factors.append((atom.term, p))
-    factors.sort(key=lambda pair: _rank(pair[0]))
+    factors.sort(key=lambda pair: _rank(pair[0], [bracket for bracket, _ in sums]))
     for base, summands in exponents.items():
         power = simplified(join("add", summands))
         factors.append((make("exp", power) if base == ONE else base**power, 1))
@@ -146,8 +148,10 @@ def _monomial(form: Atoms, powers: list[int], size: Fraction, sums: list[tuple[T
     return -whole if size < 0 else whole
 
 
-def _rank(factor: Term) -> int:
-    """Integers, then other variables, then brackets, then functions."""
-    if factor.op == "variable":
-        return 0 if is_integer(factor) else 1
-    return 2 if factor.op == "add" else 3
+def _rank(factor: Term, brackets: list[Term]) -> int:
+    """The order of 2*n*lambda*(lambda + mu)*t*exp(t)."""
+    if factor.op != "variable":
+        return 2 if factor.op == "add" else 4
+    if is_integer(factor):
+        return 0
+    return 1 if len(factor.name) > 1 or any(factor in each.free for each in brackets) else 3

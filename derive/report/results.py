@@ -112,9 +112,9 @@ def _headline(claim: Claim, verdict: Verdict) -> str:
     if not found or verdict.link is None:
         return verdict.reason or ""
     if found.undefined:
-        return f"{_clipped(text(found.undefined))} is undefined" + " at the point below" * bool(
-            found.point
-        )
+        within = f", in {text(found.call)}," if found.call else ""
+        where = f" where {_listed(_values(found.indices))}" if found.indices else ""
+        return f"{_clipped(text(found.undefined))}{within} is undefined{where}"
     link = claim.links[verdict.link]
     before = claim.links[verdict.link - 1].line if verdict.link else claim.line
     if link.formula.op == "=":
