@@ -86,6 +86,11 @@ def dense(*rows):
         (log(sqrt(2)) * 2, log(2)),
         (x ** (n + 1), x * x**n),
         ((x * y) ** n, x**n * y**n),
+        ((x**n) ** k, x ** (n * k)),
+        ((x**n) ** k, (x**k) ** n),
+        ((x**n * y) ** k, x ** (n * k) * y**k),
+        ((ZERO**n) ** k, ZERO ** (n * k)),
+        ((number(-1) ** n) ** k, number(-1) ** (n * k)),
         (number(4) ** x, TWO ** (x * 2)),
         (number(-2) ** n, number(-1) ** n * TWO**n),
         (number(-1) ** (n * 2), 1),
@@ -143,6 +148,9 @@ def test_identities_that_need_a_sign(left, right, facts):
         (log(x**2), log(x) * 2),
         (number(-1) ** (x * 2), 1),
         ((x * y) ** t, x**t * y**t),
+        ((x**n) ** k, x ** (n + k)),
+        ((x**n) ** y, x ** (n * y)),
+        ((x ** (n * 2)) ** HALF, x**n),
         (f(x), f(y)),
         (over("sum", k, k, 1, n), over("product", k, k, 1, n)),
         (diff(x**2, x), diff(x**3, x)),
@@ -157,6 +165,12 @@ def test_equations_that_fail_somewhere(left, right):
 def test_both_sides_have_to_be_defined():
     assert states(algebra(eq(x / x, 1), never), eq(x / x, 1), ne(x, 0))
     assert states(algebra(eq(log(x), log(x)), never), eq(log(x), log(x)), gt(x, 0))
+
+
+def test_a_power_of_a_power_needs_its_inner_power():
+    theorem = algebra(eq((x**n) ** k, x ** (n * k)), never)
+    assert unmet(theorem, {x: 0, n: -1, k: -1})
+    assert not unmet(theorem, {x: 0, n: 0, k: -1})
 
 
 def test_what_the_oracle_grants_becomes_a_hypothesis():

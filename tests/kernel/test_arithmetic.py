@@ -28,6 +28,7 @@ from kernel.support import (
     sqrt,
     states,
     unknown,
+    unmet,
     when,
     x,
     y,
@@ -79,6 +80,13 @@ GRID = [Fraction(text) for text in ("-2", "-1", "-1/2", "0", "1/2", "1", "2", "3
         (lt(exp(x), exp(y)), [lt(x, y)]),
         (lt(log(x), log(y)), [gt(x, 0), lt(x, y)]),
         (eq(f(x), f(y)), [eq(x, y)]),
+        (ne(n * 2, k * 2 + 1), []),
+        (ge(n**2, n), []),
+        (ge(n * k, 1), [gt(n * k, 0)]),
+        (gt(n / 2, 0), [eq(n, 1)]),
+        (eq(f(n), f(x)), [eq(n, x)]),
+        (ge(when(gt(x, 0), n, k), 1), [gt(n, 0), gt(k, 0)]),
+        (ge(over("sum", k, k, 1, n), 1), [gt(over("sum", k, k, 1, n), 0)]),
     ],
     ids=repr,
 )
@@ -95,6 +103,15 @@ def test_what_follows(goal, given):
         (ge(x, 1), [gt(x, 0)]),
         (gt(x**2, 0), []),
         (integer(n / 2), []),
+        (eq(n / 2, 0), [eq(n, 1)]),
+        (ge(n / k, 1), [gt(n, 0), gt(k, 0)]),
+        (ge(n * x, 1), [gt(n * x, 0)]),
+        (ge(n**k, 1), [gt(n, 0)]),
+        (ge(n**-1, 1), [gt(n, 0)]),
+        (ge(when(gt(n, 0), n, x), 1), [gt(x, 0)]),
+        (ge(binomial(x, k), 1), [gt(binomial(x, k), 0)]),
+        (ge(inverse_factorial(n), 1), [ge(n, 0)]),
+        (ge(f(n), 1), [gt(f(n), 0)]),
         (gt(x**n, 0), [ne(x, 0)]),
         (eq(ZERO**n, 0), [ge(n, 0)]),
         (ge(binomial(n, k), 0), []),
@@ -113,6 +130,24 @@ def test_what_does_not_follow(goal, given):
 def test_the_goal_has_to_be_defined():
     assert states(arithmetic(ge(sqrt(x), 0), []), ge(sqrt(x), 0), ge(x, 0))
     assert states(arithmetic(eq(x / x, 1), []), eq(x / x, 1), make("!=", x, 0))
+
+
+def test_a_side_condition_that_is_used_stays_a_hypothesis():
+    theorem = arithmetic(gt(x + log(x) * 0, 0), [])
+    assert unmet(theorem, {x: -1}) == [gt(x, 0)]
+
+
+def test_a_side_condition_with_a_quantifier_is_kept_and_not_used():
+    total = over("sum", x / k, k, 0, n)
+    poles = forall(k, between(0, k, n), ne(k, 0))
+    assert states(arithmetic(le(total, total), []), le(total, total), poles)
+    with refuses("does not follow by arithmetic"):
+        arithmetic(lt(n + total * 0, 0), [])
+
+
+def test_a_side_condition_of_a_branch_is_not_used_outside_it():
+    with refuses("does not follow by arithmetic"):
+        arithmetic(gt(x + when(gt(x, 0), log(x), 0) * 0, 0), [])
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,14 @@ from kernel.support import (
     y,
 )
 
-from derive.kernel.calculus import continuity, decay, derivative, differentiated, same_function
+from derive.kernel.calculus import (
+    continuity,
+    decay,
+    derivative,
+    differentiated,
+    same_function,
+    vanishing,
+)
 from derive.kernel.terms import (
     ELEMENTARY,
     ONE,
@@ -205,7 +212,35 @@ def test_what_is_not_one_exponential(body):
         decay(limit(body), ZERO)
 
 
-@pytest.mark.parametrize("rule", [continuity, decay])
+def test_an_exponential_vanishes_if_its_exponent_falls_without_bound():
+    term, u = limit(exp(-(x**2))), -(x**2)
+    needs = forall(x, gt(x, 0), lt(u, 0)), eq(limit(ONE / u), 0)
+    assert states(vanishing(term, ZERO), eq(term, 0), *needs)
+
+
+def test_an_exponent_that_rises_or_settles_does_not_vanish():
+    assert unmet(vanishing(limit(exp(x)), ZERO), {}) == [forall(x, gt(x, 0), lt(x, 0))]
+    u = -(x / (x + 1))
+    assert unmet(vanishing(limit(exp(u)), ZERO), {}) == [eq(limit(ONE / u), 0)]
+
+
+def test_vanishing_needs_a_defined_exponent_and_start():
+    theorem = vanishing(limit(exp(-sqrt(x))), log(y))
+    assert {gt(y, 0), forall(x, gt(x, log(y)), ge(x, 0))} <= set(theorem.hypotheses)
+
+
+def test_the_start_is_not_captured_by_the_limit():
+    theorem = vanishing(limit(exp(-x)), x)
+    assert forall(t, gt(t, x), lt(-t, 0)) in theorem.hypotheses
+
+
+@pytest.mark.parametrize("body", [-x, TWO**-x, x * exp(-x)], ids=repr)
+def test_only_an_exponential_vanishes(body):
+    with refuses("not an exponential"):
+        vanishing(limit(body), ZERO)
+
+
+@pytest.mark.parametrize("rule", [continuity, decay, vanishing])
 def test_rules_for_limits_take_limits(rule):
     with refuses("not a limit"):
         rule(x, ZERO)

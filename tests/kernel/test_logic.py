@@ -39,6 +39,7 @@ from derive.kernel.terms import (
     ZERO,
     Term,
     between,
+    bind,
     diff,
     eq,
     forall,
@@ -245,3 +246,27 @@ def test_congruence_rewrites_under_a_binder():
     term = over("sum", x / k, k, 1, n)
     theorem = logic.congruence(term, [assume(eq(x, y))])
     assert states(theorem, eq(term, over("sum", y / k, k, 1, n)), defined(term), eq(x, y))
+
+
+def test_congruence_leaves_a_bound_variable_alone():
+    theorem = logic.congruence(diff(x * y, x), [assume(eq(x, 1))])
+    assert theorem.statement == eq(diff(x * y, x), make("diff", bind(t, t * y), 1))
+
+
+def test_congruence_needs_a_defined_term():
+    theorem = logic.congruence(x / y, [assume(eq(y, 0))])
+    assert unmet(theorem, {x: 1, y: 0}) == [defined(x / y)]
+
+
+def test_congruence_keeps_citations():
+    diagonal = cited.triangular(charpoly(when(eq(k, j), 1, 0), 1, n))
+    assert logic.congruence(diagonal.statement.args[0] + 1, [diagonal]).rests_on == {
+        cited.TRIANGULAR
+    }
+
+
+def test_congruence_takes_a_number_and_equations():
+    with refuses("only equations can rewrite"):
+        logic.congruence(x, [assume(le(x, y))])
+    with refuses("cannot take these arguments"):
+        logic.congruence(gt(x, 0), [assume(eq(x, y))])
