@@ -125,6 +125,10 @@ def continuity(term: Term, start: Term) -> Theorem:
     x, body, needs = _eventually(term, start)
     if x not in body.free:
         return _theorem(eq(term, body), conditions(body))
+    if body.op == "sum" and x not in body.args[1].free | body.args[2].free:
+        k, each = unbind(body.args[0], body.free)
+        total = over("sum", make("limit", bind(x, each)), k, *body.args[1:])
+        return _theorem(eq(term, total), conditions(total))
     require(
         body.op in ("add", "neg", "mul", "div", "pow", *ELEMENTARY), "not known to be continuous"
     )

@@ -1,6 +1,6 @@
 """The value of a term at a point: an exact rational, or an Arb ball that contains it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -10,7 +10,7 @@ from derive.kernel.calculus import differentiated
 from derive.kernel.definitions import Prove, asked, shown_by
 from derive.kernel.domain import definition_of
 from derive.kernel.errors import Refusal, TooLarge
-from derive.kernel.rational import bits, check_bits, factorial_of
+from derive.kernel.rational import MAX_BITS, bits, check_bits, factorial_of
 from derive.kernel.terms import (
     ELEMENTARY,
     Term,
@@ -76,8 +76,8 @@ class Evaluator:
         if condition.op not in SIGNS:
             raise Unsure("a quantifier cannot be evaluated")
         left, right = condition.args
-        gap = self.value(left, point) - self.value(right, point)
-        return self._sign(gap, point, left, right) in SIGNS[condition.op]
+        here, there = self.values(condition.args, point)
+        return self._sign(here - there, point, left, right) in SIGNS[condition.op]
 
     def _sign(self, value: Value, point: Point, left: Term, right: Term | int = 0) -> int:
         if value > 0 or value < 0 or value == 0:  # on balls, each is true only if it is certain
@@ -111,6 +111,18 @@ class Evaluator:
         if self._steps < 0:
             raise TooLarge("an evaluation takes too many steps")
 
+    def values(self, terms: Sequence[Term], point: Point) -> list[Value]:
+        """The values of terms that are all needed: one undefined outweighs any that is unsure."""
+        found, doubt = [], None
+        for term in terms:
+            try:
+                found.append(self.value(term, point))
+            except Unsure as unsure:
+                doubt = unsure
+        if doubt:
+            raise doubt
+        return found
+
     def value(self, term: Term, point: Point) -> Value:
         self._spend(1)
         match term.op:
@@ -124,7 +136,7 @@ class Evaluator:
                 return self.value(term.args[1 if self.holds(term.args[0], point) else 2], point)
             case "limit":
                 return self._limit(term, point)
-        args = [self.value(arg, point) for arg in term.args if arg.op != "bind"]
+        args = self.values([arg for arg in term.args if arg.op != "bind"], point)
         try:
             result = self._apply(term, args, point)
         except Undefined as undefined:
@@ -230,6 +242,7 @@ class Evaluator:
     def _derivative(self, term: Term, point: Point) -> Value:
         self.value(body_at(*term.args), point)
         if (slope := differentiated(term)) != term:
+            self._spend(5 * slope.size)
             try:
                 return self.value(slope, point)
             except Undefined:
@@ -276,12 +289,12 @@ def _fold(adding: bool, values: list[Value]) -> Value:
 
 
 def _integer_power(base: Value, exponent: fmpz) -> Value:
-    if isinstance(base, arb):
-        return base**exponent if exponent else fmpq(1)
-    if bits(base) <= 1 and exponent:  # 0, 1 or -1
+    if isinstance(base, fmpq) and bits(base) <= 1 and exponent:  # 0, 1 or -1
         return base if exponent % 2 else base * base
-    check_bits(bits(base) * abs(exponent))
-    return base ** int(exponent)
+    if isinstance(base, fmpq) and bits(base) * abs(exponent) <= MAX_BITS:
+        return base ** int(exponent)
+    check_bits(exponent.bit_length() * 10_000)
+    return arb(base) ** exponent if exponent else fmpq(1)
 
 
 def _determinant(order: int, cells: Mapping[tuple[int, int], Value]) -> Value:

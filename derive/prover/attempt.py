@@ -58,7 +58,7 @@ class Attempt:
         equations = [equation for equation in candidates if equation]
         if not equations:
             return False
-        self.scope.effort.spend(len(equations))
+        self.scope.effort.spend(len(equations) + min(self.goal.size // 100, 200))
         goal, known = self.goal, self.known
         if (new := logic.rewrite(goal, equations)[0].statement) != goal:
             self.rounds.append((goal, equations))
@@ -81,7 +81,7 @@ class Attempt:
         return self.scope.evident(condition) is not None
 
     def normal(self, terms: Sequence[Term]) -> tuple[NormalForm, list[Ratio]]:
-        self.scope.effort.spend(5)
+        self.scope.effort.spend(5 + min(sum(term.size for term in terms) // 50, 200))
         form = NormalForm(self.granted)
         return form, form.of(terms)
 

@@ -124,6 +124,7 @@ class Fix:
     kind: Literal["sign", "replace", "remove", "relation", "condition"]
     place: Place | None = None
     term: Term | None = None  # the replacement, the corrected link, or the missing condition
+    bracketed: bool = False  # whether the replacement needs brackets where it goes
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from functools import partial
 from derive.kernel.terms import ONE, ZERO, Term, bind, is_integer, join, number, parts, unbind
 from derive.prover.claims import Fix, Place
 
-KINDS = ("sign", "number", "index", "name", "factor")  # the likeliest first
+KINDS = ("sign", "number", "index", "name", "surplus", "factor")  # the likeliest first
 
 
 @dataclass(frozen=True)
@@ -37,17 +37,29 @@ def _edits(
     whole: Callable[[Term], Term],
 ) -> Iterator[Edit]:
     if term.op == "bind":
-        index, body = unbind(term, frozenset(names))
-        yield from _edits(body, place, [*names, index], None, lambda new: whole(bind(index, new)))
+        visible = [name for name in names if name.name != term.label.name]
+        index, body = unbind(term, frozenset(visible))
+        yield from _edits(body, place, [*visible, index], None, lambda new: whole(bind(index, new)))
         return
     for kind, new in _replacements(term, names, parent) if term.kind == "n" else ():
-        fix = Fix("sign", place) if kind == "sign" else Fix("replace", place, new)
+        fix = (
+            Fix("sign", place)
+            if kind == "sign"
+            else Fix("replace", place, new, _loose(new, parent))
+        )
         yield Edit(kind, term, new, whole, fix)
     for i, (arg, inner) in enumerate(zip(term.args, place.children, strict=False)):
         before, after = term.args[:i], term.args[i + 1 :]
         yield from _edits(arg, inner, names, term.op, partial(_put, whole, term, i))
         if term.op in ("mul", "add"):
-            yield Edit("factor", term, join(term.op, before + after), whole, Fix("remove", inner))
+            yield Edit("surplus", term, join(term.op, before + after), whole, Fix("remove", inner))
+
+
+def _loose(term: Term, parent: str | None) -> bool:
+    """Whether a term needs brackets as an argument of this operator."""
+    if parent in ("mul", "neg"):
+        return term.op in ("add", "neg")
+    return parent in ("div", "pow", "factorial", "sqrt") and term.op in ("add", "neg", "mul", "div")
 
 
 def _put(whole: Callable[[Term], Term], term: Term, i: int, new: Term) -> Term:

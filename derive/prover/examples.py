@@ -145,7 +145,8 @@ class Examples:
         point = points.exact(instance.point)
         left, right = interpret([goal], instance.choices)[0].args
         with ctx.workprec(PRECISIONS[-1]):
-            return judge.value(left, point), judge.value(right, point)
+            first, second = judge.values([left, right], point)
+        return first, second
 
     def seems_false(self, goal: Term, instance: Instance) -> bool:
         """A screen, which takes sides that agree to the working precision as equal."""
@@ -226,7 +227,7 @@ class Examples:
 
 def _shown(value: Value, other: Value) -> str:
     """A value in few digits, but in enough to tell it from the other."""
-    if isinstance(value, fmpq) and value.height_bits() < 64:
+    if isinstance(value, fmpq) and value.height_bits() < (64 if value.q == 1 else 24):
         return str(value)
     if not (value > 0 or value < 0):
         return "0"  # to hundreds of digits
@@ -259,7 +260,11 @@ def _points(
         return (p for p in candidates if p is not None and points.meets(plain, p))
 
     if not thorough:
-        yield from islice(valid(points.generic(variables, 40)), 3)
+        for turn, usual in enumerate(islice(valid(points.generic(variables, 40)), 2)):
+            yield usual
+            if turn:  # where a forgotten condition shows
+                reals = [var for var in variables if not is_integer(var)]
+                yield from valid({**usual, var: Fraction(x)} for x in (0, -1) for var in reals[:4])
         return
     wishes = [*points.small(variables, 1), *points.generic(variables, 3)]
     first = None
@@ -284,6 +289,7 @@ def _solved(hypotheses: Sequence[Term]) -> list[Term]:
         for var in linear(difference(equation)) if equation.op == "=" else ():
             value = solve(difference(equation), var) if var.op == "variable" else None
             if value is not None and var not in value.free:
-                rest = [make("<", value - 1, value), *hypotheses[:i], *hypotheses[i + 1 :]]
+                defined = make("<", difference(equation) - 1, difference(equation))
+                rest = [defined, *hypotheses[:i], *hypotheses[i + 1 :]]
                 return _solved([replace(h, {var: value}) for h in rest])
     return list(hypotheses)

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 
-from derive.kernel import calculus, logic
+from derive.kernel import calculus, logic, sums
 from derive.kernel.normal import NormalForm
-from derive.kernel.terms import ONE, ZERO, Term, bind, eq, join, make, number, subterms
+from derive.kernel.terms import ONE, ZERO, Term, bind, eq, join, make, number, parts, subterms
 from derive.kernel.theorem import Theorem
-from derive.prover import ranges, rewriting
+from derive.prover import merging, ranges, rewriting
 from derive.prover.attempt import Attempt
+from derive.prover.closing import known_equations, remainder
 from derive.prover.lemmas import by_name
-from derive.prover.polynomials import Powers, collect, depending_on, simplified
+from derive.prover.polynomials import Powers, collect, depending_on, readable, simplified
 from derive.prover.scope import Scope, Stuck, tried
 
 _UNFOLDING = (
@@ -19,6 +20,16 @@ _UNFOLDING = (
     rewriting.unfold_plain,
     rewriting.unfold_recursion,
     lambda attempt: take_limits(attempt),
+)
+
+
+_SUMMING = (
+    rewriting.tidy_indices,
+    ranges.write_out,
+    rewriting.use_lemmas,
+    lambda attempt: (
+        attempt.first_time("sums") and (merging.relate_sums(attempt) or merging.telescope(attempt))
+    ),
 )
 
 
@@ -61,8 +72,43 @@ class _Search:
 
     def _value(self, term: Term) -> Theorem:
         self.scope.effort.spend(5)
-        theorem = tried(self._by_parts, term) or tried(self._by_growth, term)
-        return theorem or self.scope.close(calculus.vanishing(term, self.start))
+        summed = any(part.op == "sum" and part.loose for part in subterms(term.args[0]))
+        for way in (
+            self._by_parts,
+            *([self._by_terms, self._in_closed_form] * summed),
+            self._by_growth,
+        ):
+            if theorem := tried(way, term):
+                return theorem
+        return self.scope.close(calculus.vanishing(term, self.start))
+
+    def _by_terms(self, term: Term) -> Theorem:
+        """Term by term, once any factors have been taken into the sum."""
+        late, x, body = self._open(term)
+        if body.op == "sum":
+            step = self.scope.close(calculus.continuity(term, self.start))
+            total = step.statement.args[1]
+            inner, index, each = ranges.inside(self.scope, total, self.start)
+            value = _Search(inner, self.start).unfolded(each)
+            return logic.chain(step, ranges.each_term(self.scope, index, total, value))
+        sums_first = sorted(parts(body, "mul"), key=lambda factor: factor.op != "sum")
+        taken_in = late.close(sums.linearity([(join("mul", sums_first[1:]), sums_first[0])]))
+        bodies = logic.chain(late.prove(eq(body, taken_in.statement.args[0])), taken_in)
+        new = self._by_terms(make("limit", bind(x, bodies.statement.args[1])))
+        return self._through(term, x, bodies, new)
+
+    def _in_closed_form(self, term: Term) -> Theorem:
+        """Where lemmas or the rules of sums remove the sums from the function."""
+        late, x, body = self._open(term)
+        attempt = Attempt(late, eq(body, 0))
+        while any(move(attempt) for move in _SUMMING):
+            pass
+        form, row = remainder(attempt, known_equations(attempt))
+        closed = readable(form, row.value)
+        if any(part.op == "sum" and x in part.free for part in subterms(closed)):
+            raise Stuck(term)
+        new = self._value(make("limit", bind(x, closed)))
+        return self._through(term, x, late.prove(eq(body, closed)), new)
 
     def _by_parts(self, term: Term, known: bool = False) -> Theorem:
         """By continuity. With `known`, every summand is a constant or one that decays."""
@@ -70,6 +116,8 @@ class _Search:
             return zero
         step = calculus.continuity(term, self.start)
         outer = step.statement.args[1]
+        if outer.op == "sum" and outer != term.args[0].args[0]:
+            raise Stuck(term)
         moving = term.args[0].args[0].args if term.args[0].args[0].loose else ()
         inner = [new for old, new in zip(moving, outer.args, strict=False) if old.loose]
         values = [self._by_parts(part, True) if known else self._value(part) for part in inner]

@@ -47,6 +47,7 @@ from derive.prover.rewriting import unfold_plain
 from derive.prover.scope import Stuck, tried
 
 _MAX_DEGREE = 6
+_MAX_NESTED = 3
 _MAX_SUMS = 6
 _MAX_ALIGNMENTS = 6
 
@@ -72,7 +73,7 @@ class Copy:
 
 def compare_termwise(attempt: Attempt, least: int) -> bool:
     """Bring `least` or more of the goal's sums under one sign, and prove what the body is."""
-    if len(attempt.parts("sum")) < least:
+    if len(attempt.parts("sum")) < least or attempt.scope.ranges >= _MAX_NESTED:
         return False
     for equations in dict.fromkeys(((), tuple(known_equations(attempt)))):
         form, row = tried(remainder, attempt, equations) or (None, None)

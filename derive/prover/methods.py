@@ -3,7 +3,7 @@
 from functools import partial, reduce
 
 from derive.kernel import cited, logic
-from derive.kernel.domain import strict_parts
+from derive.kernel.domain import definition_of, strict_parts
 from derive.kernel.normal import NormalForm
 from derive.kernel.rational import Ratio
 from derive.kernel.terms import (
@@ -91,25 +91,30 @@ def induction_variables(goal: Term) -> list[Term]:
     return list(dict.fromkeys(v for p in places for v in by_name(p.free) if is_integer(v)))
 
 
+def is_unknown_at_variables(term: Term) -> bool:
+    unknown = term.op == "call" and not definition_of(term)
+    return unknown and [arg.op for arg in term.args] == ["variable"] * 2
+
+
 def by_uniqueness(scope: Scope, goal: Term) -> Theorem:
     """Prove `X(k, t) = v` from an assumed system of equations for X."""
     unknown = goal.args[0]
-    if unknown.op == "call" and len(unknown.args) == 2 and unknown.args[1].op == "variable":
-        slope = diff(unknown, unknown.args[1])
-        for lemma in scope.lemmas:
-            values = next(lemma.matches([slope]), None)
-            if values is None or lemma.conclusion.op != "=":
-                continue
-            table = dict(zip(lemma.slots, values, strict=True))
-            equation = replace(lemma.conclusion, table)
-            right = equation.args[1]
-            if equation.args[0] != slope:
-                right = _collected(slope - difference(equation))
-            for premise in (replace(premise, table) for premise in lemma.premises):
-                if premise.op == "and" and premise.args[0].args[1] == unknown.args[0]:
-                    first, last = premise.args[0].args[0], premise.args[1].args[1]
-                    if rule := tried(cited.uniqueness, goal, first, last, right):
-                        return scope.close(rule)
+    if not is_unknown_at_variables(unknown):
+        return logic.symmetry(by_uniqueness(scope, make("=", *reversed(goal.args))))
+    slope = diff(unknown, unknown.args[1])
+    for lemma in scope.lemmas:
+        values = next(lemma.matches([slope]), None)
+        if values is None or lemma.conclusion.op != "=":
+            continue
+        table = dict(zip(lemma.slots, values, strict=True))
+        equation = replace(lemma.conclusion, table)
+        solved = equation.args[0] == slope
+        right = equation.args[1] if solved else _collected(slope - difference(equation))
+        for premise in (replace(premise, table) for premise in lemma.premises):
+            if premise.op == "and" and premise.args[0].args[1] == unknown.args[0]:
+                first, last = premise.args[0].args[0], premise.args[1].args[1]
+                if rule := tried(cited.uniqueness, goal, first, last, right):
+                    return scope.close(rule)
     raise Stuck(goal)
 
 
@@ -128,6 +133,4 @@ def _collected(term: Term) -> Term:
 def by_similarity(scope: Scope, goal: Term, through: Term) -> Theorem:
     """Prove two characteristic polynomials equal; `through` gives the entries of B in MB = BU."""
     left, right = goal.args
-    if goal.op != "=" or not left.op == right.op == "charpoly":
-        raise Stuck(goal)
     return scope.close(cited.similar(left, right, make("charpoly", through, *left.args[1:])))

@@ -59,17 +59,25 @@ class Prover:
         return None
 
 
+def fits(method: Method, goal: Term) -> bool:
+    """Whether a link has the form that a cited theorem concludes."""
+    if method.name == "uniqueness":
+        return goal.op == "=" and any(map(methods.is_unknown_at_variables, goal.args))
+    matrices = goal.op == "=" and {side.op for side in goal.args} == {"charpoly"}
+    return matrices or method.name != "similarity"
+
+
 def _tactics(goal: Term, method: Method | None) -> Iterator[Tactic]:
     """A method is a hint: in a chain it may suit one link only, so the others are tried too."""
     named = method.terms if method and method.name == "induction" else ()
-    match method:
+    match method if method and fits(method, goal) else None:
         case Method("induction", (var,)) if var in goal.free:
             yield partial(methods.by_induction, var=var)
         case Method("cases", conditions):
             yield partial(_by_all_cases, conditions=conditions)
-        case Method("uniqueness") if goal.args[0].op == "call":
+        case Method("uniqueness"):
             yield methods.by_uniqueness
-        case Method("similarity", (matrix,)) if {side.op for side in goal.args} == {"charpoly"}:
+        case Method("similarity", (matrix,)):
             yield partial(methods.by_similarity, through=matrix)
     yield Scope.prove
     for var in methods.induction_variables(goal)[:2]:

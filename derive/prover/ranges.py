@@ -22,7 +22,9 @@ MAX_TERMS = 1_000  # that are written out
 def inside(scope: Scope, term: Term, *others: Term) -> tuple[Scope, Term, Term]:
     """The scope within a sum or a product, its index, and its body."""
     index, body = scope.open(term.args[0], term, *others)
-    return scope.given(between(term.args[1], index, term.args[2])), index, body
+    inner = scope.given(between(term.args[1], index, term.args[2]))
+    inner.ranges = scope.ranges + 1
+    return inner, index, body
 
 
 def each_term(scope: Scope, index: Term, term: Term, bodies: Theorem) -> Theorem:

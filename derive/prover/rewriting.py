@@ -6,18 +6,19 @@ from flint import fmpq
 
 from derive.kernel import logic
 from derive.kernel.algebra import algebra
-from derive.kernel.calculus import derivative
+from derive.kernel.calculus import derivative, same_function
 from derive.kernel.definitions import unfold
 from derive.kernel.domain import definition_of, strict_parts
 from derive.kernel.numeric import Evaluator, exact_term
 from derive.kernel.refutation import evaluate
-from derive.kernel.terms import ONE, Term, eq, is_integer, make, number, subterms
+from derive.kernel.terms import ONE, Term, bind, eq, is_integer, make, number, subterms
 from derive.kernel.theorem import Theorem
 from derive.prover.attempt import Attempt, Move
 from derive.prover.closing import difference, known_equations
 from derive.prover.lemmas import OPAQUE
 from derive.prover.linear import constant, gap, linear, solve, tidy
-from derive.prover.scope import Scope, is_simple, symbols, tried
+from derive.prover.polynomials import simplified
+from derive.prover.scope import Scope, Stuck, is_simple, symbols, tried
 
 _MAX_BLIND_UNFOLDINGS = 2
 
@@ -140,7 +141,25 @@ def differentiate(attempt: Attempt) -> bool:
     """Apply the rules of differentiation, except where a known equation gives the derivative."""
     given = set(strict_parts(*attempt.from_lemmas))
     slopes = [part for part in attempt.parts("diff") if part not in given]
-    return attempt.rewrite(attempt.scope.applied(derivative, slope) for slope in slopes)
+    return attempt.rewrite(differentiated(attempt.scope, slope) for slope in slopes)
+
+
+def differentiated(scope: Scope, slope: Term) -> Theorem | None:
+    """`slope = new`, one round of the rules further on."""
+    nested = slope.args[0].args[0].op == "diff"
+    return (nested and tried(_inner_first, scope, slope)) or scope.applied(derivative, slope)
+
+
+def _inner_first(scope: Scope, slope: Term) -> Theorem:
+    """Simplify a derivative before it is differentiated again, or it would grow at each order."""
+    x, body = scope.open(slope.args[0], slope)
+    inner, _ = normalise(scope, body, (choose_branch, differentiate))
+    if not inner:
+        raise Stuck(slope)
+    rough = inner.statement.args[1]
+    short = scope.close(algebra(eq(rough, simplified(rough)), lambda _: False))
+    new = make("diff", bind(x, short.statement.args[1]), slope.args[1])
+    return scope.close(same_function(slope, new), logic.generalise(x, logic.chain(inner, short)))
 
 
 def differentiate_all(attempt: Attempt) -> bool:
@@ -155,7 +174,8 @@ def unfold_plain(attempt: Attempt, only: str | None = None) -> bool:
     bodies = dict.fromkeys(call.label.body for call in calls)
     inner = {part.label for body in bodies for part in subterms(body) if part.op == "call"}
     chosen = [c for c in calls if c.label not in inner and only in (None, c.label.body.op)]
-    sides = [symbols(side) for formula in (attempt.goal, *attempt.known) for side in formula.args]
+    formulas = (attempt.goal, *attempt.known)
+    sides = [{part.label for part in subterms(side)} for each in formulas for side in each.args]
     chosen = [c for c in chosen if sum(c.label in side for side in sides) < 2] or chosen
     equations = [attempt.scope.applied(unfold, call) for call in chosen]
     attempt.failed |= {call for call, found in zip(chosen, equations, strict=True) if not found}
@@ -173,7 +193,8 @@ def unfold_recursion(attempt: Attempt) -> bool:
 
 def unfold_blindly(attempt: Attempt) -> bool:
     calls = [call for call in _recursive_calls(attempt) if call in strict_parts(attempt.goal)]
-    if calls and any(attempt.first_time("blind", i) for i in range(_MAX_BLIND_UNFOLDINGS)):
+    turns = range(_MAX_BLIND_UNFOLDINGS - attempt.scope.ranges)
+    if calls and any(attempt.first_time("blind", i) for i in turns):
         return attempt.rewrite(attempt.scope.applied(unfold, call) for call in calls)
     return False
 

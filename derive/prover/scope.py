@@ -9,7 +9,7 @@ from typing import ParamSpec, TypeVar
 
 from derive.kernel import logic
 from derive.kernel.arithmetic import arithmetic
-from derive.kernel.definitions import unfold
+from derive.kernel.definitions import functions_in, unfold
 from derive.kernel.domain import definition_of, own_conditions, strict_parts
 from derive.kernel.errors import Refusal, TooLarge
 from derive.kernel.numeric import SIGNS
@@ -66,8 +66,8 @@ class Effort:
 
 
 def symbols(term: Term) -> frozenset[object]:
-    """The variables and the functions that a term mentions."""
-    return term.free | {part.label for part in subterms(term) if part.op == "call"}
+    """The variables and the functions that a term depends on, through definitions too."""
+    return term.free.union(functions_in(term))
 
 
 def connected(start: frozenset[object], formulas: dict[Term, frozenset[object]]) -> list[Term]:
@@ -100,6 +100,7 @@ class Scope:
         self.effort = effort
         self.assumed: tuple[Term, ...] = parent.assumed if parent else ()
         self.variables: frozenset[Term] = parent.variables if parent else frozenset()
+        self.ranges: int = parent.ranges if parent else 0  # how many sums this place is inside
         self.facts: dict[Term, Theorem] = dict(parent.facts) if parent else {}
         self.lemmas: tuple[Lemma, ...] = parent.lemmas if parent else ()
         self._conditions: dict[Term, frozenset[object]] = dict(parent._conditions) if parent else {}

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from derive.kernel import logic
-from derive.kernel.calculus import derivative
 from derive.kernel.definitions import unfold
 from derive.kernel.domain import definition_of, strict_parts
 from derive.kernel.refutation import evaluate
@@ -107,12 +106,13 @@ def _defined(scope: Scope, term: Term) -> Theorem:
         return scope.close(logic.well_defined(term))
     if theorem := scope.knowing(scope.instances([term], {})).facts.get(goal):
         return theorem
+    if recursive and scope.contradiction:  # a case that is not reached would unfold for ever
+        raise Stuck(goal)
     equation: Theorem | None
     if term.op == "limit":
         equation = limits.find_limit(scope, term)
     elif term.op == "diff":
-        rule = tried(derivative, term)
-        equation = scope.close(rule) if rule else None
+        equation = rewriting.differentiated(scope, term)
     else:
         equation = tried(evaluate, make("<=", term - 1, term)) or scope.applied(unfold, term)
     if not equation:

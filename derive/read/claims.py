@@ -2,17 +2,23 @@
 
 import re
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 from lark import Token, Tree
 
 from derive.kernel.terms import Term, is_integer
 from derive.prover.claims import Claim, Method
-from derive.read.conditions import conditions, is_bare
+from derive.prover.proving import fits
+from derive.read.conditions import conditions, is_bare, named_variable
 from derive.read.formulas import Formulas, near_miss
 from derive.read.grammar import Node, nodes
 from derive.read.statements import Statement
 
+_SHAPES = {
+    "uniqueness": "`by uniqueness` proves X(k, t) = e, for an unknown function and two variables",
+    "similarity": "`by similarity` proves charpoly(M, ...) = charpoly(U, ...)",
+}
 _NAME = re.compile(r"(?P<name>[^:#\n]*):(?!=)")
 
 
@@ -21,6 +27,8 @@ def claimed(formulas: Formulas, statement: Statement, earlier: Mapping[str, Clai
     source = formulas.source
     line, named = source.line(statement.start), _NAME.match(source.text, statement.start)
     name = (named and " ".join(named["name"].split())) or f"line {line}"
+    if "=" in name or (" " in name and re.search("[<>≤≥≠]", name)):
+        raise source.error(statement.start, "a name goes before the colon, and `for` at the end")
     if name in earlier:
         cause = f"line {earlier[name].line} already has a claim named {name}"
         raise source.error(statement.start, cause)
@@ -33,10 +41,14 @@ def claimed(formulas: Formulas, statement: Statement, earlier: Mapping[str, Clai
             raise source.error(sign, "n!=m may mean n! = m or n != m; add a space")
     own, using, method = list[Term](), list[str](), None
     for clause in clauses:
+        for last, token in pairwise(clause.scan_values(lambda _: True)):
+            if token.type == "RELATION" and token.line != last.line:
+                raise formulas.error(token, "conditions and hints come after the whole chain")
         if clause.data == "where":
             [items] = nodes(clause)
-            if "all" not in clause.children or not all(map(is_bare, nodes(items))):
-                own += conditions(formulas, items)
+            own += conditions(
+                formulas, _premises(formulas, items) if "all" in clause.children else items
+            )
         elif clause.data == "using":
             labels: list[Any] = clause.children[1:]
             using += [_lemma(formulas, label, earlier) for label in labels]
@@ -44,8 +56,20 @@ def claimed(formulas: Formulas, statement: Statement, earlier: Mapping[str, Clai
             raise formulas.error(clause, "a claim has one `by`; split it into two claims")
         else:
             method = _method(formulas, clause)
+    if method and not any(fits(method, link.formula) for link in links):
+        raise source.error(statement.start, _SHAPES[method.name])
     erratum = statement.keyword == "erratum"
     return Claim(name, tuple(links), (), tuple(own), method, tuple(using), erratum, line)
+
+
+def _premises(formulas: Formulas, items: Node) -> Node:
+    """The conditions after `for all`. A claim is about all values anyway, so names add nothing."""
+    premises = [item for item in nodes(items) if not is_bare(item)]
+    named = [named_variable(formulas, item) for item in nodes(items) if is_bare(item)]
+    bounded = frozenset().union(*(formulas.condition(premise).free for premise in premises))
+    for var in (var for var in named if premises and var not in bounded):
+        raise formulas.error(items, f"does the condition hold of {var.name} too? Leave out `all`")
+    return Tree("items", list[Any](premises))
 
 
 def _lemma(formulas: Formulas, label: Token, earlier: Mapping[str, Claim]) -> str:

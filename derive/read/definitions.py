@@ -97,7 +97,9 @@ def defined(
         raise
     except Refusal as refusal:
         advice = "an `int` argument has to move towards a case that ends it, as in `1 if n <= 0`"
-        cause = f"{name} cannot be defined: {refusal}; {advice}"
+        cause = f"{name} cannot be defined: {refusal}" + f"; {advice}" * (
+            "limit" not in str(refusal)
+        )
         raise source.error(statement.start, cause) from None
     return Defined(made, made.body)
 

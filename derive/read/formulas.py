@@ -30,7 +30,7 @@ from derive.read.text import Source
 from derive.read.tokens import BINDERS, BUILT_IN, Lexer, value_of
 
 Placed = tuple[Term, Place]
-_MAX_ORDER = 20  # of a derivative
+_MAX_ORDER = 10  # of a derivative
 _LOOK_ALIKE = str.maketrans("аеорсхукАВЕКМНОРСТХ", "aeopcxykABEKMHOPCTX")
 _ADVICE = {
     "e": "write exp(x) for e^x",
@@ -140,7 +140,11 @@ class Formulas:
             if children[0].data == "group":
                 return self.condition(children[0].children[1])
             raise self.error(node, "a condition needs one of = != < <= > >=")
-        for side in children[2:-1:2]:
+        signs, single = children[1::2], len(children) == 3
+        if signs[0].line != signs[-1].line:
+            raise self.error(signs[-1], "this line would continue the condition before it")
+        listing = single and (signs[0] == "!=" or is_integer(self.term(children[0])))
+        for side in children[2:] if listing else children[2:-1:2]:
             for token in side.scan_values(lambda t: t.type == "NUMBER" and "," in t):
                 raise self.error(token, f"is {token} one number? Write a point, or add a space")
         return join("and", (link.formula for link in self.links(node)))
@@ -186,21 +190,21 @@ class Formulas:
 
     def _factors(self, *children: Any) -> Placed:
         factors: list[Placed] = []
-        sign, divided = None, False
+        sign, divided, last = None, False, children[0]
         for child in children:
             if isinstance(child, Token):
                 sign = child
                 continue
             if factors and not sign:
-                self._check_juxtaposed(factors[-1][1], child, divided)
+                self._check_juxtaposed(factors[-1][1], last, child, divided)
             factor, divided = self.placed(child), sign == "/"
             if divided:
                 top = factors[0] if len(factors) == 1 else _built("mul", *factors)
                 factors, factor = [], _built("div", top, factor)
-            factors, sign = [*factors, factor], None
+            factors, sign, last = [*factors, factor], None, child
         return factors[0] if len(factors) == 1 else _built("mul", *factors)
 
-    def _check_juxtaposed(self, before: Place, node: Node, divided: bool) -> None:
+    def _check_juxtaposed(self, before: Place, last: Node, node: Node, divided: bool) -> None:
         token = first_token(node)
         if self.source.line(before.end - 1) != token.line:
             raise self.error(
@@ -210,9 +214,18 @@ class Formulas:
             raise self.error(node, f"an operator is missing before {token}")
         if divided:
             raise self.error(node, "a/b c may mean a/(b*c) or (a/b)*c; write * or brackets")
+        touching = before.end == token.start_pos and token.type != "OPEN"
+        open_ended = last.data in ("power", "root") and self.source.text[before.end - 1] != ")"
+        if touching and open_ended:
+            raise self.error(node, "a^bc may mean a^(b*c) or (a^b)*c; write * or brackets")
 
     def _power(self, base: Node, _: Token, exponent: Node) -> Placed:
-        return _built("pow", self.placed(base), self.placed(exponent))
+        return _built("pow", self._base(base), self.placed(exponent))
+
+    def _base(self, node: Node) -> Placed:
+        if node.data in ("raised", "root"):
+            raise self.error(node, "this power has two readings; write it with ^ and brackets")
+        return self.placed(node)
 
     def _raised(self, base: Node, token: Token) -> Placed:
         digits = token.lstrip("−")
@@ -220,7 +233,7 @@ class Formulas:
             raise self.error(token, "write this exponent with ^")
         exponent = self.variable(token.update(value="n")) if digits == "n" else number(int(digits))
         signed = exponent if digits == token else -exponent
-        return _built("pow", self.placed(base), (signed, _place(token, token)))
+        return _built("pow", self._base(base), (signed, _place(token, token)))
 
     def _factorial(self, node: Node, bang: Token) -> Placed:
         if node.data == "factorial":

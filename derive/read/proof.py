@@ -4,7 +4,7 @@ import dataclasses
 
 from derive.errors import InputError
 from derive.kernel.errors import TooLarge
-from derive.kernel.terms import Function, Term, replace
+from derive.kernel.terms import Function, Term, is_integer, replace
 from derive.prover.claims import Assumed, Claim, Declared, Entry, Remark, Theory
 from derive.prover.proving import Prover
 from derive.prover.scope import Exhausted, connected, symbols
@@ -90,5 +90,7 @@ class _Reader:
             plain = unknown and all(a.op == "variable" for a in left.args)
             if equation.op != "=" or not (plain or left.op == "variable"):
                 raise self.source.error(statement.start, "an example reads: n = 1, X(k, t) = ...")
+            if is_integer(left) and not is_integer(equation.args[1]):
+                raise self.source.error(statement.start, "an example of an `int` is an integer")
             renamed = dict(zip(left.args, left.label.parameters, strict=True)) if unknown else {}
             self.example[replace(left, renamed)] = replace(equation.args[1], renamed)

@@ -152,6 +152,11 @@ class Lexer:
 
     def _word(self, typed: str, start: int, last: Token | None) -> Iterator[Token]:
         name, end = canonical(typed), start + len(typed)
+        scripts = (unicodedata.decomposition(c)[:4] for c in typed if not c.isdigit())
+        if not typed.isascii() and {"<sup", "<sub"} & set(scripts):
+            raise self._source.error(
+                start, f"write the raised or lowered part of {typed} with ^ or _"
+            )
         lower = _ALIASES.get(name.lower(), name.lower())
         arity = self._arity(name)
         letters = _LETTER.findall(typed) if not typed.isascii() else []

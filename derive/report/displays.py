@@ -8,6 +8,7 @@ from derive.report import latex
 from derive.report.pieces import LINE, Pieces, lines, tex, width
 
 Statement = Claim | Defined | Term
+_KEPT_TOGETHER = 8  # rows of a display that no page break may part
 
 
 def _chain(statement: Statement) -> list[Term]:
@@ -78,7 +79,8 @@ def display(
     if tag:
         body[(len(body) - 1) // 2] += rf" \tag{{{tag}}}"
     kind = "align*" if "&" in body[0].replace(r" & \text", "") else "equation*"
-    return "\n".join([rf"\begin{{{kind}}}", " \\\\\n".join(body), rf"\end{{{kind}}}"])
+    ending = " \\\\\n" if len(body) > _KEPT_TOGETHER else " \\\\*\n"
+    return "\n".join([rf"\begin{{{kind}}}", ending.join(body), rf"\end{{{kind}}}"])
 
 
 def block(statements: Statement | Iterable[Statement | None]) -> str:

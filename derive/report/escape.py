@@ -44,7 +44,7 @@ def _escaped(run: str) -> str:
 
     # Beyond these blocks its table names macros of packages that the documents do not load.
     safe = "\xa1" <= run <= "\xff" or run in "–—‘’“”„…−≤≥≠≈→∞∑√∈" or _is_accented(run)
-    return str(unicode_to_latex(run)) if safe else rf"\texttt{{U+{ord(run):04X}}}"
+    return str(unicode_to_latex(run)) if safe else rf"\texttt{{U+{ord(run):04X}}}\allowbreak{{}}"
 
 
 def _is_accented(letter: str) -> bool:

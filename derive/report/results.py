@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from derive.kernel.terms import number
+from derive.kernel.terms import Term, number, subterms
 from derive.prover.claims import Claim, Counterexample, Fix, Place, Point, Status, Verdict
 from derive.report.text import text
 
@@ -99,8 +99,21 @@ def _explanation(claim: Claim, verdict: Verdict, source: str) -> Iterator[str]:
         more = f", and at the {others} other points tried" if others else ""
         details["seems true"] = f"at {_listed(_values(verdict.instances[0]))}{more}"
     yield from (f"   {key:12} {_clipped(value)}" for key, value in details.items() if value)
+    if verdict.link is not None and (name := _hidden(claim.links[verdict.link].formula)):
+        yield f"   note         a definition uses the declared {name}, not the local {name}"
     if fix:
         yield f"   it holds {_advice(fix)}"
+
+
+def _hidden(formula: Term) -> str | None:
+    """A declared name that is used, through a definition, under an index or parameter so named."""
+    for part in subterms(formula):
+        if part.op == "bind" and part.label.name in {var.name for var in part.free}:
+            return str(part.label.name)
+        for parameter in part.label.parameters if part.op == "call" else ():
+            if parameter.name.endswith("'"):
+                return str(parameter.name.rstrip("'"))
+    return None
 
 
 def _clipped(formula: str) -> str:
@@ -148,4 +161,5 @@ def _advice(fix: Fix) -> str:
         return f"with {fix.term.op} for the marked relation"
     if fix.kind == "condition":
         return f"with the condition {text(fix.term)}"
-    return f"with {_clipped(text(fix.term))} for the marked part"
+    new = _clipped(text(fix.term))
+    return f"with {f'({new})' if fix.bracketed else new} for the marked part"

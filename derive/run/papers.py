@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from derive.errors import InputError
 from derive.files import packaged, require_writable, write_all
-from derive.markov.zhurbin.outline import MAX_N, STEPS
+from derive.markov.zhurbin.outline import MAX_N, STEPS, Step
 from derive.read.text import Source
 from derive.report import pdf
 from derive.report.results import Report, Result
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from derive.markov.crosscheck import CrossCheck
 
 PAPERS = ("zhurbin",)
+_LARGE = 30  # from this n on, the polynomials are half the work and get a worker of their own
+_POLYNOMIAL_STEPS = ("charpoly", "coefficients", "roots")
 _PER_STEP = 600.0  # seconds, where no limit is given for the run
 
 
@@ -60,19 +62,25 @@ def derive_paper(
     text = Source.load(str(packaged("proofs") / f"{name}.proof")).text
     source = Source(f"proofs/{name}.proof", text)
     with (
-        ThreadPoolExecutor(1) as thread,  # outermost, so that the workers are stopped first
+        ThreadPoolExecutor(2) as threads,  # outermost, so that the workers are stopped first
         ProofFile(source) as proofs,
         Worker("derive.run.jobs.PaperJob", source, n) as job,
+        Worker("derive.run.jobs.PaperJob", source, n) as second,
     ):
-        general = thread.submit(lambda: {r.name: r for r in proofs.results(clock)})
-        steps, cross_check = _instance(job, clock, progress)
-        progress("the proofs for all n")
-        proved = general.result()
+        general = threads.submit(proofs.results, clock)
+        apart = [step for step in STEPS if step.key in _POLYNOMIAL_STEPS and n >= _LARGE]
+        polynomials = threads.submit(_steps, second, apart, clock, lambda _: None)
+        steps = _steps(job, [step for step in STEPS if step not in apart], clock, progress)
+        progress("the numeric cross-check")
+        cross_check = _cross_check(job, clock)
+        progress("the characteristic polynomials" if apart else "the proofs for all n")
+        steps |= polynomials.result()
+        proved = {result.name: result for result in general.result()}
         table = [
             Row(s.equations, s.title, tally([proved[c] for c in s.general]), tally(steps[s.key]))
             for s in STEPS
         ]
-        claims = (*proved.values(), *(result for step in steps.values() for result in step))
+        claims = (*proved.values(), *(result for step in STEPS for result in steps[step.key]))
         agrees = cross_check and cross_check.agrees
         report = Report(claims=claims, _faults=() if agrees else ("the cross-check",))
         if out and report.ok:
@@ -89,30 +97,26 @@ def derive_paper(
     return Outcome(report, table, cross_check)
 
 
-def _instance(
-    job: Worker, clock: Clock, progress: Progress
-) -> "tuple[dict[str, list[Result]], CrossCheck | None]":
-    steps: dict[str, list[Result]] = {}
-    for i, step in enumerate(STEPS, 1):
-        progress(f"step {i} of {len(STEPS)}: {step.title}")
+def _steps(
+    job: Worker, steps: Sequence[Step], clock: Clock, progress: Progress
+) -> dict[str, list[Result]]:
+    found: dict[str, list[Result]] = {}
+    for step in steps:
+        progress(step.title)
         try:
-            steps[step.key] = job.call(clock.left(_PER_STEP), "step", step.key)
+            found[step.key] = job.call(clock.left(_PER_STEP), "step", step.key)
         except Stopped as stopped:
-            message = f"{step.key}: undecided: {stopped}"
-            steps[step.key] = [
-                Result(
-                    name=step.key,
-                    file=None,
-                    line=None,
-                    verdict="undecided",
-                    expected="proved",
-                    message=message,
-                )
-            ]
-    progress("the numeric cross-check")
+            lost = Result(
+                name=step.key, file=None, line=None, verdict="undecided", expected="proved"
+            )
+            found[step.key] = [replace(lost, message=f"{step.key}: undecided: {stopped}")]
+    return found
+
+
+def _cross_check(job: Worker, clock: Clock) -> "CrossCheck | None":
     try:
-        cross_check = job.call(clock.left(_PER_STEP), "cross_check")
+        found: CrossCheck = job.call(clock.left(_PER_STEP), "cross_check")
         job.call(READING, "prepare")
     except Stopped:
-        cross_check = None
-    return steps, cross_check
+        return None
+    return found

@@ -158,7 +158,6 @@ CITED = [
     (MATRICES, "charpoly(U, x, 1..n) = charpoly(V, x, 1..n) by similarity through I", SIMILAR),
     (MATRICES, "charpoly(U, x, 1..2) = charpoly(U, x, 1..3) by similarity through I", SIMILAR),
     (MATRICES, "charpoly(U, x, 1..2) = charpoly(U, y, 1..2) by similarity through I", SIMILAR),
-    (MATRICES, "charpoly(U, x, 1..2) < charpoly(U, x, 1..2) by similarity through I", SIMILAR),
 ]
 PAIRS = [
     *CANCELLING,
@@ -325,7 +324,9 @@ def test_an_assumption_does_not_reach_back():
         ("example x = sqrt(-1)", "x^2 = -1"),
         ("real f(x)\nassume f(x) > f(x + 1) + f(x) - f(1 + x) for all x", "a > 0"),
         ("real f(x)\nassume x*f(x) = 1 for all x\nexample f(x) = 1/x", "a > 0"),
-        ("int f(n)\nassume 2*f(n) = 1 for all n\nexample f(n) = 1/2", "a > 0"),
+        ("int f(n)\nassume 2*f(n) = 1 for all n", "a > 0"),
+        ("", "x = 1/x - 1/x, x = 0"),
+        ("real f(x)\ndefine g = f(1)\nassume exp(g) > 1\nassume f(1) < 0", "a > 0"),
     ],
 )
 def test_conditions_that_cannot_hold_prove_nothing(before, conditions):
@@ -343,3 +344,14 @@ def test_the_checker_does_not_take_the_word_of_the_search(cheat):
 
     claims = theory(file_of("", "x = x")).claims
     assert Checker(claims, Cheat()).verdict("c").status == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("before", "claim"),
+    [
+        ("real X(x)\ndefine g(x) = 1 - X(x)\nassume X(0) = 1", "g(0) = 0"),
+        ("real X(k, x)\nassume X(k, x) > 0 for all k = 1..3, x >= 0", "X(1, 1) > 0"),
+    ],
+)
+def test_no_assumption_is_lost_on_the_way_to_a_counterexample(before, claim):
+    assert verdict(before, claim).status == "proved"

@@ -13,70 +13,84 @@ from derive.markov.zhurbin.outline import NESTED
 from derive.prover.claims import Claim
 
 
-class Polynomials:
-    """Lists here have an entry for each number of units from 1 to n."""
+class Polynomial:
+    """What is guessed of the matrix of (10) for m units. The root 0 is left out."""
 
-    def __init__(self, given: Given) -> None:
-        self.given, self.n = given, given.n
-        self._matrices = [matrix_of(m) for m in range(1, self.n + 1)]
-        specialisers = list(map(Specialiser, self._matrices))
-        # Where λ + μ = 1 the coefficients are plain numbers. The kernel confirms the general form.
-        unit = [each.polynomial({LAMBDA: 1, MU: 0}).coeffs() for each in specialisers]
-        self.table = [[int(c) for c in reversed(coefficients[1:])] for coefficients in unit]
-        self.decay_rates = [each.decay_rates((LAMBDA, MU))[1:] for each in specialisers]
+    def __init__(self, m: int) -> None:
+        self.m = m
 
     @cached_property
-    def expanded(self) -> list[Term]:
-        return [_polynomial(map(number, row), S) for row in self.table]
+    def matrix(self) -> list[dict[int, Term]]:
+        return matrix_of(self.m)
+
+    @cached_property
+    def _specialiser(self) -> Specialiser:
+        return Specialiser(self.matrix)
+
+    @cached_property
+    def coefficients(self) -> list[int]:
+        """They are plain numbers where λ + μ = 1."""
+        unit = self._specialiser.polynomial({LAMBDA: 1, MU: 0})
+        return [int(c) for c in reversed(unit.coeffs()[1:])]
+
+    @cached_property
+    def decay_rates(self) -> list[dict[Term, int]]:
+        return self._specialiser.decay_rates((LAMBDA, MU))[1:]
+
+    @cached_property
+    def expanded(self) -> Term:
+        return _polynomial(map(number, self.coefficients), S)
+
+    @cached_property
+    def product(self) -> Term:
+        return join("mul", (X + rate_term(rate) for rate in self.decay_rates))
+
+
+class Polynomials:
+    def __init__(self, given: Given) -> None:
+        self.given, self.n = given, given.n
+        self.each = [Polynomial(m) for m in range(1, self.n + 1)]
 
     @cached_property
     def charpoly(self) -> list[Claim]:
-        pairs = enumerate(zip(self._matrices, self.expanded, strict=True), 1)
-        claim = self.given.claim
-        return [claim(f"charpoly[{m}]", characteristic(rows, X), X * h) for m, (rows, h) in pairs]
-
-    @cached_property
-    def nested(self) -> list[Claim]:
-        """(12) written out for each coefficient past the first."""
-        row, given = self.table[-1] if self.n <= NESTED else [], self.given
-        sides = [
-            (given.call("a", self.n, d + 1), _nested(number(self.n), d), number(a))
-            for d, a in enumerate(row)
-            if d
-        ]
-        return [given.claim(f"nested[{k}]", *each) for k, each in enumerate(sides, 2)]
-
-    @cached_property
-    def coefficients(self) -> list[Claim]:
-        """(11) between each row of the table and the one before, as one identity in x."""
-        found = []
-        for m, (row, before) in enumerate(zip(self.table, [[1], *self.table], strict=False), 1):
-            steps = (
-                number(m) * left + right
-                for left, right in zip([0, *before], [*before, 0], strict=True)
-            )
-            sides = _polynomial(map(number, row), ONE), _polynomial(steps, ONE)
-            found.append(self.given.claim(f"recurrence[{m}]", *sides))
-        return found + self.named + self.nested
-
-    @cached_property
-    def roots(self) -> list[Claim]:
-        products = (join("mul", (X + rate_term(b) for b in rates)) for rates in self.decay_rates)
-        pairs = enumerate(zip(self.expanded, products, strict=True), 1)
-        return [self.given.claim(f"roots[{m}]", *sides) for m, sides in pairs]
+        sides = ((p.m, characteristic(p.matrix, X), X * p.expanded) for p in self.each)
+        return [self.given.claim(f"charpoly[{m}]", left, right) for m, left, right in sides]
 
     @cached_property
     def named(self) -> list[Claim]:
         """The first polynomials are the proof file's H."""
-        pairs = enumerate(self.expanded[:NESTED], 1)
-        return [
-            self.given.claim(f"polynomial[{m}]", self.given.call("H", m, X), h) for m, h in pairs
-        ]
+        sides = ((p.m, self.given.call("H", p.m, X), p.expanded) for p in self.each[:NESTED])
+        return [self.given.claim(f"polynomial[{m}]", left, right) for m, left, right in sides]
+
+    @cached_property
+    def nested(self) -> list[Claim]:
+        """(12) written out for each coefficient past the first."""
+        found, given = [], self.given
+        for k, a in enumerate(self.each[-1].coefficients[1:] if self.n <= NESTED else [], 2):
+            sides = given.call("a", self.n, k), _nested(number(self.n), k - 1), number(a)
+            found.append(given.claim(f"nested[{k}]", *sides))
+        return found
+
+    @cached_property
+    def coefficients(self) -> list[Claim]:
+        """(11) between each polynomial and the one before, as one identity in x."""
+        found, before = [], [1]
+        for p in self.each:
+            pairs = zip([0, *before], [*before, 0], strict=True)
+            steps = (number(p.m) * left + right for left, right in pairs)
+            sides = _polynomial(map(number, p.coefficients), ONE), _polynomial(steps, ONE)
+            found.append(self.given.claim(f"recurrence[{p.m}]", *sides))
+            before = p.coefficients
+        return found + self.named + self.nested
+
+    @cached_property
+    def roots(self) -> list[Claim]:
+        return [self.given.claim(f"roots[{p.m}]", p.expanded, p.product) for p in self.each]
 
     @property
     def factored(self) -> list[Term]:
-        """The ends of two checked equations that share their middle."""
-        return [eq(h.sides[0], c.sides[-1]) for h, c in zip(self.named, self.roots, strict=False)]
+        """The ends of two checked equations, `named` and `roots`, which share their middle."""
+        return [eq(h.sides[0], p.product) for h, p in zip(self.named, self.each, strict=False)]
 
 
 def rate_term(multiples: dict[Term, int]) -> Term:
@@ -87,22 +101,17 @@ def rate_term(multiples: dict[Term, int]) -> Term:
 
 
 def _polynomial(coefficients: Iterable[Term], scale: Term) -> Term:
-    row = list(coefficients)
-    powers = (power(scale, i) if scale != ONE else ONE for i in range(len(row)))
-    terms = (
-        times(c, s, power(X, len(row) - 1 - i))
-        for i, (c, s) in enumerate(zip(row, powers, strict=True))
-    )
+    """The sum of c_i * scale^i * x^(degree - i)."""
+    row, terms = list(coefficients), []
+    for i, c in enumerate(row):
+        terms.append(times(c, power(scale, i * (scale != ONE)), power(X, len(row) - 1 - i)))
     return join("add", terms)
 
 
 def _nested(rest: Term, depth: int, level: int = 1) -> Term:
     index = variable(f"i_{level}", True)
-    factor = rest - index + 1
-    body = (
-        factor if depth == 1 else join("mul", (factor, _nested(rest - index, depth - 1, level + 1)))
-    )
-    last = (
-        rest if depth == 1 else number(rest.label - depth + 1) if level == 1 else rest - (depth - 1)
-    )
-    return over("sum", body, index, 1, last)
+    body = rest - index + 1
+    if depth == 1:
+        return over("sum", body, index, 1, rest)
+    last = number(rest.label - depth + 1) if level == 1 else rest - (depth - 1)
+    return over("sum", body * _nested(rest - index, depth - 1, level + 1), index, 1, last)

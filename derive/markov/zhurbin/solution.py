@@ -40,7 +40,7 @@ class Substitution:
 class Solution:
     def __init__(self, given: Given, graph: Graph, polynomials: Polynomials) -> None:
         self.given, self.n, self.rows = given, given.n, graph.rows
-        self._rates = [{LAMBDA: 0, MU: 0}, *polynomials.decay_rates[-1]]
+        self._rates = [{LAMBDA: 0, MU: 0}, *polynomials.each[-1].decay_rates]
         self._p = given.call("P", T)
 
     @cached_property

@@ -1,0 +1,25 @@
+PYTHON ?= python3
+BIN = .venv/bin
+N ?= 3
+
+.PHONY: paper test lint bench
+
+paper: .venv/ready
+	$(BIN)/derive paper -n $(N)
+
+test: .venv/ready
+	$(BIN)/pytest -n auto --dist loadfile
+
+lint: .venv/ready
+	$(BIN)/python -m pip install --quiet -e ".[lint]"
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict derive
+
+bench: .venv/ready
+	$(BIN)/python benchmarks/speed.py
+
+.venv/ready: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -e ".[test]"
+	touch $@

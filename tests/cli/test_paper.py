@@ -1,0 +1,67 @@
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+OUTPUT = Path(__file__).parents[2] / "output"
+
+
+def test_the_committed_output_is_fresh(derive, tmp_path):
+    done = derive("paper", env={"PYTHONHASHSEED": "random"})
+    assert done.returncode == 0
+    assert re.search(r"\(20\)-\(24\) +substitution, Lemma 3 +6 proved +22 proved", done.stdout)
+    assert "not a proof" in done.stdout
+    written = {path.name: path.read_bytes() for path in (tmp_path / "output").iterdir()}
+    committed = {path.name: path.read_bytes() for path in OUTPUT.glob("*.tex")}
+    assert written == committed, "output/ is stale: run `make paper`"
+
+
+@pytest.mark.parametrize("n", [1, 3, 6, 12, 31])
+def test_the_article_and_its_formulas_fit_the_page(derive, tmp_path, typeset, n):
+    done = derive("paper", "-n", n, "--json", "--out", "o")
+    report = json.loads(done.stdout)
+    assert done.returncode == 0
+    assert report["cross_check"] == {"agrees": True, "digits": 50}
+    refuted = [claim for claim in report["claims"] if claim["verdict"] != "proved"]
+    assert len(refuted) == 8
+    assert all(c["name"].startswith("printed_") and c["counterexample"] for c in refuted)
+    article = (tmp_path / "o" / "zhurbin.tex").read_text()
+    typeset(article)
+    tags = " ".join(re.findall(r"\\tag\{(.*?)\}", article))
+    assert set(map(int, re.findall(r"\d+", tags))) >= {1, 2, 3, 5, *range(9, 14), *range(15, 25)}
+    formulas = (tmp_path / "o" / "zhurbin-formulas.tex").read_text()
+    names = re.findall(r"csname zhurbin@([^#\\]+)\\endcsname\{", formulas)
+    uses = "".join(f"\\begin{{equation}}\\zhurbin{{{name}}}\\end{{equation}}\n\n" for name in names)
+    assert {"lemma3", "P", "solution-n"} <= set(names)
+    typeset(
+        f"\\documentclass{{article}}\\usepackage{{amsmath}}\n{formulas}\\begin{{document}}\n{uses}\\end{{document}}"
+    )
+
+
+@pytest.mark.parametrize(
+    ("args", "cause"),
+    [
+        (["-n", "0"], "from 1 to 150"),
+        (["-n", "151"], "from 1 to 150"),
+        (["-n", "x"], "a whole number is needed"),
+        (["newton"], "no paper named newton"),
+        (["--out", "output/zhurbin.tex/below"], "a file stands where a folder is needed"),
+        (["--format", "pdf"], "texlive-latex-base"),
+    ],
+    ids=str,
+)
+def test_bad_input_leaves_earlier_output_intact(derive, tmp_path, args, cause):
+    (tmp_path / "output").mkdir()
+    (tmp_path / "output" / "zhurbin.tex").write_text("earlier")
+    done = derive("paper", *args, env={"PATH": ""})
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+    assert cause in done.stderr
+    assert [path.read_text() for path in (tmp_path / "output").iterdir()] == ["earlier"]
+
+
+def test_nothing_is_written_when_time_runs_out(derive, tmp_path):
+    done = derive("paper", "-n", "100", "--timeout", "0.01")
+    assert done.returncode == 1
+    assert "nothing was written" in done.stdout
+    assert list(tmp_path.iterdir()) == []
