@@ -37,7 +37,7 @@ def run(options: Namespace) -> int:
     write_all(files)
     terminal.diagnose(results, quiet=options.json)
     for fault in errors:
-        terminal.annotate(fault.file, fault.line, "bad input", str(fault))
+        terminal.annotate(fault.file, fault.line, "bad input", str(fault), options.json)
         print(fault, file=sys.stderr)
     if options.json:
         faults = [{"file": e.file, "line": e.line, "cause": e.cause} for e in errors]

@@ -35,16 +35,17 @@ def progress() -> Iterator[Progress]:
     yield report
 
 
-def annotate(file: str | None, line: int | None, title: str, message: str) -> None:
-    """GitHub reads these from either stream; standard output may have to hold JSON alone."""
+def annotate(file: str | None, line: int | None, title: str, message: str, quiet: bool) -> None:
+    """GitHub reads these from either stream, so they can leave standard output to the JSON."""
     if os.environ.get("GITHUB_ACTIONS") == "true":
-        print(annotation(file, line, title, message), file=sys.stderr)
+        print(annotation(file, line, title, message), file=sys.stderr if quiet else sys.stdout)
 
 
 def diagnose(results: Iterable[Result], quiet: bool) -> None:
     for result in results:
         if not result.ok and result.message:
-            annotate(result.file, result.line, f"{result.name}: {result.verdict}", result.message)
+            title = f"{result.name}: {result.verdict}"
+            annotate(result.file, result.line, title, result.message, quiet)
             if not quiet:
                 print(result.message, end="\n\n")
 

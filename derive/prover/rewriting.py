@@ -1,6 +1,7 @@
 """Moves that rewrite a goal: by equal values, guards, lemmas, derivatives and definitions."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 
 from flint import fmpq
 
@@ -9,8 +10,8 @@ from derive.kernel.algebra import algebra
 from derive.kernel.calculus import derivative, same_function
 from derive.kernel.definitions import unfold
 from derive.kernel.domain import definition_of, strict_parts
+from derive.kernel.errors import Refusal
 from derive.kernel.numeric import Evaluator, exact_term
-from derive.kernel.refutation import evaluate
 from derive.kernel.terms import ONE, Term, bind, eq, is_integer, make, number, subterms
 from derive.kernel.theorem import Theorem
 from derive.prover.attempt import Attempt, Move
@@ -18,8 +19,9 @@ from derive.prover.closing import difference, known_equations
 from derive.prover.lemmas import OPAQUE
 from derive.prover.linear import constant, gap, linear, solve, tidy
 from derive.prover.polynomials import simplified
-from derive.prover.scope import Scope, Stuck, is_simple, symbols, tried
+from derive.prover.scope import Scope, Stuck, computed, is_simple, symbols, tried
 
+_MAX_STEPS_DOWN = 1_000  # of a recursion that is unfolded to its end
 _MAX_BLIND_UNFOLDINGS = 2
 
 
@@ -76,9 +78,9 @@ def compute(attempt: Attempt) -> bool:
     found = []
     for part in attempt.parts("call", "sum", "product", "charpoly"):
         if not part.free and attempt.first_time("compute", part):
-            value = tried(Evaluator().value, part, {})
-            if isinstance(value, fmpq):
-                found.append(tried(evaluate, eq(part, exact_term(value))))
+            with suppress(Refusal):
+                if isinstance(value := Evaluator().value(part, {}), fmpq):
+                    found.append(computed(eq(part, exact_term(value))))
     return attempt.rewrite(found)
 
 
@@ -213,8 +215,8 @@ def _above(call: Term, other: Term) -> bool:
 
 
 def _ends(attempt: Attempt, call: Term) -> bool:
-    if constant(_measure(call)) is not None:
-        return True
+    if (measure := constant(_measure(call))) is not None:
+        return measure < _MAX_STEPS_DOWN
     body = call.label.at(call.label.body, call)
     while body.op == "if" and (taken := attempt.scope.decide(body.args[0], {})) is not None:
         body = body.args[1 if taken else 2]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ParamSpec, TypeVar
@@ -19,7 +20,7 @@ from derive.kernel.theorem import Theorem
 from derive.prover.lemmas import OPAQUE, Lemma
 from derive.prover.linear import constant, linear
 
-STEPS = 10_000  # for one link; a count, so that a verdict does not depend on the machine
+STEPS = 6_000  # for one link; a count, so that a verdict does not depend on the machine
 _MAX_NESTING = 60  # of goals within goals
 
 _PARTIAL = ("div", "log", "sqrt", "factorial", "binomial", "call", "diff", "limit")
@@ -48,6 +49,13 @@ def tried(function: Callable[_P, _T], *args: _P.args, **kwargs: _P.kwargs) -> _T
         raise
     except (Stuck, Refusal):
         return None
+
+
+def computed(condition: Term) -> Theorem | None:
+    """A proof by evaluation. What is too large to compute may still have another proof."""
+    with suppress(Refusal):
+        return evaluate(condition)
+    return None
 
 
 @dataclass
@@ -210,8 +218,8 @@ class Scope:
             for which, part in enumerate(goal.args):
                 if self.evident(part):
                     return self.close(logic.connect(goal, which))
-        if not goal.free and (computed := tried(evaluate, goal)):
-            return computed
+        if not goal.free and (theorem := computed(goal)):
+            return theorem
         if goal.op in COMPARISONS and (excess := constant(goal.args[0] - goal.args[1])) is not None:
             return (
                 self._follows(goal, []) if (excess > 0) - (excess < 0) in SIGNS[goal.op] else None

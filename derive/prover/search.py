@@ -6,14 +6,13 @@ from functools import partial
 from derive.kernel import logic
 from derive.kernel.definitions import unfold
 from derive.kernel.domain import definition_of, strict_parts
-from derive.kernel.refutation import evaluate
 from derive.kernel.terms import COMPARISONS, Term, between, eq, is_integer, make, opposite
 from derive.kernel.theorem import Theorem
 from derive.prover import limits, merging, ranges, rewriting
 from derive.prover.attempt import Attempt
 from derive.prover.closing import by_algebra, by_arithmetic, unmatched
 from derive.prover.lemmas import by_name
-from derive.prover.scope import Doubts, Scope, Stuck, is_simple, tried
+from derive.prover.scope import Doubts, Scope, Stuck, computed, is_simple
 
 Tactic = Callable[[Scope, Term], Theorem]
 _MAX_SPLITS = 10
@@ -84,7 +83,7 @@ def _by_form(scope: Scope, goal: Term) -> Theorem:
     if goal.op == "defined":
         return _defined(scope, goal.args[0])
     if goal.op == "and":
-        return tried(evaluate, goal) or scope.close(logic.connect(goal))
+        return computed(goal) or scope.close(logic.connect(goal))
     if (goal.op != "=" or not goal.free or _on_integers(goal)) and (theorem := scope.evident(goal)):
         return theorem
     if goal.op in COMPARISONS:
@@ -114,7 +113,7 @@ def _defined(scope: Scope, term: Term) -> Theorem:
     elif term.op == "diff":
         equation = rewriting.differentiated(scope, term)
     else:
-        equation = tried(evaluate, make("<=", term - 1, term)) or scope.applied(unfold, term)
+        equation = computed(make("<=", term - 1, term)) or scope.applied(unfold, term)
     if not equation:
         raise Stuck(goal)
     return logic.cut(logic.presupposed(equation.statement, term)[0], equation)

@@ -188,11 +188,15 @@ def test_steps_are_limited():
 
 
 @pytest.mark.parametrize(
-    "term", [TWO**10**9, factorial(10**9), binomial(TWO**10**5, 1000)], ids=repr
+    "term", [TWO**10**40, factorial(10**9), binomial(TWO**10**5, 1000)], ids=repr
 )
 def test_numbers_are_limited(term):
     with refuses("a number would have over", TooLarge):
         evaluate(gt(term, 0))
+
+
+def test_a_power_that_is_too_large_to_hold_is_enclosed():
+    assert evaluate(gt(TWO**10**9, TWO ** (10**9 - 1))).hypotheses == ()
 
 
 def test_evaluate():

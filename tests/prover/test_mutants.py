@@ -7,6 +7,7 @@ from checking import theory
 from derive.files import packaged
 
 TEXT = (packaged("proofs") / "zhurbin.proof").read_text(encoding="utf-8")
+QUICK = ("a53", "slope", "top", "initial", "roots", "jump_row", "first_equation")
 
 
 def test_no_false_mutant_of_the_paper_is_proved():
@@ -26,6 +27,3 @@ def test_the_independent_evaluation_can_fail():
     claims = theory("int n\nclaim a: n^2 >= n\nclaim b: n^2 > n").claims
     assert mutants._is_true(claims["a"])
     assert not mutants._is_true(claims["b"])
-
-
-QUICK = ("a53", "split", "lemma1", "slope", "top", "initial", "roots", "jump_row")
