@@ -22,7 +22,7 @@ from checking import theory
 from derive.errors import InputError
 from derive.kernel.definitions import functions_in
 from derive.kernel.terms import is_integer
-from derive.prover.checker import Checker, bearing_on
+from derive.prover.checker import Checker
 from derive.prover.claims import Link, Remark
 from derive.read.statements import split
 from derive.read.text import Source
@@ -83,7 +83,7 @@ def _dependants(mutant, claims):
     before = mutant.text[: mutant.offset]
     keyword, name = re.findall(r"(?m)^(define|assume) +(\w*)", before)[-1]
     for claim in claims.values():
-        terms = [link.formula for link in claim.links] + bearing_on(claim)
+        terms = [link.formula for link in claim.links] + Checker({}).hypotheses(claim)
         uses = keyword == "assume" or name in {f.name for f in functions_in(*terms)}
         if uses and not claim.erratum and claim.line > before.count("\n"):
             yield claim
@@ -91,7 +91,7 @@ def _dependants(mutant, claims):
 
 def _is_true(claim):
     """Whether every link holds at the small points that meet the claim's hypotheses."""
-    links, hypotheses = [link.formula for link in claim.links], bearing_on(claim)
+    links, hypotheses = [link.formula for link in claim.links], Checker({}).hypotheses(claim)
     hints = {k: v for k, v in claim.example.items() if k.op == "call"}
     free = frozenset().union(*(term.free for term in (*links, *hypotheses, *hints.values())))
     integers = sorted(filter(is_integer, free), key=lambda v: v.name)

@@ -25,7 +25,7 @@ MAX_ANGLE_MULTIPLE = 64
 
 class NormalForm(Atoms):
     def __init__(self, oracle: Oracle) -> None:
-        super().__init__(16)
+        super().__init__(8)  # so few fit in one machine word, which FLINT is quickest with
         self.assumed: dict[Term, None] = {}
         self._oracle = oracle
         self._answers: dict[tuple[str, str], bool] = {}

@@ -28,8 +28,8 @@ def kolmogorov(chain: Chain[State], state: State, chance: Callable[[State], symp
     `chance` names each state's probability. Giving several states one name merges their terms.
     """
     flows: dict[sympy.Symbol, Counter[sympy.Expr]] = {chance(state): Counter()}
-    flows[chance(state)].subtract(rate for _, rate in chain.leaving(state))
-    arrivals = Counter((chance(source), rate) for source, rate in chain.entering(state))
+    flows[chance(state)].subtract(Counter([rate for _, rate in chain.leaving(state)]))
+    arrivals = Counter([(chance(source), rate) for source, rate in chain.entering(state)])
     for (source, rate), count in arrivals.items():
         flows.setdefault(source, Counter())[rate] += count
     return {p: sympy.Add(*(_times(n, rate) for rate, n in c.items())) for p, c in flows.items()}
@@ -56,6 +56,7 @@ def times(*factors: Term) -> Term:
     return -product if negative else product
 
 
+@lru_cache(maxsize=4096)
 def power(base: Term, exponent: int) -> Term:
     return ONE if exponent == 0 else base if exponent == 1 else base**exponent
 

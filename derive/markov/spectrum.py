@@ -39,7 +39,7 @@ class Specialiser:
         With the powers of one large base for the rates, the digits of b are those multiples.
         """
         forms: list[Linear] = list(self._forms.values())
-        base = 1 + self._size * max(abs(int(c)) for form in forms for c in form.values())
+        base = 1 + 2 * max(abs(int(c)) for form in forms for c in form.values())  # Gershgorin
         values = {rate: base**i for i, rate in enumerate(rates)}
         roots = sorted(-int(root) for root, m in self.polynomial(values).roots() for _ in range(m))
         return [{rate: b // value % base for rate, value in values.items()} for b in roots]

@@ -11,6 +11,8 @@ from derive.kernel.theorem import Theorem
 from derive.prover.linear import constant
 from derive.prover.scope import Doubts, Scope
 
+_ARITHMETIC = frozenset(("add", "neg", "mul"))
+
 
 class Attempt:
     def __init__(self, scope: Scope, goal: Term) -> None:
@@ -23,6 +25,7 @@ class Attempt:
         self.rounds: list[tuple[Term, Sequence[Theorem]]] = []  # each earlier goal, and its edits
         self.postponed: dict[Term, tuple[Term, Theorem]] = {}  # bodies, with their simpler forms
         self.failed: set[Term] = set()  # calls that could not be unfolded
+        self._parts: tuple[tuple[Term, ...], list[Term]] = (), []
         self._done: set[object] = set()
         if goal.op in COMPARISONS:
             facts = (fact for fact in scope.relevant(goal) if not _is_plain_bound(fact))
@@ -36,7 +39,9 @@ class Attempt:
 
     def parts(self, *ops: str) -> list[Term]:
         """The parts with these operators that the goal and the known facts depend on."""
-        return [part for part in strict_parts(self.goal, *self.known) if part.op in ops]
+        if self._parts[0] != (formulas := (self.goal, *self.known)):
+            self._parts = formulas, [p for p in strict_parts(*formulas) if p.op not in _ARITHMETIC]
+        return [part for part in self._parts[1] if part.op in ops]
 
     def learn(self, theorems: Iterable[Theorem]) -> bool:
         """Take in some facts, and say whether any is new."""
@@ -91,7 +96,7 @@ Move = Callable[[Attempt], bool]  # changes the attempt, or says that it has not
 
 def _is_plain_bound(fact: Term) -> bool:
     """Whether no move could change a fact, so that Z3 may as well have it from the scope."""
-    plain = all(part.kind != "n" or part.op in ("add", "neg", "mul") for part in strict_parts(fact))
+    plain = all(part.kind != "n" or part.op in _ARITHMETIC for part in strict_parts(fact))
     return plain and fact.op != "="
 
 

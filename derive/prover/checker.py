@@ -8,14 +8,14 @@ from itertools import islice
 
 from derive.kernel import logic
 from derive.kernel.errors import Refusal, TooLarge
-from derive.kernel.terms import Term, make
+from derive.kernel.terms import Term
 from derive.kernel.theorem import Theorem
 from derive.prover.claims import Claim, Verdict
 from derive.prover.diagnosis import Repair, left_over
 from derive.prover.examples import Examples
 from derive.prover.lemmas import generalised
 from derive.prover.proving import Prover
-from derive.prover.scope import Exhausted, Stuck, connected, symbols
+from derive.prover.scope import Exhausted, Stuck
 
 _NO_PROOF = (Stuck, Exhausted, TooLarge)
 
@@ -30,6 +30,8 @@ class Checker:
         self._verdicts: dict[str, Verdict] = {}
         self._theorems: dict[str, list[Theorem]] = {}
         self._lemmas: dict[str, list[Theorem]] = {}
+        self._consistent: tuple[Term, ...] = ()  # assumptions that were seen to hold together
+        self._bearing: tuple[Claim | None, list[Term]] = None, []  # for the claim in hand
 
     def give_up(self, name: str, verdict: Verdict) -> None:
         """Record that a claim is not to be tried, as after it has run out of time."""
@@ -85,21 +87,30 @@ class Checker:
 
     def _baseless(self, claim: Claim) -> Verdict | None:
         """Anything follows from a contradiction, so the hypotheses must be seen to hold."""
-        hypotheses = {h: symbols(h) for h in (*claim.assumptions, *claim.conditions)}
-        while hypotheses:
-            first = next(iter(hypotheses))
-            group = connected(hypotheses[first], hypotheses) or [first]
+        everything = [*claim.assumptions, *claim.conditions]
+        seen = self._consistent[: len(claim.assumptions)]
+        pending = everything[len(seen) if claim.assumptions[: len(seen)] == seen else 0 :]
+        while pending:
+            group = self._prover.bearing_on(pending[:1], everything) or pending[:1]
             if not self._examples.consistent(group, claim.example):
                 reason = "no values were found that meet its conditions; give some with `example`"
                 with suppress(Exhausted):
                     if self._prover.scope(group).contradiction:
                         reason = "its conditions contradict each other, so it says nothing"
                 return Verdict("undecided", reason=reason)
-            hypotheses = {h: mentioned for h, mentioned in hypotheses.items() if h not in group}
+            pending = [hypothesis for hypothesis in pending if hypothesis not in group]
+        self._consistent = max(self._consistent, claim.assumptions, key=len)
         return None
 
+    def hypotheses(self, claim: Claim) -> list[Term]:
+        """The claim's own conditions, and the assumptions that bear on it or on them."""
+        if self._bearing[0] is not claim:
+            own = [*(link.formula for link in claim.links), *claim.conditions]
+            self._bearing = claim, self._prover.bearing_on(own, claim.assumptions)
+        return [*self._bearing[1], *claim.conditions]
+
     def _prove(self, claim: Claim, formula: Term, extra: Sequence[Term] = ()) -> Theorem:
-        hypotheses = [*bearing_on(claim), *extra]
+        hypotheses = [*self.hypotheses(claim), *extra]
         lemmas = [lemma for name in claim.using for lemma in self._lemmas_of(name)]
         theorem = self._prover.prove(formula, hypotheses, lemmas, claim.method)
         # The search is not trusted, so this is the one place where its result is accepted.
@@ -120,7 +131,7 @@ class Checker:
 
     def _refute(self, claim: Claim, i: int, thorough: bool) -> Verdict:
         """`refuted`, with its diagnosis; or `undecided`, with the instances that hold."""
-        examples, link, hypotheses = self._examples, claim.links[i], bearing_on(claim)
+        examples, link, hypotheses = self._examples, claim.links[i], self.hypotheses(claim)
         instances = examples.instances(hypotheses, link.formula, claim.example, thorough)
         instance, found, held = examples.counterexample(hypotheses, link.formula, instances)
         if not instance or not found:
@@ -141,7 +152,8 @@ class Checker:
         return replace(verdict, fix=repair.likely_fix(link, i == 0, bool(found.undefined)))
 
     def _left_over(self, claim: Claim, i: int) -> Term | None:
-        return left_over(self._prover.scope(bearing_on(claim), steps=2000), claim.links[i].formula)
+        scope = self._prover.scope(self.hypotheses(claim), steps=2000)
+        return left_over(scope, claim.links[i].formula)
 
     def _explained(self, claim: Claim, verdict: Verdict, failure: Exception) -> Verdict:
         i = verdict.link or 0
@@ -154,11 +166,3 @@ class Checker:
             unshown=stopped if stopped != claim.links[i].formula else None,
             difference=self._left_over(claim, i),
         )
-
-
-def bearing_on(claim: Claim) -> list[Term]:
-    """The claim's own conditions, and the assumptions that share a symbol with it or them."""
-    own = make("and", *(link.formula for link in claim.links))
-    start = symbols(own).union(*map(symbols, claim.conditions))
-    assumptions = connected(start, {h: symbols(h) for h in claim.assumptions})
-    return [*assumptions, *claim.conditions]

@@ -10,7 +10,7 @@ from derive.kernel.theorem import Theorem
 from derive.prover import methods
 from derive.prover.claims import Method
 from derive.prover.limits import find_limit
-from derive.prover.scope import STEPS, Effort, Exhausted, Scope, Stuck
+from derive.prover.scope import STEPS, Effort, Exhausted, Scope, Stuck, connected, symbols
 from derive.prover.search import Tactic, by_cases, search
 
 
@@ -19,6 +19,15 @@ class Prover:
 
     def __init__(self) -> None:
         self._memory: dict[tuple[Term, ...], Theorem | None] = {}
+        self._symbols: dict[Term, frozenset[object]] = {}
+
+    def bearing_on(self, formulas: Sequence[Term], others: Sequence[Term]) -> list[Term]:
+        """Those of the others that share a symbol with the formulas, directly or in turn."""
+        for other in others:
+            if other not in self._symbols:
+                self._symbols[other] = symbols(other)
+        start = frozenset().union(*map(symbols, formulas))
+        return connected(start, {other: self._symbols[other] for other in others})
 
     def scope(
         self, hypotheses: Sequence[Term], lemmas: Sequence[Theorem] = (), steps: int = STEPS

@@ -128,6 +128,16 @@ def _learn_once(attempt: Attempt, theorems: Iterable[Theorem]) -> bool:
     return attempt.learn(new)
 
 
+def use_slopes(attempt: Attempt) -> bool:
+    """Put in a derivative that a lemma gives outright."""
+    for formula in attempt.from_lemmas:
+        left, right = formula.args
+        outright = left.op == "diff" and all(part.op != "diff" for part in subterms(right))
+        if outright and formula in attempt.known:
+            return attempt.rewrite([attempt.known[formula]])
+    return False
+
+
 def rewrite_arguments(attempt: Attempt) -> bool:
     """Use a known equation inside the argument of a function, where algebra does not reach."""
     outer = [p for p in strict_parts(attempt.goal) if p.op not in ("add", "neg", "mul", "div")]

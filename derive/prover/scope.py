@@ -114,6 +114,7 @@ class Scope:
         self._conditions: dict[Term, frozenset[object]] = dict(parent._conditions) if parent else {}
         self._simple: set[Term] = set(parent._simple) if parent else set()
         self._proved: dict[Term, Theorem] = dict(parent._proved) if parent else {}
+        self._relevant: dict[Term, list[Term]] = {}
         self._unclear: set[Term] = set()
         self._stuck: dict[Term, Term] = {}
         self._inner: dict[Term, Scope] = {}
@@ -156,7 +157,9 @@ class Scope:
         return unbind(binder, self.variables.union(*(other.free for other in others)))
 
     def relevant(self, goal: Term) -> list[Term]:
-        return connected(symbols(goal), self._conditions)
+        if goal not in self._relevant:
+            self._relevant[goal] = connected(symbols(goal), self._conditions)
+        return self._relevant[goal]
 
     def close(self, theorem: Theorem, *lemmas: Theorem) -> Theorem:
         """Discharge a theorem's hypotheses: by these lemmas, and the rest by search."""

@@ -11,7 +11,7 @@ from derive.kernel.theorem import Theorem
 from derive.prover import limits, merging, ranges, rewriting
 from derive.prover.attempt import Attempt
 from derive.prover.closing import by_algebra, by_arithmetic, unmatched
-from derive.prover.lemmas import by_name
+from derive.prover.lemmas import OPAQUE, by_name
 from derive.prover.scope import Doubts, Scope, Stuck, computed, is_simple
 
 Tactic = Callable[[Scope, Term], Theorem]
@@ -27,6 +27,7 @@ TIDYING = (
     rewriting.tidy_indices,
     ranges.write_out,
     rewriting.use_lemmas,
+    rewriting.use_slopes,
 )
 # These come after a try has failed, the mildest first.
 OPENING = (
@@ -143,7 +144,7 @@ def _without_cases(attempt: Attempt, impatient: bool) -> Theorem | None:
     while True:
         while any(move(attempt) for move in TIDYING):
             pass
-        postponed = equation and bool(unmatched(attempt))
+        postponed = equation and bool(attempt.parts(*OPAQUE) and unmatched(attempt))
         if not postponed and (theorem := (by_algebra if equation else by_arithmetic)(attempt)):
             return theorem
         guards = [part.args[0] for part in strict_parts(attempt.goal) if part.op == "if"]

@@ -7,7 +7,7 @@ from derive.kernel.errors import TooLarge
 from derive.kernel.terms import Function, Term, is_integer, replace
 from derive.prover.claims import Assumed, Claim, Declared, Entry, Remark, Theory
 from derive.prover.proving import Prover
-from derive.prover.scope import Exhausted, connected, symbols
+from derive.prover.scope import Exhausted
 from derive.read.claims import claimed
 from derive.read.conditions import conditions, quantified
 from derive.read.definitions import declared, defined
@@ -75,8 +75,7 @@ class _Reader:
         items, *where = nodes(formulas.parse("assume", statement.start, statement.end))
         new = quantified(formulas, items, *where) if where else conditions(formulas, items)
         self.assumptions += tuple(new)
-        mentioned = frozenset().union(*map(symbols, new))
-        group = connected(mentioned, {h: symbols(h) for h in self.assumptions})
+        group = self.prover.bearing_on(new, self.assumptions)
         if self.prover.scope([*group, *new]).contradiction:
             raise self.source.error(statement.start, "the assumptions contradict each other")
         return Assumed(tuple(new))

@@ -63,7 +63,7 @@ def derive_paper(
     source = Source(f"proofs/{name}.proof", text)
     with (
         ThreadPoolExecutor(2) as threads,  # outermost, so that the workers are stopped first
-        ProofFile(source) as proofs,
+        ProofFile(source, parallel=n < _LARGE) as proofs,
         Worker("derive.run.jobs.PaperJob", source, n) as job,
         Worker("derive.run.jobs.PaperJob", source, n) as second,
     ):

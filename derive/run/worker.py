@@ -56,7 +56,10 @@ class Worker:
         """The method's result. Raises `InputError` if the method does, and otherwise `Stopped`."""
         if self._closed or seconds <= 0:
             raise OutOfTime("time ran out")
-        request = pickle.dumps((seconds, method, args))
+        try:
+            request = pickle.dumps((seconds, method, args))
+        except RecursionError:
+            raise Stopped("a formula is nested too deeply") from None
         if not self._process:
             self._process, request = _start(), self._greeting + request
         process, late = self._process, threading.Event()

@@ -88,7 +88,9 @@ def test_the_nested_sum_is_written_as_the_paper_has_it():
 
 
 def test_the_roots_and_the_constants():
-    assert text(case(2).polynomials.each[-1].product) == "(x + (lambda + mu))*(x + 2*(lambda + mu))"
+    assert (
+        text(case(2).polynomials.each[-1].product()) == "(x + (lambda + mu))*(x + 2*(lambda + mu))"
+    )
     assert [text(claim.sides[1]) for claim in case(2).solution.values] == [
         "mu^2/(lambda + mu)^2",
         "2*lambda*mu/(lambda + mu)^2",

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from math import gcd
 
 from derive.kernel.terms import ONE, Term, eq, join, number, over, variable
 from derive.markov.equations import power, times
@@ -41,9 +40,8 @@ class Polynomial:
     def expanded(self) -> Term:
         return _polynomial(map(number, self.coefficients), S)
 
-    @cached_property
-    def product(self) -> Term:
-        return join("mul", (X + rate_term(rate) for rate in self.decay_rates))
+    def product(self, scale: Term = S) -> Term:
+        return join("mul", (X + rate_term(rate, scale) for rate in self.decay_rates))
 
 
 class Polynomials:
@@ -85,19 +83,25 @@ class Polynomials:
 
     @cached_property
     def roots(self) -> list[Claim]:
-        return [self.given.claim(f"roots[{p.m}]", p.expanded, p.product) for p in self.each]
+        """Past the printed ones, a variable s stands for λ + μ: that says more, and is quicker."""
+        found = []
+        for p in self.each:
+            scale = S if p.m <= NESTED else variable("s")
+            sides = _polynomial(map(number, p.coefficients), scale), p.product(scale)
+            found.append(self.given.claim(f"roots[{p.m}]", *sides))
+        return found
 
     @property
     def factored(self) -> list[Term]:
         """The ends of two checked equations, `named` and `roots`, which share their middle."""
-        return [eq(h.sides[0], p.product) for h, p in zip(self.named, self.each, strict=False)]
+        return [eq(h.sides[0], p.product()) for h, p in zip(self.named, self.each, strict=False)]
 
 
-def rate_term(multiples: dict[Term, int]) -> Term:
-    """A sum of multiples of the rates, with their common factor in front."""
-    common = gcd(*multiples.values())
-    inside = (times(number(c // common), rate) for rate, c in multiples.items() if c)
-    return times(number(common), join("add", inside))
+def rate_term(multiples: dict[Term, int], scale: Term = S) -> Term:
+    """A sum of multiples of the rates, with their common factor in front, and `scale` for λ + μ."""
+    if multiples[LAMBDA] == multiples[MU]:
+        return times(number(multiples[MU]), scale)
+    return join("add", (times(number(c), rate) for rate, c in multiples.items() if c))
 
 
 def _polynomial(coefficients: Iterable[Term], scale: Term) -> Term:
