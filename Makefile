@@ -1,11 +1,10 @@
 PYTHON ?= python3
 BIN = .venv/bin
-N ?= 3
 
 .PHONY: paper test lint bench
 
 paper: .venv/ready
-	$(BIN)/derive paper -n $(N)
+	$(BIN)/derive paper
 
 test: .venv/ready
 	$(BIN)/pytest -n auto --dist loadfile

@@ -19,7 +19,7 @@ def run(options: Namespace) -> int:
         cross_check = numeric and {"agrees": numeric.agrees, "digits": numeric.digits}
         terminal.print_json(report.claims, cross_check=cross_check, files=list(report.files))
         return 0 if report.ok else 1
-    rows = [("equations", "step", "for all n", f"for n = {options.n}")]
+    rows = [("equations", "step", "proof file", f"for n = {options.n}")]
     rows += [(r.equations, r.title, r.general or "-", r.instance or "-") for r in outcome.table]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:

@@ -159,10 +159,11 @@ class Checker:
         i = verdict.link or 0
         if isinstance(failure, TooLarge):
             return replace(verdict, reason=str(failure))
-        stopped = failure.goal if isinstance(failure, Stuck) else None
+        stuck = failure if isinstance(failure, Stuck) else Stuck(claim.links[i].formula)
         return replace(
             verdict,
-            reason="no proof was found, and no counterexample",
-            unshown=stopped if stopped != claim.links[i].formula else None,
+            reason=str(stuck),
+            unshown=stuck.goal if stuck.goal != claim.links[i].formula else None,
+            cases=stuck.cases,
             difference=self._left_over(claim, i),
         )

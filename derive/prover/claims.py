@@ -133,7 +133,8 @@ class Verdict:
     rests_on: tuple[str, ...] = ()
     link: int | None = None  # the first wrong link, or else the first that is not proved
     reason: str | None = None  # why it is undecided
-    unshown: Term | None = None  # the side condition or case at which the proof stopped
+    unshown: Term | None = None  # the side condition or step at which the proof stopped
+    cases: tuple[Term, ...] = ()  # and in which case
     difference: Term | None = None  # the link's right side minus its left
     counterexample: Counterexample | None = None
     fix: Fix | None = None

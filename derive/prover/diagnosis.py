@@ -62,8 +62,8 @@ class Repair:
     def likely_fix(self, link: Link, first: bool, undefined: bool) -> Fix | None:
         if link.formula.size > _MAX_SIZE:
             return None
-        searches = [self._edited(link, first), self._restricted(link.formula)]
-        for candidates in reversed(searches) if undefined else searches:
+        searches = [self._restricted(link.formula), self._edited(link, first)]
+        for candidates in searches if link.formula.op == "=" or undefined else reversed(searches):
             for fix, formula, extra in islice(candidates, _MAX_PROOFS):
                 if self.provable(formula, extra):
                     return fix

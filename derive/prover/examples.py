@@ -227,7 +227,8 @@ class Examples:
 
 def _shown(value: Value, other: Value) -> str:
     """A value in few digits, but in enough to tell it from the other."""
-    if isinstance(value, fmpq) and value.height_bits() < (64 if value.q == 1 else 24):
+    most = 64 if value == value.floor() else 24 * isinstance(other, fmpq)  # bits
+    if isinstance(value, fmpq) and value.height_bits() < most:
         return str(value)
     if not (value > 0 or value < 0):
         return "0"  # to hundreds of digits

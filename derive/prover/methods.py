@@ -3,27 +3,34 @@
 from functools import partial, reduce
 
 from derive.kernel import cited, logic
+from derive.kernel.definitions import define, unfold
 from derive.kernel.domain import definition_of, strict_parts
+from derive.kernel.errors import Refusal
 from derive.kernel.normal import NormalForm
 from derive.kernel.rational import Ratio
 from derive.kernel.terms import (
     TRUE,
+    ZERO,
+    Function,
     Term,
+    between,
     diff,
     forall,
+    fresh,
     is_integer,
     join,
     make,
     number,
     replace,
     subterms,
+    variable,
 )
 from derive.kernel.theorem import Theorem
 from derive.prover.closing import difference
 from derive.prover.lemmas import by_name
 from derive.prover.linear import solve
 from derive.prover.polynomials import collect
-from derive.prover.scope import Doubts, Scope, Stuck, tried
+from derive.prover.scope import Doubts, Scope, Stuck
 from derive.prover.search import by_cases, greatest_bound, introduce
 
 
@@ -92,16 +99,17 @@ def induction_variables(goal: Term) -> list[Term]:
 
 
 def is_unknown_at_variables(term: Term) -> bool:
+    """Whether this is X(t) or X(k, t), for an unknown function."""
     unknown = term.op == "call" and not definition_of(term)
-    return unknown and [arg.op for arg in term.args] == ["variable"] * 2
+    return unknown and len(term.args) < 3 and all(arg.op == "variable" for arg in term.args)
 
 
 def by_uniqueness(scope: Scope, goal: Term) -> Theorem:
-    """Prove `X(k, t) = v` from an assumed system of equations for X."""
+    """Prove `X(k, t) = v` from an assumed system of equations, or `X(t) = v` from one."""
     unknown = goal.args[0]
     if not is_unknown_at_variables(unknown):
         return logic.symmetry(by_uniqueness(scope, make("=", *reversed(goal.args))))
-    slope = diff(unknown, unknown.args[1])
+    slope = diff(unknown, unknown.args[-1])
     for lemma in scope.lemmas:
         values = next(lemma.matches([slope]), None)
         if values is None or lemma.conclusion.op != "=":
@@ -110,12 +118,36 @@ def by_uniqueness(scope: Scope, goal: Term) -> Theorem:
         equation = replace(lemma.conclusion, table)
         solved = equation.args[0] == slope
         right = equation.args[1] if solved else _collected(slope - difference(equation))
+        if len(unknown.args) == 1:
+            return _as_a_system(scope, goal, right)
         for premise in (replace(premise, table) for premise in lemma.premises):
             if premise.op == "and" and premise.args[0].args[1] == unknown.args[0]:
                 first, last = premise.args[0].args[0], premise.args[1].args[1]
-                if rule := tried(cited.uniqueness, goal, first, last, right):
-                    return scope.close(rule)
-    raise Stuck(goal)
+                return scope.close(_applicable(goal, first, last, right))
+    raise Stuck(goal, "no assumption gives the derivative for all t, and all k in a range")
+
+
+def _applicable(goal: Term, first: Term, last: Term, right: Term) -> Theorem:
+    try:
+        return cited.uniqueness(goal, first, last, right)
+    except Refusal as refusal:
+        raise Stuck(goal, f"uniqueness does not apply: {refusal}") from None
+
+
+def _as_a_system(scope: Scope, goal: Term, right: Term) -> Theorem:
+    """One equation is the system for k = 0..0, in a function that is defined to ignore k."""
+    unknown, value = goal.args
+    k = fresh(variable("k", True), scope.variables | goal.free)
+    head = Function(unknown.label.name, (k, *unknown.args), False, 2)
+    indexed = define(head, unknown, lambda _: None, None, [()])(k, *unknown.args)
+    right = replace(right, {unknown: indexed})
+    if any(part.label is unknown.label for part in subterms(right)):
+        raise Stuck(goal, "uniqueness does not apply: the equation has another value of X in it")
+    rule = _applicable(make("=", indexed, value), ZERO, ZERO, right)
+    inside = between(ZERO, k, ZERO)
+    same = logic.chain(logic.symmetry(unfold(indexed)), scope.given(inside).close(rule))
+    general = logic.generalise(k, logic.suppose(inside, same))
+    return scope.close(logic.detach(logic.specialise(general, ZERO)))
 
 
 def _collected(term: Term) -> Term:

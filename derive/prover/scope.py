@@ -30,11 +30,14 @@ Doubts = dict[Term, None]  # conditions whose truth would have helped: places to
 
 
 class Stuck(Exception):
-    """No proof was found for `goal`."""
+    """No proof was found for `goal`, in the `cases` that the search had split into."""
 
-    def __init__(self, goal: Term) -> None:
-        super().__init__("no proof was found")
+    def __init__(
+        self, goal: Term, reason: str = "no proof was found, and no counterexample"
+    ) -> None:
+        super().__init__(reason)
         self.goal = goal
+        self.cases: tuple[Term, ...] = ()
 
 
 class Exhausted(Exception):

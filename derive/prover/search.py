@@ -136,6 +136,7 @@ def compare(scope: Scope, goal: Term, splits: int = _MAX_SPLITS) -> Theorem:
             return attempt.conclude(tactic(inner, attempt.goal))
         except Stuck as stuck:
             failure = failure if stuck.goal in (goal, attempt.goal) else stuck
+            failure.cases = stuck.cases
     raise failure
 
 
@@ -182,7 +183,11 @@ def by_cases(scope: Scope, goal: Term, condition: Term, then: Tactic) -> Theorem
     for side in (condition, opposite(condition)):
         inner = scope.given(side)
         absurd = inner.contradiction
-        proof = logic.cut(logic.absurd(goal), absurd) if absurd else then(inner, goal)
+        try:
+            proof = logic.cut(logic.absurd(goal), absurd) if absurd else then(inner, goal)
+        except Stuck as stuck:
+            stuck.cases = (side, *stuck.cases)
+            raise
         branches.append(logic.suppose(side, proof))
     return scope.close(logic.cases(condition, goal), *branches)
 
@@ -201,13 +206,8 @@ def _split(attempt: Attempt, then: Tactic) -> Tactic | None:
     options = [part for fact in scope.relevant(goal) if fact.op == "or" for part in fact.args]
     doubts = sorted(attempt.doubts, key=lambda doubt: not all(map(is_integer, _sides(doubt))))
     ends = [make("<", p.args[2], p.args[1]) for p in attempt.parts("sum", "product")]
-    for condition in (
-        *attempt.blocked,
-        *attempt.urgent,
-        *options,
-        *doubts,
-        *([] if values else ends),
-    ):
+    candidates = [*attempt.blocked, *attempt.urgent, *options, *doubts]
+    for condition in candidates if values else candidates + ends:
         if found := _open_part(scope, condition):
             return partial(by_cases, condition=found, then=then)
     return each_value

@@ -16,7 +16,7 @@ from derive.read.grammar import Node, nodes
 from derive.read.statements import Statement
 
 _SHAPES = {
-    "uniqueness": "`by uniqueness` proves X(k, t) = e, for an unknown function and two variables",
+    "uniqueness": "`by uniqueness` proves X(t) = e or X(k, t) = e, for an unknown function X",
     "similarity": "`by similarity` proves charpoly(M, ...) = charpoly(U, ...)",
 }
 _NAME = re.compile(r"(?P<name>[^:#\n]*):(?!=)")

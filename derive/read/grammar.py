@@ -118,6 +118,8 @@ def _complaint(source: Source, token: Token, before: Sequence[Token]) -> str:
         return "a prime follows a function's name, as in P'(t); otherwise write diff(e, t)"
     head = unclosed[-1] if unclosed else None
     if head and head.type == "NAME" and token.type == "COMMA":
+        if head.lower() in ("integral", "integrate", "int"):
+            return "the language has no integrals; claim the derivative of the result instead"
         return f"{head} is not a function that has been defined"
     cause = f"unexpected '{source.text[token.start_pos : token.end_pos]}'"
     if head and head.type in _USAGE:

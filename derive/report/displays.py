@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from derive.kernel.terms import Term, eq
 from derive.prover.claims import Claim, Defined
 from derive.report import latex
+from derive.report.escape import escape
 from derive.report.pieces import LINE, Pieces, lines, tex, width
 
 Statement = Claim | Defined | Term
@@ -72,12 +73,13 @@ def _punctuated(row: str, mark: str) -> str:
 def display(
     statements: Statement | Iterable[Statement | None], tag: str = "", end: str = ""
 ) -> str:
-    """A display of one statement or several. `tag` is its number, and `end` its punctuation."""
-    given = statements if isinstance(statements, Iterable) else [statements]
+    """A display of one statement or several. `tag` is its number or [name]; `end` ends it."""
+    given = list(statements) if isinstance(statements, Iterable) else [statements]
     body = rows(given, LINE - (1.5 + 0.5 * len(tag) if tag else 0))
     body[-1] = _punctuated(body[-1], end)
     if tag:
-        body[(len(body) - 1) // 2] += rf" \tag{{{tag}}}"
+        label = rf"\tag*{{\textsf{{{escape(tag)}}}}}" if tag[0] == "[" else rf"\tag{{{tag}}}"
+        body[(len(body) - 1) // 2 if given[1:] else -1] += f" {label}"
     kind = "align*" if "&" in body[0].replace(r" & \text", "") else "equation*"
     ending = " \\\\\n" if len(body) > _KEPT_TOGETHER else " \\\\*\n"
     return "\n".join([rf"\begin{{{kind}}}", ending.join(body), rf"\end{{{kind}}}"])

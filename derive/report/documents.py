@@ -38,6 +38,7 @@ def _grouped(formulas: Iterable[Term]) -> list[tuple[str, list[Term]]]:
 def _value(shown: str, dollars: bool = True) -> str:
     """A number that the prover or mpmath has put into digits."""
     scaled = re.sub(r"e\+?(-?\d+)", r" \\cdot 10^{\1}", shown)
+    scaled = re.sub(r"(\d+)/(\d+)", r"\\frac{\1}{\2}", scaled)
     return f"${scaled}$" if dollars else scaled
 
 

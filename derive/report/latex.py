@@ -8,7 +8,7 @@ from derive.kernel.domain import Definition
 from derive.kernel.terms import COMPARISONS, UNDEFINED, Term, is_integer, make, subterms
 from derive.names import GREEK
 from derive.report.escape import escape
-from derive.report.pieces import LINE, Piece, Pieces, bracketed, breakable, height, tex, width
+from derive.report.pieces import LINE, TALL, Piece, Pieces, bracketed, breakable, height, tex, width
 from derive.report.text import digits, opened, range_of
 
 RELATIONS = {"=": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
@@ -95,7 +95,7 @@ def pieces(term: Term, small: bool = False) -> Pieces:
             return [Piece(rf"\sqrt{{{tex(inside)}}}", width(inside) + 1, max(height(inside), 1))]
         case "binomial" if max(map(width, rows := [pieces(a, small) for a in args])) < _WIDEST:
             stacked = rf"\binom{{{tex(rows[0])}}}{{{tex(rows[1])}}}"
-            return [Piece(stacked, max(map(width, rows)) + 1.5, 2 * (not small))]
+            return [Piece(stacked, max(map(width, rows)) + 1.5, TALL * (not small))]
         case "call":
             return _call(term, 0, small)
         case "if":
@@ -158,7 +158,7 @@ def _quotient(top: Term, bottom: Term, small: bool) -> Pieces:
     above, below = pieces(top, small), pieces(bottom, small)
     size = max(width(above), width(below))
     if not small and size < _WIDEST:
-        return [Piece(rf"\frac{{{tex(above)}}}{{{tex(below)}}}", size + 0.3, 2)]
+        return [Piece(rf"\frac{{{tex(above)}}}{{{tex(below)}}}", size + 0.3, TALL)]
     if top.op in ("add", "div", *_OPEN_ENDED) or _runs_on(top, above):
         above = bracketed(above, small)
     if bottom.op in ("add", "neg", "mul", "div", *_OPEN_ENDED):
@@ -211,7 +211,7 @@ def cases(term: Term, small: bool = False) -> Pieces:
             listed(([*v, Piece(r"\ ", 0.4), *breakable(g, 1)] for v, g in rows), r";\ ")
         )
     body = r" \\ ".join(rf"\displaystyle {tex(value)} & {tex(guard)}" for value, guard in rows)
-    return [Piece(rf"\begin{{cases}} {body} \end{{cases}}", size, 2)]
+    return [Piece(rf"\begin{{cases}} {body} \end{{cases}}", size, TALL)]
 
 
 def _binder(term: Term, small: bool) -> Pieces:
@@ -232,7 +232,7 @@ def _binder(term: Term, small: bool) -> Pieces:
             return _applied(term.op, (body, make("=", var, term.args[1]), term.args[2]), small)
         symbol = "sum" if term.op == "sum" else "prod"
         limits = f"_{{{name(var.name).tex}={tex(low)}}}^{{{tex(high)}}}"
-        operator = Piece(f"\\{symbol}{limits}", size + small * size, 2 * (not small))
+        operator = Piece(f"\\{symbol}{limits}", size + small * size, TALL * (not small))
     inner = _operand(body, small)
     return [operator, *(p if p.depth is None else replace(p, depth=p.depth + 2) for p in inner)]
 
@@ -249,12 +249,12 @@ def _derivative(term: Term, var: Term, body: Term, small: bool) -> Pieces:
             return _call(Term("call", at_point, body.label), order, small)
     power, x = f"^{{{order}}}" * (order > 1), name(var.name)
     inner = pieces(body, small)
-    found = [Piece(rf"\frac{{d{power}}}{{d{x.tex}{power}}}", x.width + 1.4, 2 * (not small))]
+    found = [Piece(rf"\frac{{d{power}}}{{d{x.tex}{power}}}", x.width + 1.4, TALL * (not small))]
     found += inner if body.op in ("variable", "call", "exp") else bracketed(inner)
     if point == var:
         return found
     at = pieces(make("=", var, point), True)
-    return [*found, Piece(rf"\bigg|_{{{tex(at)}}}", 0.4 + _SCRIPT * width(at), 2)]
+    return [*found, Piece(rf"\bigg|_{{{tex(at)}}}", 0.4 + _SCRIPT * width(at), TALL)]
 
 
 def _formula(term: Term) -> Pieces:

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 LINE = 40.0  # ems that a display may fill, of the 41.5 in a text block of 16 cm at 11 pt
-_SIZES = (("", "", 0.39), (r"\bigl", r"\bigr", 0.46), (r"\biggl", r"\biggr", 0.74))
+_SIZES = (("", 0.39), ("big", 0.46), ("Big", 0.6), ("bigg", 0.74))
+TALL = 3  # the height of a stacked fraction or a sum
 
 
 @dataclass(frozen=True)
@@ -13,7 +14,7 @@ class Piece:
 
     tex: str
     width: float
-    height: int = 0  # 1 if it has brackets in it, 2 if it is as tall as a fraction
+    height: int = 0  # 1 or 2 for brackets within it, or TALL
     depth: int | None = None  # a line may start here; the lower, the better the place
     resume: str = ""  # what such a line starts with
 
@@ -40,9 +41,11 @@ def breakable(pieces: Pieces, depth: int, resume: str = "") -> Pieces:
 def bracketed(pieces: Pieces, small: bool = False) -> Pieces:
     """Brackets of a fixed size, since a line cannot break between \\left and \\right."""
     tall = 0 if small else height(pieces)
-    left, right, size = _SIZES[tall]
+    command, size = _SIZES[tall]
+    left, right = (rf"\{command}{side}" if command else "" for side in "lr")
     inner = [p if p.depth is None else replace(p, depth=p.depth + 3) for p in pieces]
-    return [Piece(f"{left}(", size), *inner, Piece(f"{right})", size, max(tall, 1))]
+    outer = tall if tall == TALL else min(tall + 1, TALL - 1)
+    return [Piece(f"{left}(", size), *inner, Piece(f"{right})", size, outer)]
 
 
 def lines(pieces: Sequence[Piece], room: float) -> list[str]:

@@ -84,12 +84,13 @@ def _explanation(claim: Claim, verdict: Verdict, source: str) -> Iterator[str]:
     found, fix = verdict.counterexample, verdict.fix
     place = claim.links[verdict.link].place if verdict.link is not None else None
     if place:
-        yield from _quoted(
-            source, (fix and fix.place) or place.children[1], bool(fix and fix.place)
-        )
+        crowded = [link.line for link in claim.links].count(claim.links[verdict.link or 0].line) > 1
+        marked = fix.place if fix else None
+        yield from _quoted(source, marked or place.children[1], bool(marked) or crowded)
     details = {
         "difference": verdict.difference and text(verdict.difference),
         "not shown": verdict.unshown and text(verdict.unshown),
+        "in the case": ", ".join(map(text, verdict.cases)),
     }
     if found:
         details["at"] = _listed(_assigned(found))
@@ -132,6 +133,8 @@ def _headline(claim: Claim, verdict: Verdict) -> str:
     before = claim.links[verdict.link - 1].line if verdict.link else claim.line
     if link.formula.op == "=":
         alone = link.line != before
+        if not alone and claim.links[1:]:
+            return f"step {verdict.link + 1} of the chain is wrong"
         return (
             "this line does not equal the one before it" if alone else "the two sides are not equal"
         )

@@ -97,3 +97,31 @@ def test_a_name_that_does_not_capture_is_pointed_out():
 def test_an_undefined_side_is_found_beside_one_that_cannot_be_computed():
     found = message("claim c: diff(sqrt(x), x) = 1/(2*sqrt(x)) for x >= 0")
     assert "refuted: 1/(2*sqrt(x)) is undefined" in found
+
+
+def test_a_missing_sign_condition_comes_before_a_lucky_edit():
+    assert "with the condition a > 0" in message("claim c: limit(exp(-a*t), t -> inf) = 0")
+
+
+def test_a_chain_on_one_line_has_its_step_named_and_marked():
+    headline, quoted, carets, *_ = message("claim c: 1 = 1 = exp(x)^9 = 1").splitlines()
+    assert headline.endswith("step 2 of the chain is wrong")
+    assert quoted[carets.index("^") :].startswith("exp(x)^9 =")
+
+
+def test_the_case_that_is_not_covered_is_named():
+    source = "real f(t)\nassume f(t) = 1 for all t >= 0\nclaim c: f(t) = 1"
+    assert "in the case  t < 0" in message(source)
+
+
+@pytest.mark.parametrize(
+    ("equation", "reason"),
+    [
+        ("f'(t) = f(t)^2 for all t", "not linear with constant coefficients"),
+        ("f'(t) = f(2*t) for all t", "another value of X"),
+        ("f(t)^2 <= 0*f(t + 1) for all t >= 1", "no assumption gives the derivative"),
+    ],
+)
+def test_why_uniqueness_does_not_apply(equation, reason):
+    source = f"real f(t)\nassume {equation}\nassume f(0) = 0\nclaim c: f(t) = 0*t by uniqueness"
+    assert reason in message(source)

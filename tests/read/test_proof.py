@@ -112,7 +112,7 @@ def test_no_name_is_special():
         ("real x\nclaim for x > 0: x = x", 2, "a name goes before the colon"),
         ("int i\ndefine B(i, j) = 1\nclaim 1 < 2 by similarity through B", 3, "two integers"),
         ("int i, j\ndefine B(i, j) = 1\nclaim 1 < 2 by similarity through B", 3, "proves charpoly"),
-        ("real x\nclaim c: x = x by uniqueness", 2, "proves X(k, t) = e"),
+        ("real x\nclaim c: x = x by uniqueness", 2, "proves X(t) = e or"),
         ("real a\nexample a > 1", 2, "an example reads"),
         ("define f(0) = 1", 1, "write cases as"),
         ("int n\ndefine f(n) = f(n) + 1", 2, "not shown to stop"),
