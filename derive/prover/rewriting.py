@@ -29,7 +29,9 @@ def pin(attempt: Attempt) -> bool:
     """Replace a variable or an unknown function's value that the facts determine."""
     if attempt.first_time("tight"):
         attempt.learn(_tight(attempt.scope, attempt.goal))
-    for equation in known_equations(attempt):
+    equations = known_equations(attempt)
+    wanted = set(subterms(attempt.goal)) if equations else set()
+    for equation in equations:
         zero = difference(equation.statement)
         for unknown in sorted(linear(zero), key=lambda part: part.op != "variable"):
             if unknown.op not in ("variable", "call") or definition_of(unknown):
@@ -37,13 +39,14 @@ def pin(attempt: Attempt) -> bool:
             value = solve(zero, unknown)
             if value is None or unknown in subterms(value):
                 continue
-            if unknown.op == "call" and constant(value) is None:
+            if unknown.op == "call" and (constant(value) is None or unknown not in wanted):
                 continue
             weight = ONE / number(linear(zero)[unknown])
             solved = attempt.scope.applied(
                 algebra, eq(unknown, value), attempt.granted, [(weight, equation)]
             )
-            if attempt.rewrite([solved]):
+            if solved and attempt.rewrite([solved]):
+                attempt.learn([solved] * (unknown.op == "call"))  # a definition may bring it back
                 return True
     return False
 

@@ -45,6 +45,6 @@ STEPS = (
         "corrections",
         "",
         "further corrections",
-        "first_equation last_equation jump_row row_sums coefficient",
+        "first_equation last_equation jump_row row_sums row_thirds coefficient",
     ),
 )
