@@ -5,12 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from derive.errors import InputError
+    from derive.report.answers import Answer, Solution
     from derive.report.results import Report, Result
-    from derive.run.api import check, paper
+    from derive.run.api import check, paper, solve
 
-__all__ = ["InputError", "Report", "Result", "check", "paper"]
+__all__ = ["Answer", "InputError", "Report", "Result", "Solution", "check", "paper", "solve"]
 
 _HOMES = {
+    "Answer": "report.answers",
+    "Solution": "report.answers",
+    "solve": "run.api",
     "InputError": "errors",
     "Report": "report.results",
     "Result": "report.results",

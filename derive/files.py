@@ -10,7 +10,7 @@ from derive.errors import InputError
 
 
 def packaged(name: str) -> Path:
-    """`proofs` or `templates`: inside the package when installed, beside it in a checkout."""
+    """A folder of data: inside the package when installed, and perhaps beside it in a checkout."""
     package = Path(__file__).resolve().parent
     return package / name if (package / name).is_dir() else package.parent / name
 
@@ -28,6 +28,15 @@ def require_writable(folder: Path) -> None:
         tempfile.TemporaryFile(dir=existing).close()
     except OSError as error:
         raise _unwritable(folder, error) from None
+
+
+def require_ours(document: Path, mark: bytes, with_pdf: bool) -> None:
+    """Refuse to replace a document, or its PDF, unless it starts as those that derive writes do."""
+    ours = document.is_file() and document.read_bytes().startswith(mark)
+    for path in filter(
+        Path.exists, () if ours else [document, *[document.with_suffix(".pdf")] * with_pdf]
+    ):
+        raise InputError("is not this command's to replace; choose a folder with --out", str(path))
 
 
 def write_all(files: Mapping[Path, bytes]) -> None:

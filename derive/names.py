@@ -1,4 +1,4 @@
-"""The names of Greek letters, which formulas may spell either way."""
+"""Names that all layers share: Greek letters, spelt either way, and the questions to a model."""
 
 import unicodedata
 
@@ -12,3 +12,23 @@ def _spelt(letter: str) -> str:
 
 
 GREEK = {letter: _spelt(letter) for letter in _SMALL + _CAPITALS}
+
+QUESTIONS = (
+    "equations",
+    "lumping",
+    "charpoly",
+    "roots",
+    "transient",
+    "steady",
+    "availability",
+    "steady_availability",
+    "unavailability",
+    "steady_unavailability",
+    "reliability",
+    "unreliability",
+    "mttf",
+    "failure_frequency",
+    "mean_up_time",
+    "mean_down_time",
+    "leading",
+)

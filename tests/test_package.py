@@ -13,7 +13,16 @@ LAYERS = ["kernel", "prover", "markov", "read", "report", "run", "cli"]
 
 
 def test_the_public_surface():
-    assert derive.__all__ == ["InputError", "Report", "Result", "check", "paper"]
+    assert derive.__all__ == [
+        "Answer",
+        "InputError",
+        "Report",
+        "Result",
+        "Solution",
+        "check",
+        "paper",
+        "solve",
+    ]
     assert all(getattr(derive, name).__doc__ for name in derive.__all__)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from derive.cli import terminal
 from derive.errors import InputError
-from derive.files import require_writable, write_all
+from derive.files import require_ours, require_writable, write_all
 from derive.read.text import Source
 from derive.report import ci, pdf
 from derive.report.results import Result
@@ -65,12 +65,7 @@ def _targets(options: Namespace, names: list[str]) -> dict[str, Path]:
             raise InputError(
                 "two of the files would be written here; check them apart", str(target)
             )
-        ours = target.is_file() and target.read_bytes().startswith(_MARK)
-        taken = [target, *[target.with_suffix(".pdf")] * (options.format == "pdf")]
-        for path in filter(Path.exists, () if ours else taken):
-            raise InputError(
-                "is not this command's to replace; choose a folder with --out", str(path)
-            )
+        require_ours(target, _MARK, options.format == "pdf")
     return targets
 
 

@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from derive.errors import InputError
+from derive.names import QUESTIONS
 
 _STATUSES = (
     "Exit status: 0 if everything is as expected; 1 if something is refuted or undecided, or time "
@@ -63,7 +64,39 @@ def _parser() -> _Parser:
     check = command("check", "prove each claim of a proof file, or find its wrong line", "here")
     check.add_argument("files", nargs="+", metavar="FILE", help="a .proof file")
     check.add_argument("--junit", metavar="FILE", help="also write the results as JUnit XML")
+    _solve_options(command("solve", "solve a Markov model, with every result checked", "here"))
     return parser
+
+
+def _solve_options(solve: argparse.ArgumentParser) -> None:
+    def option(flag: str, value: str, purpose: str, several: bool = False) -> None:
+        solve.add_argument(
+            flag, metavar=value, help=purpose, action="append" if several else "store"
+        )
+
+    solve.add_argument(
+        "model",
+        nargs="?",
+        metavar="MODEL",
+        help="a .model, .csv or .tsv file, or a name from --list",
+    )
+    solve.add_argument(
+        "--list", action="store_true", help="show the gallery's models, or the text of one"
+    )
+    option("--find", "WHAT,...", f"any of: {', '.join(QUESTIONS)}", several=True)
+    option("--set", "NAME=VALUE", "a number or a formula for a symbol", several=True)
+    option("--assume", "CONDITION", "what is known of the symbols, as in 'p < 1'", several=True)
+    option("--at", "TIME", "the time at which to give values")
+    option("--table", "FIRST..LAST[:STEP]", "print values over time as CSV")
+    solve.add_argument(
+        "--digits", type=_whole, default=15, metavar="D", help="significant digits (default: 15)"
+    )
+    option("--start", "STATE", "the state at time 0 (default: the first)")
+    option("--failed", "STATE,...", "the failed states, or a condition on components", several=True)
+    option("--smallest", "NAME[=FIRST..LAST]", "find the least whole value that meets --require")
+    option("--require", "BOUND", "as in 'availability >= 0.9999' or 'mttf >= 1e6'")
+    option("--rare", "NAME,...", "the small symbols of a leading term", several=True)
+    solve.add_argument("--expand", action="store_true", help="list the joint states of components")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -73,7 +106,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("derive", import_module("importlib.metadata").version("kolmogorov-derive"))
         return 0
     if not options.command:
-        parser.error("a command is needed: paper or check (see derive --help)")
+        parser.error("a command is needed: paper, solve or check (see derive --help)")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -1,6 +1,6 @@
 """The polynomial ring of the normal form. Each generator stands for one term, its *atom*."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -8,6 +8,8 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
 from derive.kernel.rational import MAX_DEGREE, Ratio, check_power
 from derive.kernel.terms import ONE, Term, is_integer, join, number
+
+Powers = tuple[int, ...]
 
 
 class RingFull(Exception):
@@ -48,6 +50,12 @@ class Atoms:
             self.atoms.append(atom)
             self._numbers[key] = len(self.atoms) - 1
         return self.generator(self._numbers[key])
+
+    def adopted(self, value: Ratio) -> Ratio:
+        """A value from before the ring grew."""
+        if value.top.context() is self.ring:
+            return value
+        return Ratio(*(p.project_to_context(self.ring) for p in (value.top, value.bottom)))
 
     def occurring(self, polynomial: fmpq_mpoly) -> list[int]:
         """The numbers of the atoms in a polynomial."""
@@ -91,3 +99,17 @@ class Atoms:
             monomial = join("mul", factors if size == ONE else [size, *factors])
             summands.append(-monomial if coefficient < 0 else monomial)
         return join("add", summands)
+
+
+def collect(polynomial: fmpq_mpoly, atoms: Sequence[int]) -> dict[Powers, Ratio]:
+    """The coefficient of each product of powers of these atoms."""
+    ring = polynomial.context()
+    places = [ring.nvars() - 1 - i for i in atoms]
+    groups: dict[Powers, dict[Powers, fmpq]] = {}
+    for powers, c in polynomial.terms():
+        rest = list(map(int, powers))
+        key = tuple([rest[place] for place in places])
+        for place in places:
+            rest[place] = 0
+        groups.setdefault(key, {})[tuple(rest)] = c
+    return {key: Ratio.of(ring.from_dict(group)) for key, group in groups.items()}

@@ -156,7 +156,7 @@ def interpret(terms: list[Term], choices: Mapping[Function, Definition]) -> list
     for unknown, choice in choices.items():
         sorts = [[is_integer(p) for p in f.parameters] for f in (unknown, choice)]
         alike = sorts[0] == sorts[1] and choice.integer >= unknown.integer
-        fits = alike and choice.domain == () and not isinstance(unknown, Definition)
+        fits = alike and choice.domain == () and type(unknown) is Function
         require(
             fits, "only an unknown function can be chosen, as one of its kind defined everywhere"
         )

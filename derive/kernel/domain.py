@@ -70,6 +70,8 @@ def own_conditions(term: Term) -> list[Term]:
             return integral(args[-1])
         case "sum" | "product" | "charpoly":
             return integral(args[1], args[2])
+        case "rootsum":
+            return [make("!=", make("discriminant", *args[1 + len(args) // 2 :]), 0)]
         case "call":
             pairs = zip(term.label.parameters, args, strict=True)
             return integral(*(value for name, value in pairs if is_integer(name)))

@@ -6,6 +6,7 @@ visited. The oracle is not trusted: each thing it grants goes into `assumed`.
 """
 
 from collections.abc import Callable, Hashable, Sequence
+from copy import copy
 from fractions import Fraction
 from functools import reduce
 from math import lcm
@@ -14,7 +15,7 @@ from operator import add, mul
 from flint import fmpq
 
 from derive.kernel.atoms import Atom, Atoms, RingFull
-from derive.kernel.errors import Refusal, TooLarge
+from derive.kernel.errors import Refusal, TooLarge, require
 from derive.kernel.rational import Ratio, check_power, determinant, factorial_of
 from derive.kernel.terms import Term, is_integer, make, number
 
@@ -49,6 +50,13 @@ class NormalForm(Atoms):
                     return values
         raise TooLarge("the normal form does not settle")
 
+    def fork(self) -> "NormalForm":
+        """A form that starts with these atoms, and adds its own without disturbing this one."""
+        other = copy(self)
+        for name, value in vars(self).items():
+            setattr(other, name, value.copy() if isinstance(value, list | dict) else value)
+        return other
+
     def _anchor(self, family: Hashable, wanted: int, merge: Callable[[int, int], int]) -> int:
         old = self._anchors.get(family, wanted)
         self._anchors[family] = new = merge(old, wanted)
@@ -75,6 +83,7 @@ class NormalForm(Atoms):
 
     def _compute(self, term: Term) -> Ratio:
         op = term.op
+        require(term.kind == "n", "this has no value")
         if op == "number":
             return self.constant(fmpq(term.label.numerator, term.label.denominator))
         if op in ("variable", "if", "limit"):
@@ -117,10 +126,10 @@ class NormalForm(Atoms):
                 return self._inverse_factorial(args[0])
             case "binomial" if (value := self._binomial(term, *args)) is not None:
                 return value
-            case "binomial" | "call" | "sum" | "product" | "diff" | "charpoly":
-                binders = [arg for arg in term.args if arg.op == "bind"]
-                return self.atom((term.op, term.label, *binders, *map(str, args)), Atom(term))
-        raise Refusal("this has no value")
+            case "undefined" | "bound":
+                raise Refusal("this has no value")
+        binders = [arg for arg in term.args if arg.op == "bind"]
+        return self.atom((term.op, term.label, *binders, *map(str, args)), Atom(term))
 
     def _power(self, base: Ratio, exponent: Ratio) -> Ratio:
         c = exponent.constant()

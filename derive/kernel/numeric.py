@@ -6,6 +6,7 @@ from typing import Any
 
 from flint import arb, arb_mat, fmpq, fmpq_mat, fmpz
 
+from derive.kernel import roots
 from derive.kernel.calculus import differentiated
 from derive.kernel.definitions import Prove, asked, shown_by
 from derive.kernel.domain import definition_of
@@ -187,6 +188,9 @@ class Evaluator:
                 return _determinant(term.label[0], dict(zip(term.label[1], args, strict=True)))
             case "charpoly":
                 return self._charpoly(term, args, point)
+            case "rootsum" | "discriminant":
+                self._spend(len(args) ** 3 // 8)
+                return self._over_roots(term, args)
         raise Unsure("a variable or an unknown function has no value")
 
     def _open(self, binder: Term, point: Point) -> tuple[Term, Term]:
@@ -265,6 +269,20 @@ class Evaluator:
             return None
         value = theorem.statement.args[1]
         return value if shown_by(lambda _: theorem, eq(limit, value)) else None
+
+    @staticmethod
+    def _over_roots(term: Term, args: list[Value]) -> Value:
+        degree = len(args) // 2 if term.op == "rootsum" else len(args)
+        polynomial = args[len(args) - degree :]
+        try:
+            discriminant = roots.discriminant(polynomial)
+            if term.op == "discriminant":
+                return discriminant
+            if discriminant == 0:
+                raise Undefined(term)
+            return roots.rootsum(args[0], args[1 : degree + 1], polynomial)
+        except ValueError:
+            raise Unsure("the roots of a polynomial are not told apart") from None
 
     def _charpoly(self, term: Term, args: list[Value], point: Point) -> Value:
         first, last = (self._integer(limit, term) for limit in args[:2])

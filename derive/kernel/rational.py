@@ -14,6 +14,8 @@ MAX_BITS = 1_000_000  # of a number
 MAX_TERMS = 500_000  # of a polynomial
 MAX_PRODUCTS = 50_000_000  # of terms, in one multiplication
 MAX_DEGREE = 2_000  # gcds and long divisions are dense work, so they stop here
+MAX_ORDER = 150  # of a determinant that is not banded
+_MAX_MINORS = 300
 
 
 def bits(value: fmpq) -> int:
@@ -83,8 +85,8 @@ class Ratio:
             return Ratio.of(self.top + other.top, self.bottom)
         common = _common(self.bottom, other.bottom)
         mine, theirs = self.bottom / common, other.bottom / common
-        top = _times(self.top, theirs) + _times(other.top, mine)
-        return Ratio.of(top, _times(self.bottom, theirs))
+        part = Ratio.of(_times(self.top, theirs) + _times(other.top, mine), common)
+        return Ratio(part.top, _times(part.bottom, _times(mine, theirs))) if part else part
 
     def __neg__(self) -> Ratio:
         return Ratio(-self.top, self.bottom)
@@ -93,11 +95,16 @@ class Ratio:
         return self + -other
 
     def __mul__(self, other: Ratio) -> Ratio:
-        bottom = self.bottom if other.bottom.is_one() else _times(self.bottom, other.bottom)
-        return Ratio.of(_times(self.top, other.top), bottom)
+        if self.bottom.is_one() and other.bottom.is_one():
+            return Ratio(_times(self.top, other.top), self.bottom)
+        one, two = Ratio.of(self.top, other.bottom), Ratio.of(other.top, self.bottom)
+        top = _times(one.top, two.top)
+        return Ratio.of(top) if top.is_zero() else Ratio(top, _times(one.bottom, two.bottom))
 
     def __truediv__(self, other: Ratio) -> Ratio:
-        return self * Ratio.of(other.bottom, other.top)
+        require(other, "a denominator is zero")
+        leading = other.top.leading_coefficient()
+        return self * Ratio(other.bottom / leading, other.top / leading)
 
     def __pow__(self, exponent: int) -> Ratio:
         if exponent < 0:
@@ -109,6 +116,11 @@ class Ratio:
 
     def __str__(self) -> str:
         return f"{self.top} / {self.bottom}"
+
+    def derivative(self, generator: Ratio) -> Ratio:
+        place = generator.top.degrees().index(1)
+        top, bottom = (Ratio.of(p.derivative(place)) for p in (self.top, self.bottom))
+        return (top - self * bottom) / Ratio.of(self.bottom)
 
     def scalar(self, value: int | fmpz | fmpq) -> Ratio:
         """A number in the same ring."""
@@ -169,7 +181,33 @@ def determinant(one: Ratio, rows: Sequence[dict[int, Ratio]]) -> Ratio:
                 if now != used and now & due == due:
                     term = minor * (-entry if (used >> column).bit_count() % 2 else entry)
                     larger[now] = larger[now] + term if now in larger else term
-        if len(larger) > 20_000:
-            raise TooLarge("a determinant is too large to expand")
+        if len(larger) > _MAX_MINORS:
+            return _bareiss(one, rows)
         minors = larger
     return minors.get((1 << len(rows)) - 1, one.scalar(0))
+
+
+def _bareiss(one: Ratio, rows: Sequence[dict[int, Ratio]]) -> Ratio:
+    """Elimination in which every division is exact, so that no pivot has to be nonzero in value."""
+    if len(rows) > MAX_ORDER:
+        raise TooLarge("a determinant is too large to expand")
+    scale, zero, matrix = one.top, one.top * 0, []
+    for row in rows:
+        common = one.top
+        for entry in row.values():
+            common = _times(common, entry.bottom / common.gcd(entry.bottom))
+        cleared = {j: _times(entry.top, common / entry.bottom) for j, entry in row.items()}
+        matrix.append([cleared.get(j, zero) for j in range(len(rows))])
+        scale = _times(scale, common)
+    last = one.top
+    while matrix:
+        i = next((i for i, cells in enumerate(matrix) if not cells[0].is_zero()), None)
+        if i is None:
+            return Ratio.of(zero)
+        pivot, *rest = matrix.pop(i)
+        matrix = [
+            [(_times(pivot, x) - _times(first, y)) / last for x, y in zip(cells, rest, strict=True)]
+            for first, *cells in matrix
+        ]
+        last, scale = pivot, scale * (-1) ** i
+    return Ratio.of(last, scale)

@@ -12,6 +12,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from operator import is_
 from typing import Any, NoReturn
 
@@ -30,6 +31,7 @@ _OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 _SHAPES: dict[str, tuple[str, str | set[tuple[str, ...]]]] = {
     **dict.fromkeys(("number", "variable", "bound", "undefined"), ("n", {()})),
     **dict.fromkeys(("add", "mul", "call", "det"), ("n", "n")),
+    **dict.fromkeys(("rootsum", "discriminant"), ("n", "n")),  # see `roots`
     **dict.fromkeys(("neg", "factorial", "1/factorial", *ELEMENTARY), ("n", {("n",)})),
     **dict.fromkeys(("div", "pow", "binomial"), ("n", {("n", "n")})),
     **dict.fromkeys(("sum", "product"), ("n", {("in", "n", "n")})),  # body, first, last
@@ -173,6 +175,8 @@ def _kind(op: str, args: tuple[Term, ...], label: Any) -> str:
         order, places = label
         inside = {(row, column) for row, column in places if 0 <= row < order > column >= 0}
         fits = fits and len(inside) == len(places) == len(args)
+    elif op == "rootsum":
+        fits = fits and label is None and len(args) in range(3, len(args) + 1, 2)
     elif op != "variable":
         fits = fits and label is None
     if not fits:
@@ -214,6 +218,19 @@ def join(op: str, items: Iterable[Term]) -> Term:
 
 def parts(term: Term, op: str) -> tuple[Term, ...]:
     return term.args if term.op == op else (term,)
+
+
+def times(*factors: Term) -> Term:
+    """A product with its sign in front, and without factors that are 1."""
+    negative = sum(factor.op == "neg" for factor in factors) % 2
+    bare = (factor.args[0] if factor.op == "neg" else factor for factor in factors)
+    product = join("mul", (part for f in bare for part in parts(f, "mul") if part != ONE))
+    return -product if negative else product
+
+
+@lru_cache(maxsize=4096)
+def power(base: Term, exponent: int) -> Term:
+    return ONE if exponent == 0 else base if exponent == 1 else base**exponent
 
 
 def eq(left: Term | int, right: Term | int) -> Term:
@@ -297,6 +314,16 @@ def fresh(var: Term, taken: Iterable[Term]) -> Term:
     while name in names:
         name += "'"
     return var if name == var.name else variable(name, var.label[1])
+
+
+def by_name(variables: Iterable[Term]) -> list[Term]:
+    """In alphabetical order, with x_2 before x_10."""
+
+    def order(var: Term) -> tuple[str, int, str, bool]:
+        stem, bar, index = var.name.partition("_")
+        return stem, len(bar + index), index, var.label[1]
+
+    return sorted(variables, key=order)
 
 
 def unbind(binder: Term, taken: frozenset[Term] = _NONE) -> tuple[Term, Term]:

@@ -8,7 +8,7 @@ from typing import Protocol, TypeVar
 
 import sympy
 
-from derive.kernel.terms import ONE, Term, join, make, number, parts, variable
+from derive.kernel.terms import ELEMENTARY, ONE, Term, join, make, number, times, variable
 
 State = TypeVar("State", bound=Hashable)
 Row = dict[sympy.Symbol, sympy.Expr]  # the coefficient of each probability, its own first
@@ -48,30 +48,28 @@ def right_side(row: Mapping[sympy.Symbol, sympy.Expr]) -> Term:
     return join("add", (times(term_of(rate), join("add", ps)) for rate, ps in sharing.items()))
 
 
-def times(*factors: Term) -> Term:
-    """A product with its sign in front, and without factors that are 1."""
-    negative = sum(factor.op == "neg" for factor in factors) % 2
-    bare = (factor.args[0] if factor.op == "neg" else factor for factor in factors)
-    product = join("mul", (part for f in bare for part in parts(f, "mul") if part != ONE))
-    return -product if negative else product
-
-
-@lru_cache(maxsize=4096)
-def power(base: Term, exponent: int) -> Term:
-    return ONE if exponent == 0 else base if exponent == 1 else base**exponent
-
-
 @lru_cache(maxsize=4096)
 def term_of(expression: sympy.Expr) -> Term:
-    """A polynomial as a term, its symbols in alphabetical order and a common minus in front."""
+    """An expression as a term, its symbols in alphabetical order and a common minus in front."""
     if expression.is_Symbol:
         return variable(expression.name)
     if expression.is_Rational:
         return number(Fraction(expression.p, expression.q))
-    if expression.is_Pow and expression.exp.is_Integer:
-        return power(term_of(expression.base), int(expression.exp))
+    if expression.is_Float:  # a double stands for the decimal that it prints as
+        return number(
+            Fraction(repr(float(expression)) if expression._prec <= 53 else str(expression))
+        )
+    if expression is sympy.E:
+        return make("exp", 1)
+    if expression.is_Pow:
+        base, exponent = map(term_of, expression.args)
+        if expression.exp.is_negative:
+            return ONE / term_of(expression.base**-expression.exp)
+        return make("sqrt", base) if expression.exp == sympy.S.Half else base**exponent
+    if (name := type(expression).__name__) in (*ELEMENTARY, "binomial", "factorial"):
+        return make(name, *map(term_of, expression.args))
     if not (expression.is_Mul or expression.is_Add):
-        raise ValueError(f"not a polynomial: {expression}")
+        raise ValueError(f"{expression} cannot stand in a formula")
     terms = sorted(map(term_of, expression.args), key=_alphabetical)
     if expression.is_Mul:
         return times(*terms)

@@ -1,11 +1,12 @@
 """The characteristic polynomial of a matrix of rates, and a guess at its roots."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-from flint import fmpz_mat, fmpz_poly
+from flint import fmpq_mpoly, fmpz_mat, fmpz_poly
 
-from derive.kernel.terms import Term
-from derive.prover.linear import Linear, linear
+from derive.kernel.chains.chain import Arrow, Chain
+from derive.kernel.terms import Term, join
+from derive.prover.linear import Linear, linear, term_of
 
 Matrix = Sequence[Mapping[int, Term]]  # rows of entries by column, linear in the rates
 
@@ -43,3 +44,26 @@ class Specialiser:
         values = {rate: base**i for i, rate in enumerate(rates)}
         roots = sorted(-int(root) for root, m in self.polynomial(values).roots() for _ in range(m))
         return [{rate: b // value % base for rate, value in values.items()} for b in roots]
+
+
+def generator(arrows: Iterable[Arrow], size: int) -> list[dict[int, Term]]:
+    """The matrix of rates, with minus each row's sum on its diagonal."""
+    cells: list[dict[int, list[Term]]] = [{} for _ in range(size)]
+    for i, j, rate in arrows:
+        cells[i].setdefault(j, []).append(rate)
+        cells[i].setdefault(i, []).append(-rate)
+    return [{j: join("add", rates) for j, rates in row.items()} for row in cells]
+
+
+def guessed_factors(chain: Chain) -> list[fmpq_mpoly]:
+    """Likely factors s + b of det(sI - Q), if the rates are whole multiples of a few symbols."""
+    forms = [linear(rate) for _, _, rate in chain.arrows]
+    whole = all(c.denominator == 1 and v in chain.symbols for f in forms for v, c in f.items())
+    if not whole or len(chain.symbols) > 4:
+        return []
+    matrix = generator(chain.arrows, max(chain.rows) + 1)
+    factors = {}
+    for rate in Specialiser(matrix).decay_rates(chain.symbols):
+        [factor] = chain.form.fork().of([chain.s + term_of(dict(rate))])
+        factors[str(factor)] = factor.top
+    return list(factors.values())

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from derive.kernel.algebra import algebra
+from derive.kernel.atoms import collect
 from derive.kernel.domain import strict_parts
 from derive.kernel.normal import NormalForm
 from derive.kernel.rational import Ratio
@@ -11,7 +12,7 @@ from derive.kernel.terms import Term, eq, join, make
 from derive.kernel.theorem import Theorem
 from derive.prover.attempt import Attempt
 from derive.prover.lemmas import OPAQUE
-from derive.prover.polynomials import add_multiple, collect, irreducible
+from derive.prover.polynomials import add_multiple, irreducible
 from derive.prover.scope import tried
 
 _MAX_PRODUCTS = 200_000  # past this an elimination is taken to have gone astray

@@ -9,13 +9,12 @@ from flint import fmpq
 
 from derive.kernel.domain import conditions, strict_parts
 from derive.kernel.errors import Refusal
-from derive.kernel.terms import Term, eq, is_integer, make, number, opposite
+from derive.kernel.terms import Term, by_name, eq, is_integer, make, number, opposite
 from derive.prover import points, search
 from derive.prover.attempt import Attempt
 from derive.prover.claims import Fix, Link, Place
 from derive.prover.edits import Edit, edits
 from derive.prover.examples import Examples, Instance
-from derive.prover.lemmas import by_name
 from derive.prover.polynomials import fraction, simplified
 from derive.prover.scope import Exhausted, Scope, Stuck
 

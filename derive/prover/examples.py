@@ -20,6 +20,7 @@ from derive.kernel.terms import (
     ZERO,
     Function,
     Term,
+    by_name,
     eq,
     is_integer,
     join,
@@ -30,7 +31,6 @@ from derive.kernel.terms import (
 from derive.prover import points
 from derive.prover.claims import Counterexample, Point
 from derive.prover.closing import difference
-from derive.prover.lemmas import by_name
 from derive.prover.linear import constant, linear, solve
 from derive.prover.polynomials import fraction
 from derive.prover.proving import Prover

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from derive.kernel import logic
 from derive.kernel.domain import strict_parts
-from derive.kernel.terms import Term, body_at, is_integer, replace, variable
+from derive.kernel.terms import Term, body_at, by_name, is_integer, replace, variable
 from derive.kernel.theorem import Theorem
 from derive.prover.linear import gap, solve
 
@@ -15,10 +15,6 @@ OPAQUE = ("call", "diff", "limit", "sum", "product", "charpoly")
 _PLAIN = ("add", "neg", "mul", "div", "number", "variable")
 
 Values = dict[Term, Term]
-
-
-def by_name(variables: Iterable[Term]) -> list[Term]:
-    return sorted(variables, key=lambda v: v.label)
 
 
 def generalised(theorem: Theorem) -> Theorem:

@@ -3,14 +3,26 @@
 from dataclasses import dataclass
 
 from derive.kernel import calculus, logic, sums
+from derive.kernel.atoms import Powers, collect
 from derive.kernel.normal import NormalForm
-from derive.kernel.terms import ONE, ZERO, Term, bind, eq, join, make, number, parts, subterms
+from derive.kernel.terms import (
+    ONE,
+    ZERO,
+    Term,
+    bind,
+    by_name,
+    eq,
+    join,
+    make,
+    number,
+    parts,
+    subterms,
+)
 from derive.kernel.theorem import Theorem
 from derive.prover import merging, ranges, rewriting
 from derive.prover.attempt import Attempt
 from derive.prover.closing import known_equations, remainder
-from derive.prover.lemmas import by_name
-from derive.prover.polynomials import Powers, collect, depending_on, readable, simplified
+from derive.prover.polynomials import depending_on, readable, simplified
 from derive.prover.scope import Scope, Stuck, tried
 
 _UNFOLDING = (

@@ -9,6 +9,7 @@ from itertools import combinations, islice, product
 
 from derive.kernel import logic, sums
 from derive.kernel.algebra import algebra
+from derive.kernel.atoms import Powers, collect
 from derive.kernel.errors import Refusal
 from derive.kernel.normal import NormalForm
 from derive.kernel.numeric import Evaluator
@@ -19,6 +20,7 @@ from derive.kernel.terms import (
     Term,
     between,
     body_at,
+    by_name,
     eq,
     join,
     make,
@@ -30,12 +32,9 @@ from derive.kernel.terms import (
 from derive.kernel.theorem import Theorem
 from derive.prover.attempt import Attempt
 from derive.prover.closing import known_equations, remainder
-from derive.prover.lemmas import by_name
 from derive.prover.linear import gap, linear, term_of, tidy
 from derive.prover.points import exact, generic, meets
 from derive.prover.polynomials import (
-    Powers,
-    collect,
     common_denominator,
     depending_on,
     readable,

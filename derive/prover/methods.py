@@ -3,6 +3,7 @@
 from functools import partial, reduce
 
 from derive.kernel import cited, logic
+from derive.kernel.atoms import collect
 from derive.kernel.definitions import define, unfold
 from derive.kernel.domain import definition_of, strict_parts
 from derive.kernel.errors import Refusal
@@ -14,6 +15,7 @@ from derive.kernel.terms import (
     Function,
     Term,
     between,
+    by_name,
     diff,
     forall,
     fresh,
@@ -27,9 +29,7 @@ from derive.kernel.terms import (
 )
 from derive.kernel.theorem import Theorem
 from derive.prover.closing import difference
-from derive.prover.lemmas import by_name
 from derive.prover.linear import solve
-from derive.prover.polynomials import collect
 from derive.prover.scope import Doubts, Scope, Stuck
 from derive.prover.search import by_cases, greatest_bound, introduce
 

@@ -2,17 +2,21 @@
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import combinations
+from math import prod
 from typing import TypeVar
 
 from flint import fmpq, fmpq_mpoly, fmpz
 
-from derive.kernel.atoms import Atoms
+from derive.kernel.atoms import Atoms, Powers
 from derive.kernel.normal import NormalForm, Oracle
 from derive.kernel.rational import Ratio
-from derive.kernel.terms import ONE, Term, is_integer, join, make, number, parts
+from derive.kernel.terms import ONE, Term, is_integer, join, literal, make, number, parts
+from derive.prover.shapes import added, scaled
 
-Powers = tuple[int, ...]
 _K = TypeVar("_K", bound=Hashable)
+_COUNTS = frozenset([*"abcdefghijklmnopqr", "rho"])  # names that stand before those of rates
+_MAX_GATHERED = 8  # variables of a sum in which terms are gathered
 
 
 def fraction(value: fmpq) -> Fraction:
@@ -22,17 +26,6 @@ def fraction(value: fmpq) -> Fraction:
 def depending_on(form: Atoms, var: Term) -> list[int]:
     """The numbers of the atoms that mention a variable."""
     return [i for i, atom in enumerate(form.atoms) if var in atom.term.free]
-
-
-def collect(polynomial: fmpq_mpoly, atoms: Sequence[int]) -> dict[Powers, Ratio]:
-    """The coefficient of each product of powers of these atoms."""
-    ring = polynomial.context()
-    places = [ring.nvars() - 1 - i for i in atoms]
-    groups: dict[Powers, dict[Powers, fmpq]] = {}
-    for powers, c in polynomial.terms():
-        rest = tuple(0 if place in places else int(p) for place, p in enumerate(powers))
-        groups.setdefault(tuple(int(powers[place]) for place in places), {})[rest] = c
-    return {key: Ratio.of(ring.from_dict(group)) for key, group in groups.items()}
 
 
 def common_denominator(values: Sequence[Ratio]) -> Ratio:
@@ -66,10 +59,12 @@ def relations(vectors: Sequence[Mapping[Powers, Ratio]], one: Ratio) -> Iterator
 
 
 def irreducible(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
-    """A polynomial's content and factors, or the polynomial whole if factoring could be slow."""
-    if polynomial.total_degree() > 40 or len(polynomial) > 500:
+    """A polynomial's content and factors. Where factoring could be slow, they may be reducible."""
+    degree = polynomial.total_degree()
+    if degree > 2_000 or len(polynomial) > 20_000:
         return fmpq(1), [(polynomial, 1)]
-    content, factors = polynomial.factor()
+    quick = degree <= 40 and len(polynomial) <= 5_000
+    content, factors = polynomial.factor() if quick else polynomial.factor_squarefree()
     return content, [(factor, int(m)) for factor, m in factors]
 
 
@@ -93,16 +88,50 @@ def readable(form: Atoms, value: Ratio) -> Term:
                 powers[i] += shared * m * side
                 for row, _ in rows:
                     row[i] -= shared
-            rows.sort(key=lambda row: (-sum(row[0]), [-p for p in row[0]]))
-            mixed = any(c < 0 for _, c in rows)
-            if all(c < 0 for _, c in rows) or (mixed and size < 0 and m % 2):
+            minuses = 2 * sum(c < 0 for _, c in rows) - len(rows)
+            if minuses > 0 or (minuses == 0 and size < 0 and m % 2):
                 rows, size = [(row, -c) for row, c in rows], size * (-1) ** m
-            rows.insert(0, rows.pop(next(i for i, (_, c) in enumerate(rows) if c > 0)))
             if len(rows) == 1:
                 size *= rows[0][1] ** (m * side)
             else:
-                sums.append((join("add", (_monomial(form, *row, []) for row in rows)), m * side))
+                sums.append((_sum(form, rows), m * side))
     return _monomial(form, powers, size, sums)
+
+
+def multiplied_out(form: Atoms, polynomial: fmpq_mpoly) -> Term:
+    return _sum(form, [(_powers(form, p), fraction(c)) for p, c in polynomial.terms()])
+
+
+def _sum(form: Atoms, rows: list[tuple[list[int], Fraction]]) -> Term:
+    """In falling powers. Counts and chances are gathered, as in mu^2 + 2*(n - 1)*lambda*mu."""
+    plain = _dimensionless(form, [powers for powers, _ in rows])
+    groups: dict[Powers, list[tuple[Powers, Fraction]]] = {}
+    for powers, c in rows:
+        key = tuple(0 if i in plain else p for i, p in enumerate(powers))
+        groups.setdefault(key, []).append((tuple(powers), c))
+    terms = []
+    for key in sorted(groups, key=lambda key: (-sum(key), [-p for p in key])):
+        if len(groups[key]) == 1:
+            terms.append(_monomial(form, list(groups[key][0][0]), groups[key][0][1], []))
+            continue
+        factor = form.zero
+        for row, c in groups[key]:
+            each = (form.generator(i) ** row[i] for i in plain)
+            factor += prod(each, start=form.constant(fmpq(c.numerator, c.denominator)))
+        terms.append(scaled(readable(form, factor), _monomial(form, list(key), Fraction(1), [])))
+    return added(terms)
+
+
+def _dimensionless(form: Atoms, rows: list[list[int]]) -> list[int]:
+    """The fewest variables without which all the terms have one degree in two or more rates."""
+    used = [i for i in range(len(form.atoms)) if any(row[i] for row in rows)]
+    if len(used) > _MAX_GATHERED or any(form.atoms[i].term.op != "variable" for i in used):
+        return []
+    for count in range(len(used) - 1):
+        for plain in combinations(used, count) if count < 3 else ():
+            if len({sum(row) - sum(row[i] for i in plain) for row in rows}) == 1:
+                return list(plain)
+    return []
 
 
 def simplified(term: Term, oracle: Oracle = lambda _: False) -> Term:
@@ -148,10 +177,12 @@ def _monomial(form: Atoms, powers: list[int], size: Fraction, sums: list[tuple[T
     return -whole if size < 0 else whole
 
 
-def _rank(factor: Term, brackets: list[Term]) -> int:
-    """The order of 2*n*lambda*(lambda + mu)*t*exp(t)."""
-    if factor.op != "variable":
-        return 2 if factor.op == "add" else 4
-    if is_integer(factor):
-        return 0
-    return 1 if len(factor.name) > 1 or any(factor in each.free for each in brackets) else 3
+def _rank(factor: Term, brackets: list[Term]) -> tuple[int, Fraction]:
+    """The order of 2*n*(n - 1)*(n - 2)*lambda*(lambda + mu)*t*exp(t)."""
+    counts = all(is_integer(v) or v.name in _COUNTS for v in factor.free)
+    if factor.op == "add":
+        return 1 if counts and factor.free else 3, -(literal(factor.args[-1]) or Fraction(0))
+    if factor.op != "variable" or counts:
+        return 0 if factor.op == "variable" else 5, Fraction(0)
+    rate = len(factor.name) > 1 or any(factor in each.free for each in brackets)
+    return 2 if rate else 4, Fraction(0)

@@ -15,6 +15,7 @@ from derive.kernel.domain import definition_of, own_conditions, strict_parts
 from derive.kernel.errors import Refusal, TooLarge
 from derive.kernel.numeric import SIGNS
 from derive.kernel.refutation import evaluate
+from derive.kernel.signs import by_signs
 from derive.kernel.terms import COMPARISONS, FALSE, ONE, Term, opposite, subterms, unbind
 from derive.kernel.theorem import Theorem
 from derive.prover.lemmas import OPAQUE, Lemma
@@ -22,6 +23,7 @@ from derive.prover.linear import constant, linear
 
 STEPS = 6_000  # for one link; a count, so that a verdict does not depend on the machine
 _MAX_NESTING = 60  # of goals within goals
+_LONG = 40  # symbols of a condition, past which its form is looked at before Z3 is asked
 
 _PARTIAL = ("div", "log", "sqrt", "factorial", "binomial", "call", "diff", "limit")
 _P = ParamSpec("_P")
@@ -230,12 +232,18 @@ class Scope:
             return (
                 self._follows(goal, []) if (excess > 0) - (excess < 0) in SIGNS[goal.op] else None
             )
+        if goal.size > _LONG and (theorem := self._by_signs(goal)):
+            return theorem
         if theorem := self._follows(goal, self.relevant(goal)):
             return theorem
         if not (helpers := self._helpers(goal)):
             return None
         wider = self.knowing(helpers)
         return wider._follows(goal, wider.relevant(goal))
+
+    def _by_signs(self, goal: Term) -> Theorem | None:
+        rule = tried(by_signs, goal)
+        return self.close(rule) if rule and all(map(self.evident, rule.hypotheses)) else None
 
     def _follows(self, goal: Term, facts: list[Term]) -> Theorem | None:
         """By Z3: from the linear facts, which is quick, and only then from all."""

@@ -6,12 +6,12 @@ from functools import partial
 from derive.kernel import logic
 from derive.kernel.definitions import unfold
 from derive.kernel.domain import definition_of, strict_parts
-from derive.kernel.terms import COMPARISONS, Term, between, eq, is_integer, make, opposite
+from derive.kernel.terms import COMPARISONS, Term, between, by_name, eq, is_integer, make, opposite
 from derive.kernel.theorem import Theorem
 from derive.prover import limits, merging, ranges, rewriting
 from derive.prover.attempt import Attempt
 from derive.prover.closing import by_algebra, by_arithmetic, unmatched
-from derive.prover.lemmas import OPAQUE, by_name
+from derive.prover.lemmas import OPAQUE
 from derive.prover.scope import Doubts, Scope, Stuck, computed, is_simple
 
 Tactic = Callable[[Scope, Term], Theorem]

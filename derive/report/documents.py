@@ -12,7 +12,9 @@ from derive.kernel.terms import Term, eq, number
 from derive.prover.claims import Counterexample, Verdict
 from derive.report import displays, latex
 from derive.report.escape import escape, has_cyrillic
+from derive.report.naming import named
 from derive.report.pieces import tex
+from derive.report.text import text
 
 _T = TypeVar("_T")
 
@@ -39,6 +41,7 @@ def _value(shown: str, dollars: bool = True) -> str:
     """A number that the prover or mpmath has put into digits."""
     scaled = re.sub(r"e\+?(-?\d+)", r" \\cdot 10^{\1}", shown)
     scaled = re.sub(r"(\d+)/(\d+)", r"\\frac{\1}{\2}", scaled)
+    scaled = re.sub(r"(\d{55})(?=\d)", r"\1\\allowbreak ", scaled).replace("inf", r"\infty")
     return f"${scaled}$" if dollars else scaled
 
 
@@ -74,6 +77,8 @@ def _environment() -> Environment:
         "grouped": _grouped,
         "value": _value,
         "cited": _cited,
+        "named": named,
+        "characters": lambda term: len(text(term)),
         "listed": displays.listed,
         "first": lambda claim: claim.links[0].formula,
         "numbered": lambda items: list(enumerate(items)),

@@ -9,6 +9,7 @@ from derive.kernel.terms import COMPARISONS, UNDEFINED, Term, is_integer, make, 
 from derive.names import GREEK
 from derive.report.escape import escape
 from derive.report.pieces import LINE, TALL, Piece, Pieces, bracketed, breakable, height, tex, width
+from derive.report.roots import DISCRIMINANT, ROOTSUM
 from derive.report.text import digits, opened, range_of
 
 RELATIONS = {"=": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
@@ -96,6 +97,12 @@ def pieces(term: Term, small: bool = False) -> Pieces:
         case "binomial" if max(map(width, rows := [pieces(a, small) for a in args])) < _WIDEST:
             stacked = rf"\binom{{{tex(rows[0])}}}{{{tex(rows[1])}}}"
             return [Piece(stacked, max(map(width, rows)) + 1.5, TALL * (not small))]
+        case "call" if term.label is ROOTSUM:
+            below = pieces(make("=", args[2], 0), True)
+            symbol = Piece(rf"\sum_{{{tex(below)}}}", _SCRIPT * width(below) + 0.35, TALL)
+            return [symbol, *pieces(args[0], small)]
+        case "call" if term.label is DISCRIMINANT:
+            return [Piece(r"\operatorname{disc}", 2), *_operand(args[0], small)]
         case "call":
             return _call(term, 0, small)
         case "if":

@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import count
 
 from derive.kernel.terms import COMPARISONS, Term, body_at, is_integer, subterms, variable
+from derive.report.roots import spelt
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)  # how tightly a piece of text holds together
 _BINDING = {"add": _SUM, "neg": _SUM, "mul": _PRODUCT, "div": _PRODUCT, "1/factorial": _PRODUCT}
@@ -85,6 +86,8 @@ def text(term: Term) -> str:
             return f"{term.label.name}{brackets}" + (f"[{changed}]" if changed else "")
         case "sum" | "product" | "diff" | "limit" | "forall":
             return _binder(term)
+        case "rootsum" | "discriminant":
+            return text(spelt(term))
         case "charpoly":
             matrix = args[0].args[0].args[0].label.name
             return f"charpoly({matrix}, {text(args[3])}, {text(args[1])}..{text(args[2])})"

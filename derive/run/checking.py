@@ -36,9 +36,9 @@ class Clock:
     def left(self, otherwise: float) -> float:
         return otherwise if self._end is None else self._end - time.monotonic()
 
-    def share(self, last: bool) -> float:
+    def share(self, last: bool, otherwise: float = PER_CLAIM) -> float:
         """The time for one claim: half of what is left, so that later ones are checked too."""
-        return PER_CLAIM if self._end is None else self.left(0) / (1 if last else 2)
+        return otherwise if self._end is None else self.left(0) / (1 if last else 2)
 
     def extend(self, seconds: float) -> None:
         self._end = self._end and self._end + seconds

@@ -14,7 +14,7 @@ from typing import Any
 
 from derive.errors import InputError
 
-MEMORY = 4 << 30  # bytes of address space, where the system can enforce it
+MEMORY = 2 << 30  # bytes of address space, where the system can enforce it
 _RECURSION = 8_000
 _GRACE = 5  # seconds past its limit, after which a process whose parent has died ends itself
 

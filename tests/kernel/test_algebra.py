@@ -253,7 +253,7 @@ def test_a_product_of_polynomials_is_limited(monkeypatch):
 
 def test_a_dense_determinant_is_limited():
     with refuses("a determinant is too large", TooLarge):
-        algebra(eq(dense(*[[1] * 52] * 52), 0), never)
+        algebra(eq(dense(*[[1] * 151] * 151), 0), never)
 
 
 def test_a_normal_form_that_keeps_moving_is_given_up():

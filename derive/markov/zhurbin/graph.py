@@ -7,8 +7,8 @@ from math import comb
 
 import sympy
 
-from derive.kernel.terms import ZERO, Term, eq, join, make, number, over, replace, variable
-from derive.markov.equations import kolmogorov, right_side, term_of, times
+from derive.kernel.terms import ZERO, Term, eq, join, make, number, over, replace, times, variable
+from derive.markov.equations import kolmogorov, right_side, term_of
 from derive.markov.zhurbin.given import Given, slope_of
 from derive.markov.zhurbin.outline import LISTED
 from derive.markov.zhurbin.units import Units, level_chance, symbol

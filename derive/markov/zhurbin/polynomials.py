@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 from functools import cached_property
 
-from derive.kernel.terms import ONE, Term, eq, join, number, over, variable
-from derive.markov.equations import power, times
+from derive.kernel.terms import ONE, Term, eq, join, number, over, power, times, variable
 from derive.markov.spectrum import Specialiser, characteristic
 from derive.markov.zhurbin.given import LAMBDA, MU, Given, S, X
 from derive.markov.zhurbin.graph import matrix_of

@@ -9,9 +9,9 @@ from math import comb
 import sympy
 from flint import fmpq_mat, fmpz_poly
 
-from derive.kernel.terms import ONE, ZERO, Term, diff, eq, join, make, number
+from derive.kernel.terms import ONE, ZERO, Term, diff, eq, join, make, number, power, times
 from derive.markov.crosscheck import CrossCheck, compare
-from derive.markov.equations import power, term_of, times
+from derive.markov.equations import term_of
 from derive.markov.zhurbin import units
 from derive.markov.zhurbin.given import LAMBDA, MU, Given, S, T
 from derive.markov.zhurbin.graph import Graph

@@ -1,0 +1,68 @@
+"""`derive solve`."""
+
+import json
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from derive.cli import terminal
+from derive.errors import InputError
+from derive.read.given import Given
+from derive.report.answers import as_json, as_table
+from derive.report.listing import listing
+from derive.run.checking import Clock
+from derive.run.solving import gallery, solve_model, source_of
+
+
+def run(options: Namespace) -> int:
+    if options.list:
+        return _list(options.model)
+    if options.model is None:
+        raise InputError("solve needs a model: a file, or a name from `derive solve --list`")
+    clock, table = Clock(options.timeout), options.table is not None
+    document = options.format or ("tex" if options.out and not table else None)
+    given = Given(
+        model=source_of(options.model),
+        values=tuple(options.set or ()),
+        assume=tuple(options.assume or ()),
+        start=options.start,
+        failed=options.failed and ", ".join(options.failed),
+        expand=options.expand,
+        times=() if options.at is None else (options.at,),
+        table=options.table,
+        digits=options.digits,
+        rare=tuple(options.rare or ()),
+        explain=bool(document),
+        smallest=options.smallest,
+        require=options.require,
+    )
+    out = Path(options.out or ".") if options.out or document else None
+    with terminal.progress() as progress:
+        solved = solve_model(given, options.find or (), clock, progress, out, document)
+    for warning in solved.outline.warnings:
+        print(_plain(warning), file=sys.stderr)
+    if options.json:
+        print(json.dumps(as_json(solved), indent=2))
+    elif table:
+        print(as_table(solved), end="")
+        for found in (found for found in solved.findings if found.reason):
+            print(f"{found.key}: undecided: {found.reason}", file=sys.stderr)
+    else:
+        print(*map(_plain, listing(solved)), sep="\n")
+    if solved.files and not options.json:
+        print("Wrote", ", ".join(solved.files), file=sys.stderr if table else sys.stdout)
+    return 0 if solved.ok else 1
+
+
+def _plain(line: str) -> str:
+    """A state's name cannot steer the terminal."""
+    return line if line.isprintable() else "".join(c if c.isprintable() else "?" for c in line)
+
+
+def _list(name: str | None) -> int:
+    if name is not None:
+        print(source_of(name).text, end="")
+        return 0
+    for key in gallery():
+        print(f"{key:14}{source_of(key).text.splitlines()[0].lstrip('# ')}")
+    return 0

@@ -1,0 +1,188 @@
+"""A chain with terms for rates, the quantities that it has, and the equations that define them.
+
+A quantity is a function symbol with a fixed meaning. With p(t) the solution of the Kolmogorov
+equations from the start state, and f(t) the sum of weight[i]*p[i](t), its kinds are
+
+    at          f(t)
+    limit       the limit of f
+    total       the integral of f from 0 to infinity
+    transform   the integral of exp(-s*t)*f(t), for s > 0
+
+Where a rate is not positive, or an integral diverges, the value is arbitrary, and no rule speaks
+of it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Literal
+
+from derive.kernel.chains import graph
+from derive.kernel.domain import conditions
+from derive.kernel.errors import require
+from derive.kernel.normal import NormalForm
+from derive.kernel.rational import Ratio
+from derive.kernel.terms import (
+    ONE,
+    Function,
+    Term,
+    by_name,
+    diff,
+    eq,
+    join,
+    make,
+    number,
+    subterms,
+    variable,
+)
+from derive.kernel.theorem import Sealed, Theorem, _seal, _theorem
+
+T = variable("t")
+LIMITS = "limits and hitting times of a finite Markov chain"
+
+Arrow = tuple[int, int, Term]
+Kind = Literal["at", "limit", "total", "transform"]
+
+
+class Chain(Sealed):
+    arrows: tuple[Arrow, ...]  # those that leave a state that can be reached
+    start: int
+    symbols: tuple[Term, ...]
+    s: Term  # the variable of the Laplace transform
+    positive: Term  # that every rate is
+    form: NormalForm  # its last atoms are t and s; fork it before use
+    rows: Mapping[int, Mapping[int, Ratio]]  # of the states that can be reached
+    classes: tuple[tuple[int, ...], ...]  # the closed ones
+
+    def generator(self, var: Term) -> Ratio:
+        """t or s in the ring."""
+        return self.form.generator(len(self.form.atoms) - 1 - (var == T))
+
+
+class Symbol(Sealed, Function):
+    """A function that the kernel gives a meaning. Its hidden parameters are a model's symbols."""
+
+    kind: Kind
+    integer = False
+
+    if TYPE_CHECKING:
+
+        def __init__(self) -> None: ...
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Function, (self.name, self.parameters, self.integer, self.shown)
+
+
+class Quantity(Symbol):
+    chain: Chain
+    weights: Mapping[int, Term]
+
+
+def symbols_of(terms: Iterable[Term]) -> tuple[Term, ...]:
+    """The variables of some rates or weights, in alphabetical order."""
+    distinct = list(dict.fromkeys(terms))
+    plain = all(term.kind == "n" and not term.loose and T not in term.free for term in distinct)
+    plain = plain and all(part.op != "call" for term in distinct for part in subterms(term))
+    require(plain, "rates and weights are terms in the model's symbols alone")
+    return tuple(by_name(frozenset().union(*(term.free for term in distinct))))
+
+
+def unused(taken: Iterable[Term], *names: str) -> Term:
+    """A variable with the first of these names that is free, or else a numbered one."""
+    used = {var.name for var in taken}
+    options = (*names, *(f"{names[0]}_{i}" for i in range(len(used))))
+    return variable(next(name for name in options if name not in used))
+
+
+def chain(given: Iterable[Arrow], start: int) -> Chain:
+    """States are numbers from 0. Two arrows between the same states add up."""
+    given = tuple((int(i), int(j), rate) for i, j, rate in given)
+    require(start >= 0 and all(0 <= i != j >= 0 for i, j, _ in given), "not a state graph")
+    edges: dict[int, set[int]] = {state: set() for i, j, _ in given for state in (i, j)}
+    for i, j, _ in given:
+        edges[i].add(j)
+    rows: dict[int, dict[int, Ratio]]
+    rows = {state: {} for state in sorted(graph.reach({start: (), **edges}, [start]))}
+    arrows = tuple(arrow for arrow in given if arrow[0] in rows)
+    rates = list(dict.fromkeys(rate for _, _, rate in arrows))
+    symbols = symbols_of(rates)
+    s, form = unused(symbols, "s", "z", "u"), NormalForm(lambda _: False)
+    form.of([*symbols, *rates])  # t and s are to come after every other atom
+    values = dict(zip(rates, form.of([*rates, T, s]), strict=False))
+    for i, j, rate in arrows:
+        graph.gather(rows[i], j, values[rate])
+    return _seal(
+        Chain,
+        arrows=arrows,
+        start=start,
+        symbols=symbols,
+        s=s,
+        positive=make("and", *(make(">", rate, 0) for rate in rates)),
+        form=form,
+        rows=MappingProxyType({state: MappingProxyType(row) for state, row in rows.items()}),
+        classes=tuple(map(tuple, graph.closed_classes(rows))),
+    )
+
+
+def signature(name: str, kind: Kind, s: Term, symbols: Iterable[Term]) -> dict[str, object]:
+    require(kind in ("at", "limit", "total", "transform"), "not a kind of quantity")
+    own = {"at": (T,), "transform": (s,)}.get(kind, ())
+    parameters = (*own, *symbols)
+    return {"name": name, "kind": kind, "parameters": parameters, "shown": len(own)}
+
+
+def quantity(name: str, of: Chain, kind: Kind, weights: Mapping[int, Term]) -> Term:
+    """The quantity as a term. The name is for printing."""
+    require(type(of) is Chain, "not a chain")
+    kept = {state: weight for state, weight in weights.items() if state in of.rows}
+    symbols = dict.fromkeys((*of.symbols, *symbols_of(kept.values())))
+    require(of.s not in symbols, "a weight holds the variable of the transform")
+    fields = signature(name, kind, of.s, symbols)
+    function = _seal(Quantity, chain=of, weights=MappingProxyType(kept), **fields)
+    return function(*function.parameters)
+
+
+def opened(term: Term, *kinds: Kind) -> tuple[Quantity, list[Term]]:
+    """The quantity that a term is, and the hypotheses under which it has its meaning."""
+    function = term.label
+    named = term.op == "call" and type(function) is Quantity and term.args == function.parameters
+    require(named and function.kind in kinds, "not a quantity of the kind that the rule is for")
+    needs = [function.chain.positive, *conditions(*set(function.weights.values()))]
+    if function.kind == "total":
+        lasting = (state for states in function.chain.classes for state in states)
+        require(function.weights.keys().isdisjoint(lasting), "the integral may diverge")
+    return function, needs + [make(">", function.chain.s, 0)] * (function.kind == "transform")
+
+
+def kolmogorov(state: int, unknowns: Mapping[int, Term]) -> Theorem:
+    """A state's equation, inflow minus outflow, in quantities of one kind that weigh one state."""
+    own, needs = opened(unknowns[state], "at", "limit", "total", "transform")
+
+    def unknown(i: int) -> Term:
+        other, _ = opened(unknowns[i], own.kind)
+        require(other.chain is own.chain and other.weights == {i: ONE}, "not that state's quantity")
+        return unknowns[i]
+
+    x, first = unknown(state), int(state == own.chain.start)
+    flows = [rate * unknown(i) for i, j, rate in own.chain.arrows if j == state]
+    flows += [-(rate * x) for i, _, rate in own.chain.arrows if i == state]
+    change = {"at": diff(x, T), "transform": own.chain.s * x - first, "total": number(-first)}
+    cites = None if own.kind == "at" else LIMITS
+    return _theorem(eq(change.get(own.kind, 0), join("add", flows)), needs, cites=cites)
+
+
+def persists(term: Term) -> Theorem:
+    """The probability of a set of states has a positive limit, if it meets a closed class."""
+    own, needs = opened(term, "limit")
+    lasting = any(state in own.weights for states in own.chain.classes for state in states)
+    require(lasting and set(own.weights.values()) == {ONE}, "these states are all left for good")
+    return _theorem(make(">", term, 0), needs, cites=LIMITS)
+
+
+def same(term: Term, other: Term) -> Theorem:
+    """Quantities that differ only in name are equal."""
+    own, needs = opened(term, "at", "limit", "total", "transform")
+    twin, _ = opened(other, own.kind)
+    require(own.chain is twin.chain and own.weights == twin.weights, "not the same quantity")
+    return _theorem(eq(term, other), needs)

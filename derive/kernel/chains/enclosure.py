@@ -1,0 +1,160 @@
+"""Bounds on the quantities of a chain whose rates are numbers, in Arb's balls."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial, reduce
+from itertools import count, pairwise
+from operator import add, itemgetter, mul
+from typing import Any
+
+from flint import arb, arb_mat, ctx, fmpq
+
+from derive.kernel.chains import graph
+from derive.kernel.chains.chain import LIMITS, Chain, T, opened
+from derive.kernel.errors import require
+from derive.kernel.numeric import Evaluator
+from derive.kernel.terms import Term, between, number, replace
+from derive.kernel.theorem import Theorem, _theorem
+
+_GUARD = 64  # bits
+_CHECK_EVERY = 32  # steps
+Vector = list[arb]
+
+
+def enclosed(terms: Sequence[Term], bits: int, times: Sequence[Term] = ()) -> Iterator[Theorem]:
+    """`low <= quantity <= high` for each of some quantities of one chain and kind.
+
+    Those in t are bounded at each of the ascending times. The bounds are sure, and aim at `bits`.
+    """
+    first, _ = opened(terms[0], "at", "limit", "total")
+    chain, pairs = first.chain, [opened(term, first.kind) for term in terms]
+    fits = all(own.chain is chain and set(own.parameters) <= {T} for own, _ in pairs)
+    require(fits, "not quantities of one chain with numbers for rates")
+    judge = Evaluator(steps=10**9)
+    moments = [judge.value(time, {}) for time in times]
+    exact = [moment for moment in moments if isinstance(moment, fmpq)]
+    ascending = exact == moments and all(a <= b for a, b in pairwise([fmpq(0), *exact]))
+    require(ascending and bool(times) == (first.kind == "at"), "times are rational and ascend")
+    with ctx.workprec(bits + 2 * _GUARD):
+        rows: dict[int, dict[int, arb]] = {state: {} for state in chain.rows}
+        for i, j, rate in chain.arrows:
+            graph.gather(rows[i], j, arb(judge.value(rate, {})))
+        weights = [{i: judge.value(w, {}) for i, w in own.weights.items()} for own, _ in pairs]
+
+        def sums(x: dict[int, arb], skip: bool = False) -> Vector:
+            kept = filter(None, weights) if skip else weights  # a sum of nothing needs no accuracy
+            return [sum((x[i] * w for i, w in each.items() if i in x), arb(0)) for each in kept]
+
+        if first.kind == "limit":
+            found = [sums(graph.long_run(rows, chain.start, arb(1), graph.balance))]
+        elif first.kind == "total":
+            passing = graph.passing(rows, chain.classes)
+            found = [sums(graph.times_spent(passing, chain.start, arb(1), graph.balance))]
+        else:
+            wanted = graph.reach(graph.reverse(rows), (i for each in weights for i in each))
+            motion = _Motion(chain, rows, sorted(wanted), partial(sums, skip=True), bits)
+            found = [sums(vector) for vector in motion.through(exact)]
+        bounds = [[(ball.lower(), ball.upper()) for ball in balls] for balls in found]
+    for time, row in zip(times or [T], bounds, strict=True):
+        for term, (_, needs), (low, high) in zip(terms, pairs, row, strict=True):
+            statement = between(_dyadic(low), replace(term, {T: time}), _dyadic(high))
+            yield _theorem(statement, needs, cites=None if times else LIMITS)
+
+
+def _dyadic(value: arb) -> Term:
+    require(value.is_finite(), "a bound is not finite")
+    mantissa, exponent = value.man_exp()
+    return number(int(mantissa)) * number(2) ** int(exponent)
+
+
+class _Motion:
+    """The probabilities in time of some states, which no other state leads to.
+
+    They are a Poisson mixture of the steps of a nonnegative matrix P = I + Q/speed.
+    """
+
+    def __init__(
+        self,
+        chain: Chain,
+        rows: graph.Rows,
+        states: list[int],
+        sums: Callable[[dict[int, arb]], Vector],
+        bits: int,
+    ) -> None:
+        self._states, self._sums, self._bits = states, sums, bits
+        self._first = [arb(int(state == chain.start)) for state in states]
+        outflow = [sum(rows[state].values(), arb(0)) for state in states]
+        self._speed = (max([x.upper() for x in outflow], default=arb(0)) * 17 / 16).upper()
+        if self._speed == 0:
+            self._speed = arb(1)
+        place = {state: i for i, state in enumerate(states)}
+        self._into = [[(i, 1 - x / self._speed)] for i, x in enumerate(outflow)]
+        for state in states:
+            for other in rows[state].keys() & place.keys():
+                self._into[place[other]].append((place[state], rows[state][other] / self._speed))
+        # The k-th arrows into all states form a layer, so that the loops run inside `map`.
+        self._order = sorted(range(len(states)), key=lambda j: -len(self._into[j]))
+        self._rank = sorted(range(len(states)), key=self._order.__getitem__)
+        self._layers = []
+        for k in range(len(self._into[self._order[0]]) if states else 0):
+            cells = [self._into[j][k] for j in self._order if k < len(self._into[j])]
+            self._layers.append((itemgetter(0, *(i for i, _ in cells)), [p for _, p in cells]))
+
+    def through(self, times: Sequence[fmpq]) -> Iterator[dict[int, arb]]:
+        vector = self._first
+        for before, now in pairwise([fmpq(0), *times]):
+            if now > before and vector:
+                mean = self._speed * (now - before)
+                vector = self._mixed(vector, mean) or self._squared(vector, mean)
+            yield self._by_state(vector)
+
+    def _by_state(self, vector: Vector) -> dict[int, arb]:
+        return dict(zip(self._states, vector, strict=True))
+
+    def _step(self, vector: Vector) -> Vector:
+        (pick, chances), *others = self._layers
+        new = list(map(mul, pick(vector)[1:], chances))
+        for pick, chances in others:
+            new[: len(chances)] = map(add, new, map(mul, pick(vector)[1:], chances))
+        return [new[rank] for rank in self._rank]
+
+    def _mixed(self, vector: Vector, mean: arb) -> Vector | None:
+        """None once the steps have cost what squaring the matrix would."""
+        weight, found = (-mean).exp(), [arb(0)] * len(vector)
+        budget = 64 + len(vector) ** 3 // sum(map(len, self._into))
+        mass, tiny = sum(map(abs, vector), arb(0)), arb(2) ** -self._bits
+        for k in count():
+            after = self._step(vector)
+            if k and k % _CHECK_EVERY == 0:
+                if k > mean:  # the weights from here on fall faster than a geometric series
+                    error = arb(0, (mass * weight / (1 - mean / k)).upper())
+                    if all(
+                        abs(error) < abs(x).upper() * tiny
+                        for x in self._sums(self._by_state(found))
+                    ):
+                        return [x + error for x in found]
+                if (rest := self._settled(vector, after, k, mean, tiny)) is not None:
+                    return [x + rest * v for x, v in zip(found, vector, strict=True)]
+                if k > budget:
+                    break
+            found = list(map(add, found, map(weight.__mul__, vector)))
+            vector, weight = after, weight * mean / (k + 1)
+        return None
+
+    @staticmethod
+    def _settled(vector: Vector, after: Vector, k: int, mean: arb, tiny: arb) -> arb | None:
+        """If a step multiplies each state by a number within one narrow ball, so does every later
+        step, as P is nonnegative. The rest of the mixture is then this multiple of the vector."""
+        ends = after[0] / vector[0] - after[-1] / vector[-1]
+        if not (abs(ends) * mean < tiny and all(x > 0 for x in vector)):
+            return None
+        ratio: Any = reduce(arb.union, (y / x for x, y in zip(vector, after, strict=True)))
+        tail = (mean * ratio).gamma_lower(k, regularized=1)
+        rest: arb = (mean * (ratio - 1)).exp() * tail / ratio**k
+        return rest if ratio > 0 and rest.rad() < rest * tiny else None
+
+    def _squared(self, vector: Vector, mean: arb) -> Vector:
+        matrix: Any = arb_mat(len(vector), len(vector))
+        for j, cells in enumerate(self._into):
+            for i, chance in cells:
+                matrix[i, j] = (chance - int(i == j)) * mean
+        return list((arb_mat([vector]) * matrix.exp()).entries())

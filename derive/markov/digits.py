@@ -1,0 +1,69 @@
+"""Decimals in which every digit is right: the true value, rounded to the nearest."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from flint import arb, ctx, fmpq, fmpz
+
+from derive.kernel.numeric import Evaluator, Unsure, Value
+from derive.kernel.terms import Term
+
+_MAX_BITS = 300_000
+_NEAR_TIE = 100  # further bits within which a value counts as halfway between two decimals
+
+
+def precisions(digits: int, most: int = _MAX_BITS) -> Iterator[int]:
+    bits = 4 * digits + 20
+    while bits <= most:
+        yield bits
+        bits *= 3
+
+
+def decimal(low: Term, high: Term, digits: int, most: int = _MAX_BITS) -> str | None:
+    """The digits that all numbers between two bounds share. A formula is both of its own bounds."""
+    for bits in precisions(digits, most):
+        with ctx.workprec(bits + 64), suppress(Unsure):
+            judge = Evaluator(steps=10**8)
+            value = judge.value(low, {})
+            if high is not low:
+                value = arb(value).union(arb(judge.value(high, {})))
+            if text := rounded(value, digits):
+                return text
+    return None
+
+
+def rounded(value: Value, digits: int) -> str | None:
+    """None if the ball is too wide. Only a value that is exact in fewer digits gets fewer."""
+    if value == 0:
+        return "0"
+    if value < 0:
+        return (text := rounded(-value, digits)) and f"-{text}"
+    if not (value > 0 and arb(value).rel_accuracy_bits() > 3 * digits):
+        return None
+    exponent = int((arb(value).log() / arb(10).log()).lower().floor().unique_fmpz() or 0)
+    ten = fmpq(10) if isinstance(value, fmpq) else arb(10)
+    while True:
+        scaled = value * ten ** (digits - 1 - exponent)
+        if (whole := _nearest(scaled, digits)) is None:
+            return None
+        if whole < fmpz(10) ** digits:
+            text = str(whole)
+            return _placed(text.rstrip("0") if scaled == whole else text, exponent, digits)
+        exponent += 1
+
+
+def _nearest(scaled: Value, digits: int) -> fmpz | None:
+    if isinstance(scaled, fmpq):
+        return (scaled + fmpq(1, 2)).floor()
+    whole = (scaled + fmpq(1, 2)).floor().unique_fmpz()
+    if whole is None and scaled.rel_accuracy_bits() > 4 * digits + _NEAR_TIE:
+        return (scaled + fmpq(1, 2)).upper().floor().unique_fmpz()
+    return whole
+
+
+def _placed(text: str, exponent: int, digits: int) -> str:
+    if not -5 <= exponent < digits:
+        return f"{text[0]}.{text[1:]}".rstrip(".") + f"e{exponent}"
+    text = "0" * -exponent + text.ljust(exponent + 1, "0")
+    point = max(exponent, 0) + 1
+    return f"{text[:point]}.{text[point:]}".rstrip(".")

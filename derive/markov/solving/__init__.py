@@ -1,0 +1,1 @@
+"""Finding the quantities of one chain. Nothing here is trusted: the kernel confirms each answer."""

@@ -1,0 +1,151 @@
+"""The steps that lead to a quantity, as a reader would want them. Each formula is a theorem."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+
+from derive.kernel import logic
+from derive.kernel.algebra import algebra
+from derive.kernel.chains.chain import Chain, Kind, chain, kolmogorov, quantity
+from derive.kernel.errors import TooLarge
+from derive.kernel.terms import ONE, Term, eq, join, times, variable
+from derive.kernel.theorem import Theorem
+from derive.markov.findings import Finding, Group, Step
+from derive.markov.model import Graph
+from derive.markov.solving.study import Study
+from derive.markov.solving.writing import written
+from derive.markov.subjects import Route, subscripts
+
+STEMS: dict[Kind, str] = {"at": "P", "transform": "F", "limit": "pi", "total": "tau"}
+_MOST = 12  # equations or formulas in one step
+_LONGEST = 1_200  # symbols of a formula in a step
+
+
+def unknowns(of: Chain, kind: Kind, names: Mapping[int, str]) -> dict[int, Term]:
+    return {i: quantity(f"{STEMS[kind]}_{names[i]}", of, kind, {i: ONE}) for i in of.rows}
+
+
+def equation(of: Chain, state: int, named: Mapping[int, Term]) -> Theorem:
+    """A state's equation, with its inflows and then its whole outflow."""
+    raw, own = kolmogorov(state, named), of.rows[state]
+    flows = [
+        times(written(of.form, row[state]), named[i]) for i, row in of.rows.items() if state in row
+    ]
+    if own:
+        flows.append(times(-ONE, written(of.form, sum(own.values(), of.form.zero)), named[state]))
+    return logic.chain(raw, algebra(eq(raw.statement.args[1], join("add", flows)), lambda _: False))
+
+
+def blocks(study: Study, states: Sequence[str]) -> dict[int, Group]:
+    """Each state of the solved chain, with the subscript that it has in formulas."""
+    short, found, merged = subscripts(states), {}, 0
+    stem = next(
+        letter
+        for letter in ("B", "G", "Z", "BB")
+        if not any(s.startswith(letter) for s in short) or letter == "BB"
+    )
+    for block, members in sorted(study.blocks.items()):
+        merged += len(members) > 1
+        name = f"{stem}{merged}" if members[1:] else short[members[0]]
+        found[block] = Group(name, tuple(states[i] for i in members))
+    return found
+
+
+class Explainer:
+    """Tells each thing once, so that later questions build on earlier ones."""
+
+    def __init__(self) -> None:
+        self._told: set[object] = set()
+
+    def _new(self, *key: object) -> bool:
+        new = key not in self._told
+        self._told.add(key)
+        return new
+
+    def steps(self, routes: Sequence[Route], findings: Sequence[Finding]) -> Iterator[Step]:
+        route = routes[0]
+        if not (study := route.study):
+            groups = tuple(Group(name, ()) for name, _ in route.factors)
+            pairs = enumerate(route.factors, 1)
+            equations = (eq(variable(f"p_{i}"), th.statement.args[1]) for i, (_, th) in pairs)
+            few = len(groups) <= _MOST and all(
+                th.statement.size <= _LONGEST for _, th in route.factors
+            )
+            yield Step("product", tuple(equations), groups) if few else Step("product")
+            return
+        kind, named = route.term.label.kind, blocks(study, route.states)
+        names, size = {i: group.name for i, group in named.items()}, len(study.chain.rows)
+        if study.entry:
+            legend = tuple(map(Group, subscripts(route.states), zip(route.states)))
+            yield Step("joint", groups=legend if self._new(legend) else (), count=len(legend))
+        if study.lumpings and self._new(study.chain, "merged"):
+            for by in study.lumpings:
+                yield Step("by inflow" if by.by_inflow else "by outflow", count=len(by.merged.rows))
+            yield Step("blocks", groups=tuple(g for g in named.values() if g.members[1:]))
+        if findings[0].infinite:
+            yield Step("never")
+        elif not findings[0].formula:
+            yield Step(f"bounds {kind}", count=size)
+        else:
+            with suppress(TooLarge):
+                yield from self._solved(study, routes, "transform" if kind == "at" else kind, names)
+
+    def _solved(
+        self, study: Study, routes: Sequence[Route], kind: Kind, names: Mapping[int, str]
+    ) -> Iterator[Step]:
+        of, solution = study.chain, study.solution(kind)
+        states = list(solution.tops)
+        if len(of.rows) > 10 * _MOST:
+            yield Step(f"many {kind}", count=len(states))
+            return
+        named = unknowns(of, kind, names)
+        if self._new(of, kind):
+            if kind == "limit" and len(states) < len(of.rows):
+                lasting = (Group("", tuple(names[i] for i in each)) for each in of.classes)
+                yield Step("classes", groups=tuple(lasting))
+            equations = (equation(of, state, named).statement for state in sorted(states)[:_MOST])
+            yield Step(f"system {kind}", tuple(equations), count=len(states))
+            if kind != "transform" and not routes[1:] and len(states) <= _MOST:
+                yield from _short(f"each {kind}", [study.formula(named[i]) for i in sorted(states)])
+        smalls = [study.carried(route.term)[0].label for route in routes]
+        if not routes[1:]:
+            weights = {i: w for i, w in sorted(smalls[0].weights.items()) if i in states}
+            if 0 < len(weights) <= _MOST:
+                yield Step(
+                    f"sum {kind}", (join("add", (times(w, named[i]) for i, w in weights.items())),)
+                )
+        if kind == "transform":
+            wanted = (
+                [named[i] for i in sorted(states)][: _MOST // 2]
+                if routes[1:]
+                else [quantity("F", of, kind, smalls[0].weights)]
+            )
+            yield from _short("transform", [study.formula(term) for term in wanted])
+            yield from _short(
+                "fractions", list(filter(None, (_in_parts(study, f) for f in wanted)))
+            )
+            yield Step("inverse")
+
+
+def _in_parts(study: Study, term: Term) -> Theorem | None:
+    whole = study.formula(term)
+    split = study.writer.partial_fractions(study.value(term), study.chain.s)
+    if split.op != "add" or split.size > _LONGEST:
+        return None
+    return logic.chain(whole, algebra(eq(whole.statement.args[1], split), lambda _: False))
+
+
+def _short(kind: str, theorems: Sequence[Theorem]) -> Iterator[Step]:
+    if theorems and all(theorem.statement.size <= _LONGEST for theorem in theorems):
+        yield Step(kind, tuple(theorem.statement for theorem in theorems))
+
+
+def kolmogorov_step(graph: Graph) -> Step:
+    """The first equations of a graph, in the probabilities of its own states."""
+    of = chain(graph.arrows, graph.start)
+    first = list(of.rows)[:_MOST]
+    near = {*first, *(i for i, j, _ in of.arrows if j in first)}
+    names = subscripts(graph.states)
+    named = {i: quantity(f"{STEMS['at']}_{names[i]}", of, "at", {i: ONE}) for i in near}
+    return Step(
+        "system at", tuple(equation(of, i, named).statement for i in first), count=len(of.rows)
+    )

@@ -1,0 +1,170 @@
+"""From theorems to findings. This is the one place where a result of `solve` becomes `proved`."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from derive.kernel import logic
+from derive.kernel.algebra import algebra
+from derive.kernel.chains.chain import T
+from derive.kernel.errors import TooLarge, require
+from derive.kernel.normal import NormalForm
+from derive.kernel.terms import ZERO, Term, between, by_name, eq, subterms
+from derive.kernel.terms import replace as put
+from derive.kernel.theorem import Theorem
+from derive.markov.conditions import Conditions, balanced
+from derive.markov.digits import decimal, precisions
+from derive.markov.findings import Declined, Finding, Request, undecided
+from derive.markov.solving.study import MAX_SYMBOLS, at_time
+from derive.markov.solving.writing import shortest
+from derive.markov.subjects import Route
+
+_FEW_STATES = 12  # up to which values in time come from a formula
+_MAX_LENGTH = 3_000_000  # of the answers to one question: symbols, and a tenth of the bits
+_MAX_EXPANDED = 20  # symbols of a formula that is tried in lowest terms
+_MAX_BITS = 8_000  # of an enclosure
+
+
+class Values:
+    def __init__(self, conditions: Conditions, request: Request) -> None:
+        self._conditions, self._request = conditions, request
+
+    def accepted(self, key: str, theorem: Theorem, statement: Term) -> Finding:
+        """A finding without a formula, if the theorem states this and its conditions can hold."""
+        require(type(theorem) is Theorem and theorem.statement == statement, "not what was asked")
+        theorem = self._conditions.closed(theorem)
+        needs = self._conditions.remaining(theorem)
+        if not self._conditions.can_hold(needs):
+            return undecided(key, "no values were found that meet the conditions of its formula")
+        shown: dict[object, Term] = {}
+        for need in map(balanced, needs):
+            shown.setdefault(frozenset(need.args) if need.op == "!=" else need, need)
+        return Finding(
+            key=key, conditions=tuple(shown.values()), rests_on=tuple(sorted(theorem.rests_on))
+        )
+
+    def stated(self, key: str, term: Term, theorem: Theorem) -> Finding:
+        """The finding of a theorem `term = formula`."""
+        formula = theorem.statement.args[1]
+        if formula.size > MAX_SYMBOLS:
+            raise TooLarge(f"it has {formula.size:,} symbols")
+        found = self.accepted(key, theorem, eq(term, formula))
+        return replace(found, symbol=term, formula=formula) if found.verdict == "proved" else found
+
+    def evaluated(self, key: str, term: Term, theorem: Theorem) -> Finding:
+        """The same, with the formula's values."""
+        found = self.stated(key, term, theorem)
+        times = self._request.times if T in term.free else (T,)
+        if not found.formula:
+            return found
+        points = (
+            [at_time(theorem, time).statement.args[1] for time in times]
+            if T in found.formula.free
+            else [found.formula] * len(times)
+        )
+        if len(times) == 1 and T in term.free:
+            found = replace(found, at_time=points[0])
+        if not points or any(point.free for point in points):
+            return found
+        values = [decimal(point, point, self._request.digits) for point in points]
+        if None in values:
+            return undecided(key, "its digits could not be settled")
+        return replace(found, values=tuple(filter(None, values)), bounds=(points[0], points[0]))
+
+    def of(self, routes: Mapping[str, Route]) -> list[Finding]:
+        """Formulas; or bounds, where the rates are numbers and formulas would be of no use."""
+        route = next(iter(routes.values()))
+        study, timed, times = route.study, T in route.term.free, self._request.times
+        dated = not timed or bool(times and not any(time.free for time in times))
+        numeric = dated and study is not None and not study.whole.symbols
+        if not (study and numeric and timed and len(study.chain.rows) > _FEW_STATES):
+            try:
+                return self._exact(routes)
+            except TooLarge:
+                if not numeric:
+                    raise
+        return self._enclosed(routes)
+
+    def _exact(self, routes: Mapping[str, Route]) -> list[Finding]:
+        found, length = [], 0
+        for key, route in routes.items():
+            theorem = route.formula() if route.study else shortened(route.formula())
+            found.append(self.evaluated(key, route.term, theorem))
+            length += _length(theorem.statement.args[1])
+            if length * len(routes) > _MAX_LENGTH * len(found) and length > _MAX_LENGTH // 50:
+                raise TooLarge(f"its {len(routes):,} formulas are too long together")
+        return found
+
+    def _enclosed(self, routes: Mapping[str, Route]) -> list[Finding]:
+        study, terms = next(iter(routes.values())).study, [r.term for r in routes.values()]
+        assert study
+        times = self._request.times if T in terms[0].free else ()
+        for bits in precisions(self._request.digits, _MAX_BITS):
+            theorems = list(study.bounds(terms, bits, times))
+            found = [
+                self._bounded(key, term, theorems[i :: len(terms)], times or [T], 4 * bits)
+                for i, (key, term) in enumerate(zip(routes, terms, strict=True))
+            ]
+            if all(each.verdict == "proved" for each in found):
+                break
+        return found
+
+    def _bounded(
+        self, key: str, term: Term, theorems: Sequence[Theorem], times: Sequence[Term], bits: int
+    ) -> Finding:
+        bounds = [(th.statement.args[0].args[0], th.statement.args[1].args[1]) for th in theorems]
+        values = [decimal(*pair, self._request.digits, bits) for pair in bounds]
+        if None in values:
+            return undecided(key, "its digits could not be settled")
+        for theorem, (low, high), time in zip(theorems, bounds, times, strict=True):
+            found = self.accepted(key, theorem, between(low, put(term, {T: time}), high))
+        return replace(found, symbol=term, values=tuple(filter(None, values)), bounds=bounds[0])
+
+    def quotient(self, key: str, symbol: Term, top: Route, bottom: Route) -> Finding:
+        """One positive limit over another."""
+        above, below = (self.of({key: route})[0] for route in (top, bottom))
+        if below.values == ("0",) or below.formula == ZERO:
+            raise Declined("it is not defined, since failures stop in the long run")
+        if above.formula and below.formula:
+            equations = [r.formula() if r.study else shortened(r.formula()) for r in (top, bottom)]
+            whole = top.term / bottom.term
+            short = _short(
+                put(whole, {e.statement.args[0]: e.statement.args[1] for e in equations})
+            )
+            back = logic.rewrite(eq(whole, short.statement.args[1]), equations)[1]
+            found = self.evaluated(key, whole, logic.cut(back, short))
+            return replace(found, symbol=symbol)
+        if not above.bounds or not below.bounds:
+            return undecided(key, above.reason or below.reason or "")
+        finer = Values(self._conditions, replace(self._request, digits=self._request.digits + 40))
+        above, below = (finer.of({key: route})[0] for route in (top, bottom))
+        if above.bounds and below.bounds:
+            bounds = above.bounds[0] / below.bounds[1], above.bounds[1] / below.bounds[0]
+            if value := decimal(*bounds, self._request.digits):
+                return replace(above, symbol=symbol, formula=None, values=(value,), bounds=bounds)
+        return undecided(key, "its digits could not be settled")
+
+
+def _length(term: Term) -> int:
+    numbers = (part.label for part in subterms(term) if part.op == "number")
+    return term.size + sum(x.numerator.bit_length() for x in numbers) // 10
+
+
+def _short(term: Term) -> Theorem:
+    """`term = its lowest terms`, if those are cheap and shorter; or else `term = term`."""
+    best = term
+    if T not in term.free and len(term.free) <= _MAX_EXPANDED:
+        with suppress(TooLarge):
+            form = NormalForm(lambda _: False)
+            *_, value = form.of([*by_name(term.free), term])
+            new = shortest(form, value)
+            best = new if new.size <= term.size or not term.free else term
+    return algebra(eq(term, best), lambda _: False)
+
+
+def shortened(theorem: Theorem) -> Theorem:
+    formula = theorem.statement.args[1]
+    if T in formula.free or formula.size > MAX_SYMBOLS:
+        return theorem
+    step = _short(formula)
+    return theorem if step.statement.args[1] == formula else logic.chain(theorem, step)

@@ -1,0 +1,201 @@
+"""Putting a model together, with the checks that every source of arrows needs."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from difflib import get_close_matches
+from fractions import Fraction
+
+from derive.errors import InputError
+from derive.kernel.chains import graph
+from derive.kernel.chains.chain import Arrow, T
+from derive.kernel.errors import Refusal
+from derive.kernel.normal import NormalForm
+from derive.kernel.terms import Term, make, subterms
+from derive.markov.conditions import Conditions
+from derive.markov.model import MAX_ARROWS, MAX_STATES, Components, Graph, Model
+from derive.read.rates import Settings, Value, as_term, comparisons
+
+MAX_SYMBOLS = 4_000
+_LISTED = 5  # states in a warning
+_MAX_PRUNED = 12  # conditions that are compared with each other
+
+
+class Builder:
+    """What the graphs of one model share: its name, settings, assumptions and warnings."""
+
+    def __init__(self, name: str, settings: Settings) -> None:
+        self.name, self.settings = name, settings
+        self.title: str | None = None
+        self._assumptions: dict[Term, int | None] = {}
+        self._rates: dict[Term, tuple[int | None, str]] = {}  # with where each was first met
+        self._zero: dict[Term, bool] = {}
+        self._warnings: dict[str, None] = {}
+        self._arrows = 0
+
+    @contextmanager
+    def at(self, line: int | None, what: str = "") -> Iterator[None]:
+        """Gives a place to the errors of what runs inside."""
+        try:
+            yield
+        except InputError as error:
+            if error.file:
+                raise
+            raise InputError(f"{what}{error.cause}", self.name, line) from None
+        except (Refusal, RecursionError) as error:
+            cause = error if isinstance(error, Refusal) else "a formula is nested too deeply"
+            raise InputError(f"{what}{cause}", self.name, line) from None
+
+    def warn(self, line: int | None, text: str) -> None:
+        self._warnings[str(InputError(f"warning: {text}", self.name, line))] = None
+
+    def assume(self, text: str, line: int | None) -> None:
+        for condition in comparisons(text):
+            known = as_term(self.settings.value(condition, {}))
+            if not known.free and not self.settings.holds(known, {}):
+                raise InputError(f"the values that are set break the assumption {text.strip()}")
+            if known.free and any(part.op == "=" for part in subterms(known)):
+                raise InputError("an equation cannot be assumed; give the symbol a value with set")
+            if known.free:
+                self._assumptions[known] = line
+
+    def spend(self, arrows: int) -> None:
+        self._arrows += arrows
+        if self._arrows > MAX_ARROWS:
+            raise InputError(f"the model has over {MAX_ARROWS:,} arrows")
+
+    def rate(self, value: Value, line: int | None, arrow: str) -> Term | None:
+        """The rate as a term, or None if it is zero. Symbolic signs are checked at the end."""
+        if isinstance(value, Fraction):
+            if value < 0:
+                raise InputError(f"the rate of {arrow} is negative")
+            return as_term(value) if value else None
+        if T in value.free:
+            raise InputError(f"the rate of {arrow} holds t, which is time; rates are constant")
+        if value not in self._zero:
+            signed = any(part.op in ("neg", "log", "sin", "cos") for part in subterms(value))
+            self._zero[value] = signed and not NormalForm(lambda _: False).of([value])[0]
+        if self._zero[value]:
+            return None
+        self._rates.setdefault(value, (line, arrow))
+        return value
+
+    def finished(self, structure: Graph | Components) -> Model:
+        with self.at(None):
+            values = self.settings.used()
+        symbols = frozenset().union(*(rate.free for rate in self._rates))
+        if len(symbols) > MAX_SYMBOLS:
+            raise InputError(f"the model has over {MAX_SYMBOLS:,} symbols", self.name)
+        assumptions = tuple(self._assumptions)
+        for assumption, line in self._assumptions.items():
+            for name in sorted(var.name for var in assumption.free - symbols):
+                if name not in self.settings.noticed:
+                    raise InputError(f"no rate holds the symbol {name}", self.name, line)
+        known = Conditions(symbols, assumptions)
+        if known.contradictory:
+            cause = "the assumptions contradict each other, or that symbols are positive"
+            raise InputError(cause, self.name, list(self._assumptions.values())[-1])
+        unsigned = self._unsigned(symbols, known)
+        warnings = tuple(self._warnings)
+        return Model(self.name, structure, self.title, assumptions, unsigned, values, warnings)
+
+    def _unsigned(self, symbols: frozenset[Term], known: Conditions) -> tuple[Term, ...]:
+        """The conditions that make the rates positive, without those that the others imply."""
+        taken: list[Term] = []
+        wider = known
+        for rate, (line, arrow) in reversed(self._rates.items()):
+            with self.at(line):
+                if wider.proof(positive := make(">", rate, 0)):
+                    continue
+                if not rate.free or known.proof(make("<=", rate, 0)):
+                    raise InputError(f"the rate of {arrow} is negative")
+                taken += known.remaining(known.reduced(positive))
+                if len(taken) <= _MAX_PRUNED:
+                    wider = Conditions(symbols, tuple(self._assumptions), taken)
+                    if wider.contradictory:
+                        raise InputError(
+                            f"the rate of {arrow} is negative if the others are positive"
+                        )
+        taken = list(dict.fromkeys(reversed(taken)))
+        for need in list(taken) if len(taken) <= _MAX_PRUNED else ():
+            others = [other for other in taken if other != need]
+            if Conditions(symbols, tuple(self._assumptions), others).proof(need):
+                taken = others
+        return tuple(taken)
+
+
+class Drawing:
+    """One graph, as its arrows come in."""
+
+    def __init__(self, builder: Builder, owner: str = "") -> None:
+        self._builder, self._owner = builder, owner and f" of {owner}"
+        self.numbers: dict[str, int] = {}
+        self._lines: list[int | None] = []
+        self._arrows: list[Arrow] = []
+        self.start = 0
+        self.failed: set[int] = set()
+
+    def state(self, name: str, line: int | None) -> int:
+        if name not in self.numbers:
+            if len(self.numbers) == MAX_STATES:
+                raise InputError(f"the model has over {MAX_STATES:,} states")
+            self.numbers[name] = len(self.numbers)
+            self._lines.append(line)
+        return self.numbers[name]
+
+    def arrow(self, source: str, target: str, value: Value, line: int | None) -> None:
+        i, j = self.state(source, line), self.state(target, line)
+        rate = self._builder.rate(value, line, f"{source} -> {target}")
+        if rate and i == j:
+            self._builder.warn(line, "an arrow from a state to itself has no effect")
+        elif rate:
+            self._arrows.append((i, j, rate))
+
+    def known(self, name: str) -> int:
+        """A state that an arrow has named. Letter case matters only if it tells states apart."""
+        if name in self.numbers:
+            return self.numbers[name]
+        alike = [other for other in self.numbers if other.casefold() == name.casefold()]
+        if len(alike) == 1:
+            return self.numbers[alike[0]]
+        raise InputError(f"there is no state {name}{self._owner}; {choices(name, self.numbers)}")
+
+    def graph(self) -> Graph:
+        names, edges = list(self.numbers), {i: set[int]() for i in self.numbers.values()}
+        for i, j, _ in self._arrows:
+            edges[i].add(j)
+        reached = graph.reach(edges, [self.start])
+        if lost := [i for i in edges if i not in reached]:
+            hint = _misspelt(names[lost[0]], [names[i] for i in reached])
+            text = f"{listing([names[i] for i in lost])}{self._owner} cannot be reached"
+            self._builder.warn(self._lines[lost[0]], f"{text} from {names[self.start]}{hint}")
+        for i in [i for i in reached if not edges[i] and i not in self.failed][:_LISTED]:
+            if hint := _misspelt(
+                names[i], [names[j] for j in edges if edges[j] or j in self.failed]
+            ):
+                self._builder.warn(self._lines[i], f"no arrow leaves {names[i]}{hint}")
+        if self.start in self.failed:
+            self._builder.warn(None, f"the start state, {names[self.start]}, is a failed one")
+        return Graph(tuple(names), tuple(self._arrows), self.start, frozenset(self.failed))
+
+
+def listing(names: list[str]) -> str:
+    more = f" and {len(names) - _LISTED:,} more" if names[_LISTED:] else ""
+    return ", ".join(names[:_LISTED]) + more
+
+
+def choices(name: str, known: Iterable[str]) -> str:
+    names = list(known)
+    close = get_close_matches(name, names[:2000], 1, 0.6) if not name.isdigit() else []
+    return f"did you mean {close[0]}?" if close else f"there are {listing(names)}"
+
+
+def _misspelt(name: str, others: list[str]) -> str:
+    """Names that differ in their digits are not taken for each other."""
+    stem = re.sub(r"\d+", "", name)
+    words = {
+        other.casefold(): other for other in others[:2000] if re.sub(r"\d+", "", other) != stem
+    }
+    with suppress(IndexError):
+        return f"; did you mean {words[get_close_matches(name.casefold(), words, 1, 0.75)[0]]}?"
+    return ""

@@ -1,0 +1,72 @@
+"""What runs inside a worker for `solve`: reading one model, and answering questions about it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from derive.errors import InputError
+from derive.markov.findings import Finding, Outline, Section
+from derive.markov.questions import Questions, outline
+from derive.markov.sizing import smallest
+from derive.read.given import Given
+from derive.read.problem import read_problem, read_requirement
+
+
+class ModelJob:
+    """Every call brings the model, so that a new process can take over from one that was ended."""
+
+    def __init__(self) -> None:
+        self._run: object = None
+
+    def _load(self, run: int, given: Given, extra: Mapping[str, int]) -> None:
+        if self._run != (run, extra):
+            self._run = None
+            self._model, self._request = read_problem(given, extra)
+            self._questions, self._run = Questions(self._model, self._request), (run, extra)
+
+    def outline(self, run: int, given: Given, extra: Mapping[str, int]) -> Outline:
+        self._load(run, given, extra)
+        return outline(self._model, self._request)
+
+    def answer(
+        self, run: int, given: Given, extra: Mapping[str, int], question: str, asked: bool
+    ) -> Section:
+        self._load(run, given, extra)
+        return self._questions.answer(question, asked)
+
+    def smallest(self, given: Given) -> tuple[Section, dict[str, int]]:
+        """With the size that was found or, failing that, the last that has a model."""
+        wanted, faults, sizes = read_requirement(given), list[InputError](), list[int]()
+
+        def measure(size: int) -> Finding | None:
+            try:
+                model, request = read_problem(given, {wanted.name: size})
+            except InputError as error:
+                if sizes:
+                    raise
+                faults.append(error)
+                return None
+            sizes.append(size)
+            if not model.can_fail:
+                raise InputError("--require needs failed states; name them with --failed")
+            if names := ", ".join(sorted(symbol.name for symbol in model.symbols)):
+                raise InputError(f"--smallest needs numbers for {names}; give them with --set")
+            request = replace(request, explain=False)
+            return Questions(model, request).answer(wanted.key).findings[0]
+
+        section = smallest(wanted, measure)
+        if not sizes:
+            raise faults[0]
+        return section, {wanted.name: sizes[-1]}
+
+    def document(
+        self,
+        run: int,
+        given: Given,
+        extra: Mapping[str, int],
+        sections: Sequence[Section],
+        omitted: Mapping[str, str],
+    ) -> str:
+        from derive.report.worked import worked_solution
+
+        self._load(run, given, extra)
+        return worked_solution(self._model, self._request, sections, omitted)
