@@ -64,5 +64,5 @@ def _list(name: str | None) -> int:
         print(source_of(name).text, end="")
         return 0
     for key in gallery():
-        print(f"{key:14}{source_of(key).text.splitlines()[0].lstrip('# ')}")
+        print(f"{key:14}{source_of(key).text.splitlines()[1].strip('# .')}")
     return 0

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from math import comb
 
-from derive.kernel.chains.chain import Kind, T, persists, quantity
+from derive.kernel.chains.chain import Kind, T, persists, quantity, unused
 from derive.kernel.chains.system import Event
 from derive.kernel.errors import Refusal, TooLarge
 from derive.kernel.rational import MAX_ORDER
@@ -140,14 +140,16 @@ class Questions:
         return found
 
     def _route(self, key: str) -> Route:
-        return self._subject.route(*MEASURES[key])
+        name, kind, event = MEASURES[key]
+        return self._subject.route(unused(self._model.symbols, name).name, kind, event)
 
     def _measure(self, key: str) -> list[Finding]:
         if key in _MEAN_TIMES:
             name, share = _MEAN_TIMES[key]
             top, bottom = self._route(share), self._route("failure_frequency")
-            self._steps.append(Step(key, (top.term / bottom.term,)))
-            return [self._values.quotient(key, variable(name), top, bottom)]
+            found, parts = self._values.quotient(key, variable(name), top, bottom)
+            self._steps += [Step(key, (top.term / bottom.term,)), *steps.short("known", parts)]
+            return [found]
         return self._found({key: self._route(key)})
 
     def _mttf(self, key: str) -> list[Finding]:

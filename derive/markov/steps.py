@@ -5,9 +5,9 @@ from contextlib import suppress
 
 from derive.kernel import logic
 from derive.kernel.algebra import algebra
-from derive.kernel.chains.chain import Chain, Kind, chain, kolmogorov, quantity
+from derive.kernel.chains.chain import Chain, Kind, T, chain, kolmogorov, quantity
 from derive.kernel.errors import TooLarge
-from derive.kernel.terms import ONE, Term, eq, join, times, variable
+from derive.kernel.terms import ONE, Term, eq, join, subterms, times
 from derive.kernel.theorem import Theorem
 from derive.markov.findings import Finding, Group, Step
 from derive.markov.model import Graph
@@ -37,15 +37,15 @@ def equation(of: Chain, state: int, named: Mapping[int, Term]) -> Theorem:
 
 def blocks(study: Study, states: Sequence[str]) -> dict[int, Group]:
     """Each state of the solved chain, with the subscript that it has in formulas."""
-    short, found, merged = subscripts(states), {}, 0
+    labels, found, merged = subscripts(states), {}, 0
     stem = next(
         letter
         for letter in ("B", "G", "Z", "BB")
-        if not any(s.startswith(letter) for s in short) or letter == "BB"
+        if not any(s.startswith(letter) for s in labels) or letter == "BB"
     )
     for block, members in sorted(study.blocks.items()):
         merged += len(members) > 1
-        name = f"{stem}{merged}" if members[1:] else short[members[0]]
+        name = f"{stem}{merged}" if members[1:] else labels[members[0]]
         found[block] = Group(name, tuple(states[i] for i in members))
     return found
 
@@ -65,12 +65,11 @@ class Explainer:
         route = routes[0]
         if not (study := route.study):
             groups = tuple(Group(name, ()) for name, _ in route.factors)
-            pairs = enumerate(route.factors, 1)
-            equations = (eq(variable(f"p_{i}"), th.statement.args[1]) for i, (_, th) in pairs)
+            formulas = tuple(theorem.statement.args[1] for _, theorem in route.factors)
             few = len(groups) <= _MOST and all(
-                th.statement.size <= _LONGEST for _, th in route.factors
+                formula.size <= _LONGEST // 10 for formula in formulas
             )
-            yield Step("product", tuple(equations), groups) if few else Step("product")
+            yield Step("product", formulas, groups) if few else Step("product")
             return
         kind, named = route.term.label.kind, blocks(study, route.states)
         names, size = {i: group.name for i, group in named.items()}, len(study.chain.rows)
@@ -88,6 +87,8 @@ class Explainer:
         else:
             with suppress(TooLarge):
                 yield from self._solved(study, routes, "transform" if kind == "at" else kind, names)
+            if kind == "at":
+                yield from _inversion([found.formula for found in findings if found.formula])
 
     def _solved(
         self, study: Study, routes: Sequence[Route], kind: Kind, names: Mapping[int, str]
@@ -105,11 +106,11 @@ class Explainer:
             equations = (equation(of, state, named).statement for state in sorted(states)[:_MOST])
             yield Step(f"system {kind}", tuple(equations), count=len(states))
             if kind != "transform" and not routes[1:] and len(states) <= _MOST:
-                yield from _short(f"each {kind}", [study.formula(named[i]) for i in sorted(states)])
+                yield from short(f"each {kind}", [study.formula(named[i]) for i in sorted(states)])
         smalls = [study.carried(route.term)[0].label for route in routes]
         if not routes[1:]:
             weights = {i: w for i, w in sorted(smalls[0].weights.items()) if i in states}
-            if 0 < len(weights) <= _MOST:
+            if len(weights) <= _MOST:
                 yield Step(
                     f"sum {kind}", (join("add", (times(w, named[i]) for i, w in weights.items())),)
                 )
@@ -119,11 +120,22 @@ class Explainer:
                 if routes[1:]
                 else [quantity("F", of, kind, smalls[0].weights)]
             )
-            yield from _short("transform", [study.formula(term) for term in wanted])
-            yield from _short(
-                "fractions", list(filter(None, (_in_parts(study, f) for f in wanted)))
-            )
-            yield Step("inverse")
+            yield from short("transform", [study.formula(term) for term in wanted])
+            yield from short("fractions", list(filter(None, (_in_parts(study, f) for f in wanted))))
+
+
+def _inversion(formulas: Sequence[Term]) -> Iterator[Step]:
+    parts = [part for formula in formulas for part in subterms(formula) if T in part.free]
+    used = {part.op for part in parts}
+    yield Step("inverse")
+    for kind, ops in (
+        ("real pair", "cosh sinh"),
+        ("complex pair", "cos sin"),
+        ("rootsum", "rootsum"),
+    ):
+        yield from [Step(kind)] * (not used.isdisjoint(ops.split()))
+    if any(part.op == "pow" and part.args[0].op == "add" for part in parts):
+        yield Step("factored")
 
 
 def _in_parts(study: Study, term: Term) -> Theorem | None:
@@ -134,7 +146,7 @@ def _in_parts(study: Study, term: Term) -> Theorem | None:
     return logic.chain(whole, algebra(eq(whole.statement.args[1], split), lambda _: False))
 
 
-def _short(kind: str, theorems: Sequence[Theorem]) -> Iterator[Step]:
+def short(kind: str, theorems: Sequence[Theorem]) -> Iterator[Step]:
     if theorems and all(theorem.statement.size <= _LONGEST for theorem in theorems):
         yield Step(kind, tuple(theorem.statement for theorem in theorems))
 

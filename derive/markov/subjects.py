@@ -104,7 +104,8 @@ class Subject:
         def solve(wanted: Term) -> Theorem:
             member, study = studies[wanted.label.chain]
             states = ", ".join(member.graph.states[i] for i in wanted.label.weights)
-            factors.append((f"{member.name}: {states}", _as_complement(study, wanted)))
+            flow = "the flow from " * (set(wanted.label.weights.values()) != {ONE})
+            factors.append((f"{member.name}, {flow}{states}", _as_complement(study, wanted)))
             return factors[-1][1]
 
         return Route(term, theorem=multiplied(term, solve), factors=factors)

@@ -120,29 +120,29 @@ class Values:
             found = self.accepted(key, theorem, between(low, put(term, {T: time}), high))
         return replace(found, symbol=term, values=tuple(filter(None, values)), bounds=bounds[0])
 
-    def quotient(self, key: str, symbol: Term, top: Route, bottom: Route) -> Finding:
-        """One positive limit over another."""
-        above, below = (self.of({key: route})[0] for route in (top, bottom))
+    def quotient(
+        self, key: str, symbol: Term, top: Route, bottom: Route
+    ) -> tuple[Finding, list[Theorem]]:
+        """One limit over another, with the formulas of both if they have any."""
+        finer = Values(self._conditions, replace(self._request, digits=self._request.digits + 40))
+        above, below = (finer.of({key: route})[0] for route in (top, bottom))
         if below.values == ("0",) or below.formula == ZERO:
             raise Declined("it is not defined, since failures stop in the long run")
         if above.formula and below.formula:
             equations = [r.formula() if r.study else shortened(r.formula()) for r in (top, bottom)]
             whole = top.term / bottom.term
-            short = _short(
-                put(whole, {e.statement.args[0]: e.statement.args[1] for e in equations})
-            )
+            short = _short(put(whole, {top.term: above.formula, bottom.term: below.formula}))
             back = logic.rewrite(eq(whole, short.statement.args[1]), equations)[1]
-            found = self.evaluated(key, whole, logic.cut(back, short))
-            return replace(found, symbol=symbol)
-        if not above.bounds or not below.bounds:
-            return undecided(key, above.reason or below.reason or "")
-        finer = Values(self._conditions, replace(self._request, digits=self._request.digits + 40))
-        above, below = (finer.of({key: route})[0] for route in (top, bottom))
+            return replace(
+                self.evaluated(key, whole, logic.cut(back, short)), symbol=symbol
+            ), equations
         if above.bounds and below.bounds:
             bounds = above.bounds[0] / below.bounds[1], above.bounds[1] / below.bounds[0]
             if value := decimal(*bounds, self._request.digits):
-                return replace(above, symbol=symbol, formula=None, values=(value,), bounds=bounds)
-        return undecided(key, "its digits could not be settled")
+                return replace(
+                    above, symbol=symbol, formula=None, values=(value,), bounds=bounds
+                ), []
+        return undecided(key, above.reason or below.reason or "its digits could not be settled"), []
 
 
 def _length(term: Term) -> int:

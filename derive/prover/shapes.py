@@ -1,8 +1,19 @@
 """Sums and products in the shapes that an author gives them."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
-from derive.kernel.terms import ZERO, Term, join, parts, power, times
+from derive.kernel.terms import ZERO, Term, join, number, parts, power, times
+
+_DECIMALS = 10**24  # a denominator that divides this is written as a decimal
+
+
+def numeral(value: Fraction) -> Term:
+    """A number: 0.101 and not 101/1000, but 1/2 and 1/3."""
+    if value.denominator % 5 or _DECIMALS % value.denominator:
+        return number(value)
+    size = Term("number", (), abs(value))
+    return -size if value < 0 else size
 
 
 def added(terms: Sequence[Term]) -> Term:

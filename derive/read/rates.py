@@ -27,6 +27,7 @@ from derive.kernel.terms import (
 )
 from derive.names import GREEK
 from derive.prover.polynomials import fraction
+from derive.prover.shapes import numeral
 from derive.read.conditions import conditions, is_bare
 from derive.read.formulas import Formulas, near_miss
 from derive.read.grammar import Node, nodes
@@ -98,7 +99,7 @@ def comparisons(text: str) -> list[Term]:
 
 
 def as_term(value: Value) -> Term:
-    return value if isinstance(value, Term) else number(value)
+    return value if isinstance(value, Term) else numeral(value)
 
 
 def name_of(text: str) -> str:
@@ -223,10 +224,10 @@ def _combined(adding: bool, values: list[Value]) -> Value:
     if not terms or (plain == 0 and not adding):
         return plain
     if not adding:
-        return times(number(plain), *terms)
+        return times(numeral(plain), *terms)
     terms = [part for term in terms for part in parts(term, "add")]
     if plain:
-        terms.insert(len(terms) if isinstance(values[0], Term) else 0, number(plain))
+        terms.insert(len(terms) if isinstance(values[0], Term) else 0, numeral(plain))
     return join("add", terms)
 
 

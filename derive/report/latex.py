@@ -139,7 +139,11 @@ def _product(factors: Sequence[Term], small: bool) -> Pieces:
             inner = bracketed(inner, small)
         if i:
             numeric = re.match(r"[0-9]|\\frac\{[0-9]", inner[0].tex)
-            if numeric and factors[i - 1].op != "number" and inner[0].tex.startswith("\\"):
+            if (
+                numeric
+                and factors[i - 1].op not in ("number", "div")
+                and inner[0].tex.startswith("\\")
+            ):
                 numeric = None
             wordy = r"\text" in found[-1].tex + inner[0].tex or factors[i - 1].op == "factorial"
             gap = (

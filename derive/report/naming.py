@@ -7,7 +7,7 @@ from derive.kernel.terms import ONE, Function, Term, eq, replace, subterms, vari
 from derive.report.roots import spelt
 
 _T = variable("t")
-_LONG = 14  # symbols of a sum that is worth a name
+_LONG = 12  # symbols of a sum that is worth a name
 _MOST = 24  # names of one kind
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from derive.kernel.terms import ONE, Function, Term, literal, make, number, parts, times, variable
-from derive.prover.shapes import polynomial
+from derive.prover.shapes import numeral, polynomial
 
 _SLOTS = tuple(map(variable, "abc"))
 ROOTSUM = Function("rootsum", _SLOTS, False, 3)  # of the term, the variable and the polynomial
@@ -36,4 +36,4 @@ def _multiple(k: int, term: Term) -> Term:
         return make(term.op, _multiple(k, term.args[0]), *term.args[1:])
     first, *rest = parts(term, "mul")
     value = literal(first)
-    return times(number(k), term) if value is None else times(number(k * value), *rest)
+    return times(number(k), term) if value is None else times(numeral(k * value), *rest)

@@ -167,7 +167,8 @@ def kolmogorov(state: int, unknowns: Mapping[int, Term]) -> Theorem:
     x, first = unknown(state), int(state == own.chain.start)
     flows = [rate * unknown(i) for i, j, rate in own.chain.arrows if j == state]
     flows += [-(rate * x) for i, _, rate in own.chain.arrows if i == state]
-    change = {"at": diff(x, T), "transform": own.chain.s * x - first, "total": number(-first)}
+    moved = own.chain.s * x - 1 if first else own.chain.s * x
+    change = {"at": diff(x, T), "transform": moved, "total": number(-first)}
     cites = None if own.kind == "at" else LIMITS
     return _theorem(eq(change.get(own.kind, 0), join("add", flows)), needs, cites=cites)
 

@@ -12,17 +12,17 @@ from derive.kernel.chains.chain import Chain, T
 from derive.kernel.errors import Refusal
 from derive.kernel.numeric import Evaluator
 from derive.kernel.rational import Ratio
-from derive.kernel.terms import ONE, ZERO, Term, join, literal, make, number, parts, power, times
+from derive.kernel.terms import ONE, ZERO, Term, join, literal, make, parts, power, times
 from derive.markov.solving.fractions import Fractions, Mode
 from derive.prover import points
 from derive.prover.claims import Point
 from derive.prover.polynomials import fraction, irreducible, multiplied_out, readable
-from derive.prover.shapes import added, polynomial, scaled
+from derive.prover.shapes import added, numeral, polynomial, scaled
 
 
 def written(form: Atoms, value: Ratio) -> Term:
     constant = value.constant()
-    return readable(form, value) if constant is None else number(fraction(constant))
+    return readable(form, value) if constant is None else numeral(fraction(constant))
 
 
 def shortest(form: Atoms, value: Ratio) -> Term:
@@ -71,19 +71,31 @@ class Writer:
         factors = self.fractions.factors(value.bottom)
         for factor, m in factors:
             value *= factor**m
-        content = self.fractions.coefficients(value)[-1]
-        top = times(written(self.form, content), self.in_powers(value / content, var))
-        return top / self.factored(factors, var)
+        return self._fraction(value, self.factored(factors, var), var)
+
+    def _content(self, value: Ratio) -> Ratio:
+        """What the coefficients of a polynomial in s share. Numbers are left in them."""
+        coefficients = self.fractions.coefficients(value)
+        if len(coefficients) == 1:
+            return value
+        tops = self.fractions.coefficients(Ratio.of(value.top))
+        common = Ratio.of(reduce(fmpq_mpoly.gcd, (c.top for c in tops)), value.bottom)
+        scale = (coefficients[-1] / common).top.leading_coefficient()
+        if common.constant() is None:
+            return common * common.scalar(scale)
+        return common * common.scalar(-1 if scale < 0 else 1)
+
+    def _fraction(self, top: Ratio, below: Term, var: Term) -> Term:
+        """A polynomial in s over a term, with a single stroke."""
+        content = self._content(top)
+        return _over(scaled(written(self.form, content), self.in_powers(top / content, var)), below)
 
     def partial_fractions(self, value: Ratio, var: Term) -> Term:
         terms = []
         for factor, m, top in sorted(self.fractions.parts(value), key=lambda p: self.order(p[0])):
             for k in reversed(range(1, m + 1)):
                 if rest := self.fractions.remainder(top, factor):
-                    above, below = self.in_powers(rest, var), self.factored([(factor, k)], var)
-                    bare = above.args[0] if above.op == "neg" else above
-                    term = bare * (ONE / below) if bare.op == "div" else bare / below
-                    terms.append(-term if above.op == "neg" else term)
+                    terms.append(self._fraction(rest, self.factored([(factor, k)], var), var))
                 top = (top - rest) / factor
         return added(terms)
 
@@ -108,8 +120,7 @@ class Writer:
         if len(p) == 1:
             return times(written(form, a[0]), growth, self.decay(p[0]))
         if len(p) > 2:
-            above = reduce(fmpq_mpoly.gcd, (c.top for c in a))
-            common = Ratio.of(above, mode.top.bottom)
+            common = self._content(mode.top)
             coefficients = (written(form, c) for c in (*(c / common for c in a), *p))
             return times(written(form, common), growth, make("rootsum", T, *coefficients))
         half, (outside, radicand), real = self.quadratic(mode.factor)
