@@ -1,7 +1,8 @@
 """Runs the examples in the README and in docs/.
 
 A `proof` block has to check. One whose first line is `# NAME.proof` is saved under that name
-instead, for the `console` and `python` blocks after it, whose output has to be as printed.
+instead, for the `console` and `python` blocks after it, whose output has to be as printed. A
+`model` or a `csv` block is saved likewise, and has to be solved.
 """
 
 import doctest
@@ -17,15 +18,16 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page):
-    return re.findall(r"(?ms)^```(proof|console|python)\n(.*?)^```", page.read_text("utf-8"))
+    return re.findall(r"(?ms)^```(proof|model|csv|console|python)\n(.*?)^```", page.read_text("utf-8"))
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.name)
 def test_the_examples_run(page, derive, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for kind, block in blocks(page):
-        if kind == "proof" and (name := re.match(r"# (\w+\.proof)\n", block)):
+        if name := re.match(rf"# (\w+\.{kind})\n", block):
             (tmp_path / name[1]).write_text(block, encoding="utf-8")
+            assert kind == "proof" or derive("solve", name[1]).returncode == 0
         elif kind == "proof":
             assert [result.message for result in results(block) if not result.ok] == []
         elif kind == "console":
