@@ -145,7 +145,7 @@ class Problem:
         kin: dict[object, list[Term]] = {}
         for term in self.constants:
             binders = [arg for arg in term.args if arg.op == "bind"]
-            kin.setdefault((term.op, term.label, *binders), []).append(term)
+            kin.setdefault((term.op, term.label, len(term.args), *binders), []).append(term)
         for one, two in (pair for group in kin.values() for pair in combinations(group[:24], 2)):
             y, z = self._real(one), self._real(two)
             pairs = zip(one.args, two.args, strict=True)

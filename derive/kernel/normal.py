@@ -53,7 +53,8 @@ class NormalForm(Atoms):
     def fork(self) -> "NormalForm":
         """A form that starts with these atoms, and adds its own without disturbing this one."""
         other = copy(self)
-        for name, value in vars(self).items():
+        other._values = {}
+        for name, value in vars(other).items():
             setattr(other, name, value.copy() if isinstance(value, list | dict) else value)
         return other
 

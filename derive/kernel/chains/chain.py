@@ -8,8 +8,8 @@ equations from the start state, and f(t) the sum of weight[i]*p[i](t), its kinds
     total       the integral of f from 0 to infinity
     transform   the integral of exp(-s*t)*f(t), for s > 0
 
-Where a rate is not positive, or an integral diverges, the value is arbitrary, and no rule speaks
-of it.
+Where a rate is not positive, a weight is undefined or an integral diverges, the value is taken to
+be 0, and no rule computes it.
 """
 
 from __future__ import annotations
@@ -51,13 +51,18 @@ class Chain(Sealed):
     symbols: tuple[Term, ...]
     s: Term  # the variable of the Laplace transform
     positive: Term  # that every rate is
-    form: NormalForm  # its last atoms are t and s; fork it before use
     rows: Mapping[int, Mapping[int, Ratio]]  # of the states that can be reached
     classes: tuple[tuple[int, ...], ...]  # the closed ones
+    _form: NormalForm  # its last atoms are t and s
+
+    @property
+    def form(self) -> NormalForm:
+        """The ring of the rates. It is a fork, so that no user can change what another finds."""
+        return self._form.fork()
 
     def generator(self, var: Term) -> Ratio:
         """t or s in the ring."""
-        return self.form.generator(len(self.form.atoms) - 1 - (var == T))
+        return self._form.generator(len(self._form.atoms) - 1 - (var == T))
 
 
 class Symbol(Sealed, Function):
@@ -119,7 +124,7 @@ def chain(given: Iterable[Arrow], start: int) -> Chain:
         symbols=symbols,
         s=s,
         positive=make("and", *(make(">", rate, 0) for rate in rates)),
-        form=form,
+        _form=form,
         rows=MappingProxyType({state: MappingProxyType(row) for state, row in rows.items()}),
         classes=tuple(map(tuple, graph.closed_classes(rows))),
     )
@@ -148,7 +153,7 @@ def opened(term: Term, *kinds: Kind) -> tuple[Quantity, list[Term]]:
     function = term.label
     named = term.op == "call" and type(function) is Quantity and term.args == function.parameters
     require(named and function.kind in kinds, "not a quantity of the kind that the rule is for")
-    needs = [function.chain.positive, *conditions(*set(function.weights.values()))]
+    needs = [function.chain.positive, *conditions(*function.weights.values())]
     if function.kind == "total":
         lasting = (state for states in function.chain.classes for state in states)
         require(function.weights.keys().isdisjoint(lasting), "the integral may diverge")

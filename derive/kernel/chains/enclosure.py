@@ -25,6 +25,7 @@ def enclosed(terms: Sequence[Term], bits: int, times: Sequence[Term] = ()) -> It
 
     Those in t are bounded at each of the ascending times. The bounds are sure, and aim at `bits`.
     """
+    terms, times = tuple(terms), tuple(times)  # the caller runs between one theorem and the next
     first, _ = opened(terms[0], "at", "limit", "total")
     chain, pairs = first.chain, [opened(term, first.kind) for term in terms]
     fits = all(own.chain is chain and set(own.parameters) <= {T} for own, _ in pairs)

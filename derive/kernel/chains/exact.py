@@ -13,10 +13,10 @@ from flint import fmpq_mpoly
 from derive.kernel.chains import graph
 from derive.kernel.chains.chain import LIMITS, Chain, Kind, opened
 from derive.kernel.chains.laplace import LAPLACE, transform
-from derive.kernel.domain import conditions
-from derive.kernel.errors import Refusal, require
+from derive.kernel.domain import conditions, own_conditions, strict_parts
+from derive.kernel.errors import Refusal, TooLarge, require
 from derive.kernel.normal import NormalForm
-from derive.kernel.rational import Ratio
+from derive.kernel.rational import MAX_DEGREE, Ratio
 from derive.kernel.terms import Term
 from derive.kernel.theorem import Sealed, Theorem, _seal, _theorem
 
@@ -36,9 +36,11 @@ def verified(
 ) -> Solved:
     """With several closed classes, limits need the `times` spent on the way to them."""
     require(type(chain) is Chain and kind in ("limit", "total", "transform"), "nothing to verify")
-    tops, zero = dict(tops), chain.form.zero
-    proper = all(not x.bottom.is_zero() for x in (bottom, *tops.values()))
-    require(bottom and proper, "a denominator is zero")
+    tops, form = dict(tops), chain.form
+    given, zero = (bottom, *tops.values()), form.zero
+    at_home = all(p.context() is form.ring for x in given for p in (x.top, x.bottom))
+    require(at_home, "the solution is not in the chain's ring")
+    require(bottom and not any(x.bottom.is_zero() for x in given), "a denominator is zero")
     passing = graph.passing(chain.rows, chain.classes).keys()
     wanted = {"total": passing, "limit": chain.rows.keys() - passing}.get(kind, chain.rows.keys())
     require(tops.keys() == wanted, "the solution is not of the right states")
@@ -53,7 +55,7 @@ def verified(
             change -= bottom
         require(not net[state] - change, "an equation of the chain does not hold")
     for states in chain.classes if kind == "limit" else ():
-        mass = chain.form.one
+        mass = form.one
         if chain.classes[1:]:
             if type(times) is not Solved or times.chain is not chain or times.kind != "total":
                 raise Refusal("the times spent before a closed class are needed")
@@ -70,10 +72,11 @@ def weighted(solved: Solved, weights: Mapping[int, Term], form: NormalForm) -> R
     values = form.of([weights[state] for state in states])
     terms = (w * form.adopted(solved.tops[i]) for i, w in zip(states, values, strict=True))
     value = sum(terms, form.zero) / form.adopted(solved.bottom)
-    if value.top.total_degree() > 1000 < value.bottom.total_degree():
-        common = value.top.gcd(value.bottom)  # a Ratio leaves this out at high degrees
-        return Ratio(value.top / common, value.bottom / common)
-    return value
+    if max(value.top.total_degree(), value.bottom.total_degree()) > 50 * MAX_DEGREE:
+        raise TooLarge("a quotient would be too large to cancel")
+    # A common factor may be zero in value, and a Ratio of high degree or a solver's may keep one.
+    common = value.top.gcd(value.bottom)
+    return Ratio(value.top / common, value.bottom / common)
 
 
 def conclude(goal: Term, solved: Solved) -> Theorem:
@@ -83,14 +86,17 @@ def conclude(goal: Term, solved: Solved) -> Theorem:
         goal.args[0], solved.kind, "at" if solved.kind == "transform" else solved.kind
     )
     require(own.chain is solved.chain, "the solution is of another chain")
-    answer, form = goal.args[1], own.chain.form.fork()
+    answer, form = goal.args[1], own.chain.form
     value = weighted(solved, own.weights, form)
     top, bottom = Ratio.of(value.top), Ratio.of(value.bottom)
     if own.kind == "at":
         rest = transform(answer, own.chain, form, bottom) - form.adopted(top)
         needs += conditions(answer)
     else:
-        needs += [n for n in conditions(answer) if not _divides(n, value.bottom, form.fork())]
+        # Not a function's domain: nothing else would then make the terms in it defined.
+        plain = {need for part in strict_parts(answer) for need in own_conditions(part)}
+        met = {need for need in plain if _divides(need, value.bottom, form.fork())}
+        needs += [need for need in conditions(answer) if need not in met]
         [given] = form.of([answer])
         rest = given - form.adopted(value)
     require(not form.reduced(rest), "the answer is not that of the solution")

@@ -35,7 +35,7 @@ def lumping(whole: Chain, merged: Chain, block: Mapping[int, int], by_inflow: bo
     fits = type(whole) is type(merged) is Chain and block.keys() == whole.rows.keys()
     fits = fits and members.keys() == merged.rows.keys() and block[whole.start] == merged.start
     require(fits and (not by_inflow or len(members[merged.start]) == 1), "the blocks do not fit")
-    form = whole.form.fork()
+    form = whole.form
     small: dict[int, dict[int, Ratio]] = {state: {} for state in merged.rows}
     for (i, j, _), rate in zip(merged.arrows, form.of([a[2] for a in merged.arrows]), strict=True):
         graph.gather(small[i], j, rate)

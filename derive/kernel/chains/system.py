@@ -79,8 +79,9 @@ def plus(a: Counts, b: Counts) -> Counts:
 def system(families: Iterable[Iterable[Part]], counters: Sequence[Term], down: Term) -> System:
     grouped = tuple(tuple(family) for family in families)
     for part in (part for family in grouped for part in family):
-        fits = type(part) is Part and type(part.chain) is Chain and part.copies > 0
-        fits = fits and max(part.chain.rows) < len(part.tallies)
+        fits = type(part) is Part and type(part.chain) is Chain and type(part.copies) is int
+        fits = fits and part.copies > 0 and max(part.chain.rows) < len(part.tallies)
+        fits = fits and {*map(type, (part.tallies, *part.tallies))} == {tuple}  # none can change
         require(fits and {*map(len, part.tallies)} == {len(counters)}, "not a component")
     require(grouped and all(grouped) and down.free <= set(counters), "not a system")
     positive = make("and", *(part.chain.positive for family in grouped for part in family))
