@@ -17,6 +17,7 @@ lint: .venv/ready
 
 bench: .venv/ready
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/solve.py
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -18,7 +18,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page):
-    return re.findall(r"(?ms)^```(proof|model|csv|console|python)\n(.*?)^```", page.read_text("utf-8"))
+    return re.findall(
+        r"(?ms)^```(proof|model|csv|console|python)\n(.*?)^```", page.read_text("utf-8")
+    )
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.name)

@@ -88,14 +88,24 @@ def readable(form: Atoms, value: Ratio) -> Term:
                 powers[i] += shared * m * side
                 for row, _ in rows:
                     row[i] -= shared
-            minuses = 2 * sum(c < 0 for _, c in rows) - len(rows)
-            if minuses > 0 or (minuses == 0 and size < 0 and m % 2):
+            if _is_backwards(form, rows, size < 0 and m % 2 == 1):
                 rows, size = [(row, -c) for row, c in rows], size * (-1) ** m
             if len(rows) == 1:
                 size *= rows[0][1] ** (m * side)
             else:
                 sums.append((_sum(form, rows), m * side))
     return _monomial(form, powers, size, sums)
+
+
+def _is_backwards(form: Atoms, rows: list[tuple[list[int], Fraction]], minus: bool) -> bool:
+    """Whether a sum reads better negated. `minus` says that this would cancel a minus in front."""
+    if excess := 2 * sum(c < 0 for _, c in rows) - len(rows):
+        return excess > 0
+    (powers, c), *_, last = sorted(rows, key=lambda row: (-sum(row[0]), [-p for p in row[0]]))
+    leader = form.atoms[powers.index(1)].term if sum(powers) == 1 and 1 in powers else ONE
+    if last == ([0] * len(powers), -c) and leader.op == "variable" and leader.name[0] in "cpq":
+        return c > 0  # a chance: 1 - p
+    return minus
 
 
 def multiplied_out(form: Atoms, polynomial: fmpq_mpoly) -> Term:

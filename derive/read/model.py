@@ -93,12 +93,23 @@ def _lines(source: Source, builder: Builder) -> Iterator[Line]:
             yield Line(number, keyword[1].lower(), keyword[2])
         else:
             close = near_miss(text.split()[0], _KEYWORDS)
-            if begun or (close and len(text.split()) < 3) or re.search(r"[<>=]|:\s*\S+$", text):
+            if begun or (close and len(text.split()) < 3) or _is_no_title(text, source):
                 advice = (
                     f"did you mean {close}?" if close else f"{_FORM}, and a comment starts with #"
                 )
                 raise InputError(f"this line is not understood; {advice}", source.name, number)
             builder.title = builder.title or text
+
+
+def _is_no_title(text: str, source: Source) -> bool:
+    """Whether a first line may be a mistyped arrow or value, which must not be dropped."""
+    if re.fullmatch(r"\w+\s*(?:=|[<>≤≥]=?\s*[\w.,]+$).*", text):
+        return True
+    ends = (line.partition(":")[0] for line in source.text.split("\n") if _ARROW.search(line))
+    states = {word for each in ends for word in re.findall(r"\w+", each)}
+    before, colon, _ = text.partition(":")
+    words = re.findall(r"\w+", before)
+    return bool(colon) and len(words) in (1, 2, 3) and words[0] in states
 
 
 def _graph(

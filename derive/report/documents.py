@@ -11,7 +11,7 @@ from derive.files import packaged
 from derive.kernel.terms import Term, eq, number
 from derive.prover.claims import Counterexample, Verdict
 from derive.report import displays, latex
-from derive.report.escape import escape, has_cyrillic
+from derive.report.escape import breakable, escape, has_cyrillic
 from derive.report.naming import named
 from derive.report.pieces import tex
 from derive.report.text import text
@@ -68,6 +68,7 @@ def _environment() -> Environment:
     )
     environment.filters |= {
         "text": escape,
+        "name": breakable,
         "math": displays.inline,
         "display": displays.display,
         "block": displays.block,

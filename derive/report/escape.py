@@ -18,6 +18,7 @@ _SPECIAL = {c: "\\" + c for c in "#$%&_{}"} | {
     "`": r"\textasciigrave{}",
     '"': r"\textquotedbl{}",
 }
+_UNBROKEN = 16  # characters
 _CYRILLIC = re.compile("[А-яЁёІіЇїЄєҐґЎў]+")
 
 
@@ -29,6 +30,14 @@ def escape(text: str) -> str:
     """Text that prints as itself. A character that pdflatex cannot set is shown by its code."""
     runs = re.findall(f"{_CYRILLIC.pattern}|.", unicodedata.normalize("NFC", text), re.DOTALL)
     return re.sub("-(?=-)", "-{}", "".join(map(_escaped, runs)))
+
+
+def breakable(name: str) -> str:
+    """A name as text that a line may break within, if it is long: after a mark, or anywhere."""
+    if len(name) <= _UNBROKEN:
+        return escape(name)
+    parts = re.findall(r"(?s).[^\W_]{0,9}[\W_]?", unicodedata.normalize("NFC", name))
+    return r"\allowbreak{}".join(map(escape, parts))
 
 
 def _escaped(run: str) -> str:

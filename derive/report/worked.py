@@ -60,7 +60,8 @@ def _columns(graph: Graph) -> str:
     """Of the table of arrows. Long cells get a width, within which they break."""
     wide = max(map(len, graph.states)) > 16
     long = any(len(text(rate)) > 40 for _, _, rate in graph.arrows[:_MOST])
-    return "p{3.8cm}p{3.8cm}p{6cm}" if wide or long else "lll"
+    cells = (rf">{{\raggedright\arraybackslash}}p{{{cm}cm}}" for cm in (4.2, 4.2, 6))
+    return "".join(cells) if wide or long else "lll"
 
 
 def worked_solution(

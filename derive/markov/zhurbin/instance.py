@@ -5,12 +5,15 @@ from functools import cached_property
 from derive.markov.crosscheck import CrossCheck
 from derive.markov.zhurbin.given import Given
 from derive.markov.zhurbin.graph import Graph
+from derive.markov.zhurbin.outline import SOLVED
 from derive.markov.zhurbin.polynomials import Polynomials
 from derive.markov.zhurbin.solution import Solution
 from derive.prover.claims import Claim, Theory
 
 
 class Instance:
+    most_solved = SOLVED
+
     def __init__(self, theory: Theory, n: int) -> None:
         self.n, self.given = n, Given(theory, n)
         self.graph = Graph(self.given)
@@ -29,7 +32,16 @@ class Instance:
 
     def claims(self, step: str) -> list[Claim]:
         """The claims of one of the outline's steps. The misprints do not depend on n."""
+        if step == "solved":
+            return self._solved()
         for part, kind in (("graph", Graph), ("polynomials", Polynomials), ("solution", Solution)):
             if hasattr(kind, step):
                 return list(getattr(getattr(self, part), step))
         return []
+
+    def _solved(self) -> list[Claim]:
+        if self.n > SOLVED:
+            return []
+        from derive.markov.zhurbin.solver import solved  # a large n is spared these imports
+
+        return solved(self.given)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 MAX_N = 150
 LISTED = 6  # up to this n every state is listed; past it, one state stands for each level
+SOLVED = 20  # up to this n the general solver finds the solution afresh
 NESTED = 12  # up to this n the nested sums are written out and evaluated
 
 
@@ -34,6 +35,7 @@ STEPS = (
     ),
     _step("initial", "", "initial values, uniqueness", "initial unique"),
     _step("normalisation", "", "normalisation", "normalisation"),
+    _step("solved", "(20)", "found again by the solver"),
     _step(
         "misprints",
         "",
