@@ -44,6 +44,7 @@ _INDEXED = re.compile(r"([^\W\d]\w*)((?:\[[^][]*\])+)")
 _LETTER = re.compile(rf"(?:[A-Za-z]|{'|'.join(GREEK.values())})(?:_\w+|[0-9]+)?")
 _GREEK_THEN_LATIN = re.compile(rf"(?<![\w.])\d*([{''.join(GREEK)}])([A-Za-z]\w*)")
 _NO_FUNCTION = re.compile(r"\b(abs|tanh?|floor|ceil|round|pow)\s*\(")
+_NO_NUMBER = re.compile(r"^\W*(?:n/a|NA|N/A|(?i:null|none))$|(?i:\b(?:nan|inf|infinity)\b)")
 _PAIR = (variable("a"), variable("b"))
 _CHOICES = {name: Function(name, _PAIR, False, 2) for name in ("min", "max")}
 
@@ -69,6 +70,8 @@ def _parsed(text: str) -> tuple[Formulas, Node]:
         raise InputError(f"{greek}{rest} has two readings; write {greek}*{rest} or {greek}_{rest}")
     if match := _NO_FUNCTION.search(text):
         raise InputError(f"there is no function {match[1]}")
+    if match := _NO_NUMBER.search(text):
+        raise InputError(f"{match[0]} stands for a missing or infinite number, and is no symbol")
     names = _Names(_CHOICES)
 
     def as_call(match: re.Match[str]) -> str:

@@ -69,14 +69,20 @@ def _rows(source: Source, builder: Builder) -> list[Row]:
         rows.pop(0)
     # In a matrix without names, an empty row or column is a state's.
     bare = sorted([*rows, *(row for row in blank if rows and row[0] > rows[0][0])])
-    if {len(cells) for _, cells in bare} == {len(bare)} and all(
-        _is_diagonal(row[i]) for i, (_, row) in enumerate(bare)
-    ):
+    square = {len(cells) for _, cells in bare} == {len(bare)} and not _is_indented(rows)
+    if square and all(_is_diagonal(row[i]) for i, (_, row) in enumerate(bare)):
         return bare
     width = max((len(cells) for _, cells in rows), default=0)
     rows = [(n, cells + [""] * (width - len(cells))) for n, cells in rows]
     used = [j for j in range(width) if any(cells[j] for _, cells in rows)] or [0]
     return [(n, cells[used[0] : used[-1] + 1]) for n, cells in rows]
+
+
+def _is_indented(rows: list[Row]) -> bool:
+    """Whether names stand over numbers, beside an empty first column."""
+    head, *body = (cells for _, cells in rows)
+    numbers = bool(body) and not any(_is_label(cell) for cells in body for cell in cells)
+    return numbers and not any(cells[0] for _, cells in rows) and all(map(_is_label, head[1:]))
 
 
 def _separator(lines: Sequence[str]) -> str:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from bisect import bisect_right
 from functools import cached_property
 from pathlib import Path
@@ -25,6 +26,7 @@ class Source:
         self.name = name
         self.text = re.sub("\r\n?|[\u2028\u2029\x85]", "\n", text).rstrip("\x1a")
         self.text = re.sub("[\ufeff\u200b-\u200f\u2060\xad]", "", self.text)
+        self.text = unicodedata.normalize("NFC", self.text)
 
     @staticmethod
     def load(path: str) -> "Source":

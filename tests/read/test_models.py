@@ -213,3 +213,20 @@ def test_a_table_takes_its_start_and_failed_states_from_options():
         "all up,one down,1\none down,all down,2", "m.csv", start="one down", failed="all down"
     )
     assert (model.structure.start, failed(model)) == (1, ["all down"])
+
+
+@pytest.mark.parametrize("cell", ["NaN", "inf", "-Infinity", "n/a", "#N/A", "NULL", "2*nan"])
+def test_a_missing_number_is_no_symbol(cell):
+    with pytest.raises(InputError, match="missing or infinite") as refusal:
+        read_problem(Given(model=Source("m.csv", f"from,to,rate\nup,down,{cell}")), {})
+    assert refusal.value.line == 2
+
+
+def test_names_over_numbers_beside_an_empty_column():
+    model, _ = read_problem(Given(model=Source("m.csv", ",up,down\n,-2,2\n,3,-3")), {})
+    assert arrows(model) == [("down", "up", "3"), ("up", "down", "2")]
+
+
+def test_an_accent_may_be_a_character_of_its_own():
+    model, _ = read("исправный -> отказ : 1\nотказ -> исправныи\u0306 : 2")
+    assert model.states == ["исправный", "отказ"]
