@@ -4,7 +4,7 @@ BIN = .venv/bin
 .PHONY: paper test lint bench
 
 paper: .venv/ready
-	$(BIN)/derive paper
+	$(BIN)/derive paper all
 
 test: .venv/ready
 	$(BIN)/pytest -n auto --dist loadfile

@@ -1,6 +1,7 @@
 """Names that all layers share: Greek letters, spelt either way, and the questions to a model."""
 
 import unicodedata
+from collections.abc import Sequence
 
 _CAPITALS = "ΓΔΘΛΞΠΣΥΦΨΩ"  # those that differ from a Latin letter
 _SMALL = "αβγδεζηθικλμνξπρστυφχψω"
@@ -13,13 +14,8 @@ def _spelt(letter: str) -> str:
 
 GREEK = {letter: _spelt(letter) for letter in _SMALL + _CAPITALS}
 
-QUESTIONS = (
-    "equations",
-    "lumping",
-    "charpoly",
-    "roots",
-    "transient",
-    "steady",
+# The questions about failure that have one number for an answer.
+MEASURES = (
     "availability",
     "steady_availability",
     "unavailability",
@@ -30,5 +26,21 @@ QUESTIONS = (
     "failure_frequency",
     "mean_up_time",
     "mean_down_time",
-    "leading",
 )
+NEED_FAILED = (*MEASURES, "mttf_from", "first_failure", "leading")
+OF_CHAINS = (
+    *("equations", "lumping", "charpoly", "roots", "transient", "steady"),
+    *("entry_rate", "return_time", "regeneration"),
+    *NEED_FAILED,
+)
+OF_NETWORKS = (
+    *("matrices", "intensity", "equations", "isolated", "one_link", "cascade"),
+    *("influence", "joint", "density"),
+)
+QUESTIONS = tuple(dict.fromkeys((*OF_CHAINS, *OF_NETWORKS)))
+
+
+def subscripts(states: Sequence[str]) -> list[str]:
+    """The states' names if they can stand in a formula, and otherwise their numbers."""
+    plain = all(name.isalnum() and name.isascii() and len(name) <= 10 for name in states)
+    return list(states) if plain else [str(i) for i in range(len(states))]

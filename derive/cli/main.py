@@ -1,6 +1,7 @@
 """The `derive` command. Nothing heavy is imported until a subcommand runs."""
 
 import argparse
+import gc
 import io
 import os
 import signal
@@ -21,6 +22,15 @@ _STATUSES = (
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message}\n")
+
+
+class _Once(argparse.Action):
+    def __call__(
+        self, parser: argparse.ArgumentParser, found: object, value: object, flag: str | None = None
+    ) -> None:
+        if getattr(found, self.dest) is not None:
+            parser.error(f"{flag} is given twice, and takes one value")
+        setattr(found, self.dest, value)
 
 
 def _whole(text: str) -> int:
@@ -59,8 +69,14 @@ def _parser() -> _Parser:
         return sub
 
     paper = command("paper", "derive a paper, check every step, and write it as LaTeX", "output")
-    paper.add_argument("name", nargs="?", default="zhurbin", metavar="PAPER", help="zhurbin")
-    paper.add_argument("-n", type=_whole, default=3, help="the number of units (default: 3)")
+    paper.add_argument(
+        "name",
+        nargs="?",
+        default="zhurbin",
+        metavar="PAPER",
+        help="zhurbin (default), emelyanov, lobaty or all",
+    )
+    paper.add_argument("-n", type=_whole, help="the number of units in zhurbin (default: 3)")
     check = command("check", "prove each claim of a proof file, or find its wrong line", "here")
     check.add_argument("files", nargs="+", metavar="FILE", help="a .proof file")
     check.add_argument("--junit", metavar="FILE", help="also write the results as JUnit XML")
@@ -70,9 +86,7 @@ def _parser() -> _Parser:
 
 def _solve_options(solve: argparse.ArgumentParser) -> None:
     def option(flag: str, value: str, purpose: str, several: bool = False) -> None:
-        solve.add_argument(
-            flag, metavar=value, help=purpose, action="append" if several else "store"
-        )
+        solve.add_argument(flag, metavar=value, help=purpose, action="append" if several else _Once)
 
     solve.add_argument(
         "model",
@@ -110,6 +124,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    gc.set_threshold(200_000)  # results make no cycles, and there may be very many
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the workers end too
     try:
         status: int = import_module(f"derive.cli.{options.command}").run(options)

@@ -46,7 +46,7 @@ def run(options: Namespace) -> int:
     elif table:
         print(as_table(solved), end="")
         for found in (found for found in solved.findings if found.reason):
-            print(f"{found.key}: undecided: {found.reason}", file=sys.stderr)
+            print(f"{found.key}: {found.verdict}: {found.reason}", file=sys.stderr)
     else:
         print(*map(_plain, listing(solved)), sep="\n")
     if solved.files and not options.json:

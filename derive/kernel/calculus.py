@@ -24,6 +24,7 @@ from derive.kernel.terms import (
     parts,
     replace,
     unbind,
+    variable,
 )
 from derive.kernel.theorem import Theorem, _theorem
 
@@ -166,6 +167,14 @@ def vanishing(term: Term, start: Term) -> Theorem:
     [u] = body.args
     negative = forall(x, make(">", x, start), make("<", u, 0))
     return _theorem(eq(term, 0), [*needs, negative, eq(make("limit", bind(x, ONE / u)), 0)])
+
+
+def difference_quotient(term: Term) -> Theorem:
+    """A derivative is the limit of (f(x + h) - f(x))/h, with 1/m for h."""
+    require(term.op == "diff", "not a derivative")
+    (function, x), m = term.args, fresh(variable("m"), term.free)
+    quotient = (body_at(function, x + ONE / m) - body_at(function, x)) / (ONE / m)
+    return _theorem(eq(make("limit", bind(m, quotient)), term), conditions(term))
 
 
 def beyond(term: Term, start: Term) -> tuple[Term, Term]:

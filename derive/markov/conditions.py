@@ -60,8 +60,13 @@ class Conditions:
     def contradictory(self) -> bool:
         return bool(self._stated) and self._by_z3(FALSE, self._facts) is not None
 
+    def learn(self, theorem: Theorem) -> None:
+        """Its statement is from now on traded for its own conditions."""
+        if not self._proofs.get(theorem.statement):
+            self._proofs[theorem.statement] = self.closed(theorem)
+
     def proof(self, goal: Term) -> Theorem | None:
-        """A theorem that states the goal, from the facts alone."""
+        """A theorem that states the goal, from the facts and what has been learnt."""
         if goal not in self._proofs:
             self._proofs[goal] = None  # so that a proof cannot go round in a circle
             self._proofs[goal] = self._search(goal)

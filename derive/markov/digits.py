@@ -1,14 +1,16 @@
 """Decimals in which every digit is right: the true value, rounded to the nearest."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from flint import arb, ctx, fmpq, fmpz
 
+from derive.kernel.chains.enclosure import dyadic
 from derive.kernel.numeric import Evaluator, Unsure, Value
 from derive.kernel.terms import Term
 
 _MAX_BITS = 300_000
+_MAX_ESTIMATED = 1_200  # bits
 _NEAR_TIE = 100  # further bits within which a value counts as halfway between two decimals
 
 
@@ -29,6 +31,17 @@ def decimal(low: Term, high: Term, digits: int, most: int = _MAX_BITS) -> str | 
                 value = arb(value).union(arb(judge.value(high, {})))
             if text := rounded(value, digits):
                 return text
+    return None
+
+
+def estimate(compute: Callable[[], list[arb]], digits: int) -> list[tuple[str, Term, Term]] | None:
+    """The digits and the ends of balls that rest on quadrature, once all are narrow enough."""
+    for bits in precisions(digits + 8, _MAX_ESTIMATED):
+        with ctx.workprec(bits), suppress(Unsure):
+            balls = compute()
+            if all(texts := [rounded(ball, digits) or "" for ball in balls]):
+                pairs = zip(texts, balls, strict=True)
+                return [(text, dyadic(x.lower()), dyadic(x.upper())) for text, x in pairs]
     return None
 
 

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from derive.kernel.terms import Term
-from derive.names import QUESTIONS
 
-IN_TIME = ("transient", "availability", "unavailability", "reliability", "unreliability")
-NEED_FAILED = QUESTIONS[6:]
+READINGS = ("isolated", "one_link", "cascade")  # of a network
+IN_TIME = ("transient", "availability", "unavailability", "reliability", "unreliability", *READINGS)
 MAX_DIGITS = 1_000
 
 
@@ -55,20 +54,27 @@ class Root:
 @dataclass(frozen=True, kw_only=True)
 class Finding:
     key: str
-    verdict: Literal["proved", "undecided"] = "proved"
+    verdict: Literal["proved", "numeric", "undecided"] = "proved"
     symbol: Term | None = None  # what it is called in a formula
     formula: Term | None = None
     at_time: Term | None = None  # the formula at the one time that was asked for
     infinite: bool = False
+    equation: bool = False  # its symbol is part of what it says
     conditions: tuple[Term, ...] = ()
     rests_on: tuple[str, ...] = ()
     values: tuple[str, ...] = ()  # in decimals: one for each time, or just one
     bounds: tuple[Term, Term] | None = None  # of the first value
-    reason: str | None = None  # why it is undecided
+    reason: str | None = None  # why it is not proved
     rare: tuple[Term, ...] = ()  # for a leading term, the symbols that tend to 0
     blocks: tuple[Group, ...] = ()
     roots: tuple[Root, ...] = ()
     tried: tuple[Group, ...] = ()  # for the smallest size, each size with its value
+    matrix: tuple[tuple[int, ...], ...] = ()
+    rank: int | None = None
+
+    @property
+    def answered(self) -> bool:
+        return self.verdict != "undecided"
 
 
 @dataclass(frozen=True)
@@ -91,8 +97,11 @@ class Outline:
     warnings: tuple[str, ...]
     can_fail: bool
     usual: tuple[str, ...]  # questions
+    offered: tuple[str, ...]  # all those that can be put to a model of its kind
+    kind: str
     advice: Mapping[bool, str]  # for an answer that is too large, by whether it is in time
     times: tuple[Term, ...]
+    legend: tuple[tuple[str, str], ...] = ()  # text that a formula may hold, and what it means
 
 
 def undecided(key: str, reason: str) -> Finding:

@@ -1,31 +1,33 @@
 """The questions that can be put to a model, each answered by findings and the steps to them."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from math import comb
 
 from derive.kernel.chains.chain import Kind, T, persists, quantity, unused
 from derive.kernel.chains.system import Event
-from derive.kernel.errors import Refusal, TooLarge
+from derive.kernel.errors import TooLarge
 from derive.kernel.rational import MAX_ORDER
-from derive.kernel.terms import Term, by_name, diff, make, number, variable
+from derive.kernel.terms import Term, diff, make, number, variable
 from derive.markov import rare, steps
+from derive.markov.asking import Asking
 from derive.markov.findings import (
-    IN_TIME,
     Declined,
     Finding,
     Group,
-    Outline,
     Request,
     Section,
     Step,
     undecided,
 )
 from derive.markov.model import Graph, Model
+from derive.markov.outline import usual
 from derive.markov.spectra import Spectrum
-from derive.markov.subjects import Route, Subject, subscripts
+from derive.markov.subjects import Route, Subject
+from derive.markov.timers import cycles
 from derive.markov.values import Values
+from derive.names import subscripts
 from derive.prover.scope import tried
 
 MEASURES: dict[str, tuple[str, Kind, Event]] = {
@@ -42,88 +44,38 @@ _MEAN_TIMES = {
     "mean_up_time": ("MUT", "steady_availability"),
     "mean_down_time": ("MDT", "steady_unavailability"),
 }
-_FEW_STATES = 8  # of a model with failed states, whose usual results include every state's
+_OTHER_NAMES = {"nu": ("omega", "w")}
 _USUAL_IN_TIME = 24  # states, after merging
 _MAX_EQUATIONS = 2_000
+_MAX_EACH = 300  # states, where each needs a solution of its own
 _MAX_EXPANDED = 5_000  # states of a joint chain whose lumping is asked for
 _MAX_LEADING = 15_000  # symbols of a formula whose leading term is sought
 
 
-def usual(model: Model) -> list[str]:
-    """The questions that suit a model, for a user who has asked none."""
-    if not model.can_fail:
-        return ["transient", "steady"]
-    graph = model.structure
-    if isinstance(graph, Graph):
-        repaired = any(i in graph.failed and j not in graph.failed for i, j, _ in graph.arrows)
-    else:
-        repaired = any(j == g.start for _, g in model.graphs for _, j, _ in g.arrows)
-    found = ["transient", "steady"] * (
-        isinstance(graph, Graph) and len(graph.states) <= _FEW_STATES
-    )
-    found += ["availability", "steady_availability", "failure_frequency", *_MEAN_TIMES] * repaired
-    return [*found, "reliability", "mttf", *["leading"] * bool(model.symbols)]
-
-
-def advice(model: Model, timed: bool) -> str:
-    """Numbers for enough symbols to leave a few thousand terms. A name's indices go together."""
-    symbols = sorted(by_name(model.symbols), key=lambda v: not v.name.startswith("l"))
-    if not symbols:
-        return "; ask for values with --at" if timed else ""
-    graph = model.structure
-    size = len(graph.states) if isinstance(graph, Graph) else 2 ** min(len(graph.members), 20)
-    stems = [v.name.partition("_")[0] for v in symbols[:9]]
-    counts = [k for k in range(len(stems)) if comb(size + k, k) <= 5_000 or not k]
-    kept = max([k for k in counts[1:] if stems[k - 1] != stems[k]] or counts[:-1] or counts)
-    given = [v.name for v in symbols[0 if timed else kept :]]
-    listed = ", ".join(given[:12]) + (f" and {len(given) - 12} more" if given[12:] else "")
-    return f"; give numbers to {listed} with --set" + ", and a time with --at" * timed
-
-
-def outline(model: Model, request: Request) -> Outline:
-    graph = model.structure
-    if isinstance(graph, Graph):
-        summary = f"{len(graph.states):,} states; start {graph.states[graph.start]}"
-        failed = [graph.states[i] for i in sorted(graph.failed)]
-        named = ", ".join(failed) if len(failed) < 6 else f"{len(failed):,} of them"
-        summary += f"; failed {named}" * bool(failed)
-    else:
-        summary = f"{len(graph.members):,} independent component" + "s" * (len(graph.members) > 1)
-    return Outline(
-        tuple(model.states),
-        summary,
-        tuple(var.name for var in by_name(model.symbols)),
-        model.warnings,
-        model.can_fail,
-        tuple(usual(model)),
-        {timed: advice(model, timed) for timed in (False, True)},
-        request.times,
-    )
-
-
-class Questions:
-    def __init__(self, model: Model, request: Request) -> None:
-        self._model, self._request, self._subject = model, request, Subject(model)
-        self._values = Values(self._subject.conditions, request)
-        self._explainer, self._steps = steps.Explainer(), list[Step]()
-        self._explain, self._asked = False, True
+class Questions(Asking):
+    def __init__(self, model: Model, request: Request, by_cycles: bool = False) -> None:
+        """Exponential timers make a Markov chain, which is solved as one unless `by_cycles`."""
+        super().__init__(model, request)
+        self._by_cycles = by_cycles
+        self._subject, self._explainer = Subject(model), steps.Explainer()
+        quadrature = self._subject.cycles.quadrature if model.timers else None
+        self._values = Values(self._subject.conditions, request, quadrature)
 
     def answer(self, question: str, asked: bool = True) -> Section:
-        """A question that the user has not `asked` gets less effort."""
-        self._steps, self._asked = [], asked
-        self._explain = self._request.explain
-        method: Callable[[str], list[Finding]] = getattr(self, f"_{question}", self._measure)
-        try:
-            return Section(question, tuple(method(question)), tuple(self._steps))
-        except Declined as declined:
-            reason = str(declined)
-        except TooLarge as limit:
-            reason = f"the answer is too large to be of use: {limit}"
-            reason += advice(self._model, question in IN_TIME)
-        except Refusal as refusal:
-            reason = f"the kernel did not accept the solver's answer: {refusal}"
-            return Section(question, (undecided(question, reason),))
-        return Section(question, (undecided(question, reason),), declined=True)
+        if self._memoryless and question != "regeneration":
+            return self._memoryless.answer(question, asked)
+        return super().answer(question, asked)
+
+    @cached_property
+    def _memoryless(self) -> "Questions | None":
+        graph = self._graph.memoryless if self._model.timers and not self._by_cycles else None
+        return Questions(replace(self._model, structure=graph), self._request) if graph else None
+
+    @property
+    def _graph(self) -> Graph:
+        graph = self._joint._model.structure
+        assert isinstance(graph, Graph)
+        return graph
 
     def _found(self, routes: Mapping[str, Route]) -> list[Finding]:
         route, valued = next(iter(routes.values())), self._request.times and not self._model.symbols
@@ -135,13 +87,18 @@ class Questions:
         return self._explained(list(routes.values()), self._values.of(routes))
 
     def _explained(self, routes: list[Route], found: list[Finding]) -> list[Finding]:
-        if self._explain and found[0].verdict == "proved":
+        if self._explain and found[0].answered:
             self._steps += self._explainer.steps(routes, found)
         return found
 
-    def _route(self, key: str) -> Route:
+    def _route(self, key: str, start: int | None = None) -> Route:
         name, kind, event = MEASURES[key]
-        return self._subject.route(unused(self._model.symbols, name).name, kind, event)
+        name += "" if start is None else f"_{subscripts(self._graph.states)[start]}"
+        return self._subject.route(self._unused(name), kind, event, start)
+
+    def _unused(self, name: str) -> str:
+        timers = (variable(own) for timer in self._model.timers for own in timer.names)
+        return unused([*self._model.symbols, *timers], name, *_OTHER_NAMES.get(name, ())).name
 
     def _measure(self, key: str) -> list[Finding]:
         if key in _MEAN_TIMES:
@@ -152,10 +109,10 @@ class Questions:
             return [found]
         return self._found({key: self._route(key)})
 
-    def _mttf(self, key: str) -> list[Finding]:
-        route = self._route(key)
+    def _mttf(self, key: str, start: int | None = None) -> list[Finding]:
+        route = self._route("mttf", start)
         assert route.study
-        entry = route.study.entry
+        entry = route.study.entries.get(route.term)
         own = (entry.statement.args[1] if entry else route.term).label
         lasting = quantity("R", own.chain, "limit", own.weights)
         if not (theorem := tried(persists, lasting)):
@@ -165,6 +122,64 @@ class Questions:
         return self._explained(
             [route], [replace(found, symbol=route.term, infinite=True, rests_on=tuple(cited))]
         )
+
+    def _mttf_from(self, key: str) -> list[Finding]:
+        graph, joint = self._graph, self._joint
+        if len(up := sorted(set(range(len(graph.states))) - graph.failed)) > _MAX_EACH:
+            raise TooLarge(f"it has over {_MAX_EACH} states to start from")
+        if not up:
+            raise Declined("every state is a failed one")
+        joint._explain, found = False, []
+        for state in up:
+            found += joint._mttf(f"{key}[{graph.states[state]}]", state)
+        return found
+
+    def _first_failure(self, key: str) -> list[Finding]:
+        graph, joint = self._graph, self._joint
+        if not (failed := sorted(graph.failed)):
+            raise Declined("no failed state can be reached")
+        routes = joint._subject.each_state(graph, "q", "limit", failed)
+        keys = (f"{key}[{graph.states[state]}]" for state in failed)
+        return self._explained(routes, joint._values.of(dict(zip(keys, routes, strict=True))))
+
+    def _entries(self, key: str) -> dict[str, Route]:
+        routes = self._joint._subject.entries(self._graph, "delta")
+        return {f"{key}[{name}]": r for name, r in zip(self._graph.states, routes, strict=True)}
+
+    def _entry_rate(self, key: str) -> list[Finding]:
+        routes = self._entries(key)
+        return self._explained(list(routes.values()), self._joint._values.of(routes))
+
+    def _return_time(self, key: str) -> list[Finding]:
+        if len(self._graph.states) > _MAX_EACH:
+            raise TooLarge(f"it has over {_MAX_EACH} states to return to")
+        found, one = [], self._joint._subject.certainty(self._graph)
+        routes = self._entries(key)
+        for short, (own, route) in zip(subscripts(self._graph.states), routes.items(), strict=True):
+            assert route.study
+            if len(route.study.whole.classes) > 1:
+                raise Declined(
+                    "the model can end in several sets of states; choose one with --start"
+                )
+            with suppress(Declined):  # the state is left for good, or never
+                found.append(
+                    self._joint._values.quotient(own, variable(f"r_{short}"), one, route)[0]
+                )
+        if not found:
+            raise Declined("no state is entered again and again")
+        return found
+
+    def _regeneration(self, _: str) -> list[Finding]:
+        graph, joint = self._graph, self._joint
+        if len(graph.states) > _MAX_EACH:
+            raise TooLarge(f"it has over {_MAX_EACH} states")
+        of = joint._subject.cycles.renewal(graph.start, False)
+        if not of.cycles:
+            raise Declined("nothing leaves the start state")
+        if self._explain:
+            self._steps += self._explainer.cycles(of, graph.states, measured=False)
+        theorems = cycles.measures(of, graph, subscripts(graph.states))
+        return [joint._values.evaluated(key, th.statement.args[0], th) for key, th in theorems]
 
     def _each_state(self, key: str, kind: Kind) -> Iterator[Finding]:
         done: dict[Graph, list[Finding]] = {}
@@ -194,7 +209,7 @@ class Questions:
                     f"equation[{prefix}{graph.states[state]}]",
                     steps.equation(of, state, named),
                 )
-                found.append(self._values.stated(key, diff(named[state], T), theorem))
+                found.append(self._values.equation(key, diff(named[state], T), theorem))
         return found
 
     @cached_property
@@ -206,9 +221,7 @@ class Questions:
 
     def _lumping(self, key: str) -> list[Finding]:
         """The merging that keeps the availability or, without failed states, every probability."""
-        joint = self._joint
-        graph = joint._model.structure
-        assert isinstance(graph, Graph)
+        graph, joint = self._graph, self._joint
         routes = (
             [joint._route("availability")]
             if graph.failed
@@ -242,7 +255,9 @@ class Questions:
 
     def _leading(self, key: str) -> list[Finding]:
         if not (small := self._request.rare or rare.failure_symbols(self._model)):
-            raise Declined("name the symbols of the failure rates with --rare")
+            raise Declined(
+                "no symbol stands only in failure rates; name the small ones with --rare"
+            )
         found = []
         for measure in ("mttf", "steady_unavailability"):
             if measure == "mttf" or "steady_availability" in usual(self._model):

@@ -31,18 +31,22 @@ class Requirement:
 
 def smallest(wanted: Requirement, measure: Callable[[int], Finding | None]) -> Section:
     """`measure` gives None for a size that is too small for there to be a model."""
-    tried, cited = list[Group](), set[str]()
+    tried, cited, numeric = list[Group](), set[str](), None
     for size in wanted.sizes:
         if not (found := measure(size)):
             continue
         if (met := wanted.met_by(found)) is None:
-            cause = found.reason or "its value is too close to the bound"
+            close = "its value is too close to the bound" if found.bounds else "it has no value"
+            cause = close if found.answered else found.reason
             return Section(KEY, (undecided(KEY, f"for {wanted.name} = {size}, {cause}"),))
         tried.append(Group(str(size), ("inf",) if found.infinite else found.values))
         cited.update(found.rests_on)
+        numeric = numeric or found.reason
         if met:
             answer = Finding(
                 key=KEY,
+                verdict="numeric" if numeric else "proved",
+                reason=numeric,
                 symbol=variable(wanted.name),
                 formula=number(size),
                 values=(str(size),),

@@ -6,17 +6,21 @@ from contextlib import suppress
 from derive.kernel import logic
 from derive.kernel.algebra import algebra
 from derive.kernel.chains.chain import Chain, Kind, T, chain, kolmogorov, quantity
+from derive.kernel.chains.renewal import Cycle, Renewal, of_cycle
 from derive.kernel.errors import TooLarge
-from derive.kernel.terms import ONE, Term, eq, join, subterms, times
+from derive.kernel.terms import ONE, Function, Term, eq, join, subterms, times
 from derive.kernel.theorem import Theorem
 from derive.markov.findings import Finding, Group, Step
 from derive.markov.model import Graph
 from derive.markov.solving.study import Study
 from derive.markov.solving.writing import written
-from derive.markov.subjects import Route, subscripts
+from derive.markov.subjects import Route
+from derive.markov.timers.cycles import is_printable, measures, tidied
+from derive.names import subscripts
 
 STEMS: dict[Kind, str] = {"at": "P", "transform": "F", "limit": "pi", "total": "tau"}
 _MOST = 12  # equations or formulas in one step
+_MOST_CYCLES = 4  # that are worked through
 _LONGEST = 1_200  # symbols of a formula in a step
 
 
@@ -71,9 +75,14 @@ class Explainer:
             )
             yield Step("product", formulas, groups) if few else Step("product")
             return
+        if route.renewal:
+            yield from self.cycles(route.renewal, route.states)
+            kind = "never" if findings[0].infinite else f"renewal {route.term.label.kind}"
+            yield from [Step(kind)] * self._new(kind)
+            return
         kind, named = route.term.label.kind, blocks(study, route.states)
         names, size = {i: group.name for i, group in named.items()}, len(study.chain.rows)
-        if study.entry:
+        if study.entries:
             legend = tuple(map(Group, subscripts(route.states), zip(route.states)))
             yield Step("joint", groups=legend if self._new(legend) else (), count=len(legend))
         if study.lumpings and self._new(study.chain, "merged"):
@@ -89,6 +98,34 @@ class Explainer:
                 yield from self._solved(study, routes, "transform" if kind == "at" else kind, names)
             if kind == "at":
                 yield from _inversion([found.formula for found in findings if found.formula])
+
+    def cycles(self, of: Renewal, states: Sequence[str], measured: bool = True) -> Iterator[Step]:
+        """The regeneration states, each timer's run, and then, if `measured`, the embedded chain."""
+        names = tuple(states[i] for i in of.cycles)
+        if not self._new(names, *(cycle.length for cycle in of.cycles.values())):
+            return
+        yield Step("regeneration", groups=(Group("", names),), count=len(names))
+        for i in [i for i in of.cycles if i in of.process.timers][:_MOST_CYCLES]:
+            yield from self._during(of.cycles[i], states, i)
+        if not measured:
+            yield Step("measures")
+        elif len(of.cycles) <= _MOST // 2:
+            theorems = measures(of, Graph(tuple(states), (), 0), subscripts(states))
+            yield from short("embedded", [theorem for _, theorem in theorems])
+
+    def _during(self, cycle: Cycle, states: Sequence[str], start: int) -> Iterator[Step]:
+        names = subscripts(states)
+        spent = [tidied(of_cycle(f"c_{names[j]}", cycle, "spent", [j])) for j in cycle.spent]
+        sides = [theorem.statement.args[1] for theorem in (*cycle.premises, *spent)]
+        if not self._new(start, *sides[: len(spent)]) or len(spent) > _MOST // 2:
+            return
+        until = (
+            eq(Function(f"C_{names[j]}", (T,), False, 1)(T), side)
+            for j, side in zip(cycle.spent, sides, strict=False)
+        )
+        if all(side.size <= _LONGEST and is_printable(side) for side in sides):
+            yield Step("during", tuple(until), (Group(states[start], ()),))
+            yield from short("spent", spent)
 
     def _solved(
         self, study: Study, routes: Sequence[Route], kind: Kind, names: Mapping[int, str]
@@ -147,7 +184,9 @@ def _in_parts(study: Study, term: Term) -> Theorem | None:
 
 
 def short(kind: str, theorems: Sequence[Theorem]) -> Iterator[Step]:
-    if theorems and all(theorem.statement.size <= _LONGEST for theorem in theorems):
+    if theorems and all(
+        th.statement.size <= _LONGEST and is_printable(th.statement) for th in theorems
+    ):
         yield Step(kind, tuple(theorem.statement for theorem in theorems))
 
 

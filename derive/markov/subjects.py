@@ -1,20 +1,23 @@
 """A model as the kernel knows it: the term for each quantity, and the study that finds it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 from derive.kernel import logic
 from derive.kernel.algebra import algebra
-from derive.kernel.chains.chain import Kind, chain, quantity
+from derive.kernel.chains.chain import Arrow, Kind, chain, quantity
 from derive.kernel.chains.product import multiplied
+from derive.kernel.chains.renewal import Renewal, renewed
 from derive.kernel.chains.system import Event, Joint, System, jointly, measure
 from derive.kernel.errors import Refusal
 from derive.kernel.terms import ONE, Term, eq, join
 from derive.kernel.theorem import Theorem
 from derive.markov.conditions import Conditions
-from derive.markov.model import MAX_STATES, Components, Graph, Model
+from derive.markov.model import MAX_STATES, Components, Ending, Graph, Model
 from derive.markov.solving.study import Study
+from derive.markov.timers.cycles import Cycles
+from derive.names import subscripts
 
 _MAX_JOINT = 5_000  # states of a joint chain whose rates have symbols
 
@@ -28,18 +31,13 @@ class Route:
     states: Sequence[str] = ()  # the names of the study's states
     theorem: Theorem | None = None
     factors: Sequence[tuple[str, Theorem]] = ()  # the components' quantities in that theorem
+    renewal: Renewal | None = None  # of a model with timers, whose chain of cycles is studied
 
     def formula(self) -> Theorem:
         if self.study:
             return self.study.formula(self.term)
         assert self.theorem
         return self.theorem
-
-
-def subscripts(states: Sequence[str]) -> list[str]:
-    """The states' names if they can stand in a formula, and otherwise their numbers."""
-    plain = all(name.isalnum() and name.isascii() and len(name) <= 10 for name in states)
-    return list(states) if plain else [str(i) for i in range(len(states))]
 
 
 class Subject:
@@ -49,34 +47,78 @@ class Subject:
         self.study = cache(self._study)
         self.route = cache(self._route)
         self._chain = cache(lambda graph: chain(graph.arrows, graph.start))
+        self._of_cycles = cache(lambda of: Study(of.chain, self.conditions, merge=False))
 
-    def _study(self, graph: Graph, failure: str | None = None) -> Study:
-        """Of every state; or of the failed ones, as they are (`steady`) or `absorbing`."""
-        if failure == "absorbing":
-            whole = chain((a for a in graph.arrows if a[0] not in graph.failed), graph.start)
-        else:
-            whole = self._chain(graph)
-        return Study(whole, self.conditions, dict.fromkeys(graph.failed, True) if failure else None)
+    @cached_property
+    def cycles(self) -> Cycles:
+        assert isinstance(self.model.structure, Graph)
+        return Cycles(self.model.structure, self.conditions)
 
-    def each_state(self, graph: Graph, stem: str, kind: Kind) -> list[Route]:
-        study, names = self.study(graph), enumerate(subscripts(graph.states))
-        terms = (quantity(f"{stem}_{name}", study.whole, kind, {i: ONE}) for i, name in names)
-        return [Route(term, study, graph.states) for term in terms]
+    def _study(self, graph: Graph, absorbing: bool = False, each: bool = True) -> Study:
+        """For questions about `each` state, or else about the failed ones together."""
+        whole = self._chain(graph.absorbing if absorbing else graph)
+        return Study(whole, self.conditions, None if each else dict.fromkeys(graph.failed, True))
 
-    def _route(self, name: str, kind: Kind, event: Event) -> Route:
+    def _rewards(
+        self,
+        graph: Graph,
+        kind: Kind,
+        rewards: Iterable[tuple[str, Iterable[int], Iterable[Arrow | Ending]]],
+        absorbing: bool = False,
+        each: bool = True,
+    ) -> list[Route]:
+        """Each named reward is the time spent in some states, plus the count of some arrows."""
+        of = self.cycles.renewal(graph.start, absorbing) if graph.endings else None
+        study = self._of_cycles(of) if of else self.study(graph, absorbing, each)
+        routes = []
+        for name, states, counted in rewards:
+            rates, counts = {i: [ONE] for i in states}, dict[int, list[Term]]()
+            for arrow in counted:
+                (rates if len(arrow) == 3 else counts).setdefault(arrow[0], []).append(arrow[-1])
+            weights = {i: join("add", own) for i, own in rates.items()}
+            if of:
+                chances = {i: join("add", own) for i, own in counts.items()}
+                entry, facts = renewed(name, of, kind, weights, chances)
+                term = entry.statement.args[0]
+                study.entries[term] = entry
+                for fact in facts:
+                    self.conditions.learn(fact)
+            else:
+                term = quantity(name, study.whole, kind, weights)
+            routes.append(Route(term, study, graph.states, renewal=of))
+        return routes
+
+    def each_state(
+        self, graph: Graph, stem: str, kind: Kind, among: Collection[int] | None = None
+    ) -> list[Route]:
+        """Of every state; or of the failed ones `among` them, which are then absorbing."""
+        names, states = subscripts(graph.states), among or range(len(graph.states))
+        rewards = ((f"{stem}_{names[i]}", [i], ()) for i in states)
+        return self._rewards(graph, kind, rewards, absorbing=bool(among))
+
+    def entries(self, graph: Graph, stem: str) -> list[Route]:
+        """For each state, how often it is entered from another in the long run."""
+        into: list[list[Arrow | Ending]] = [[] for _ in graph.states]
+        for arrow in graph.moves:
+            into[arrow[1]] += [arrow] * (arrow[0] != arrow[1])
+        pairs = zip(subscripts(graph.states), into, strict=True)
+        return self._rewards(graph, "limit", ((f"{stem}_{name}", (), own) for name, own in pairs))
+
+    def certainty(self, graph: Graph) -> Route:
+        """The limit of the probability of being in any state, which is 1."""
+        return self._rewards(graph, "limit", [("one", range(len(graph.states)), ())])[0]
+
+    def _route(self, name: str, kind: Kind, event: Event, start: int | None = None) -> Route:
         graph = self.model.structure
         if isinstance(graph, Components):
             return self._of_components(graph, measure(name, self._system, kind, event))
-        study = self.study(graph, "absorbing" if event in ("unfailed", "failed") else "steady")
+        assert isinstance(graph, Graph)
+        graph, failed = graph if start is None else replace(graph, start=start), graph.failed
         down = event in ("down", "failed")
-        weights = {i: ONE for i in study.whole.rows if (i in graph.failed) == down}
-        if event == "failing":
-            rates: dict[int, list[Term]] = {}
-            for i, j, rate in graph.arrows:
-                if i in weights and j in graph.failed:
-                    rates.setdefault(i, []).append(rate)
-            weights = {i: join("add", each) for i, each in rates.items()}
-        return Route(quantity(name, study.whole, kind, weights), study, graph.states)
+        states = [i for i in range(len(graph.states)) if (i in failed) == down]
+        failing = (move for move in graph.moves if move[0] not in failed and move[1] in failed)
+        reward = (name, (), failing) if event == "failing" else (name, states, ())
+        return self._rewards(graph, kind, [reward], event in ("unfailed", "failed"), each=False)[0]
 
     @cached_property
     def _system(self) -> System:
@@ -93,7 +135,7 @@ class Subject:
         entry, states = jointly(term, _MAX_JOINT if self.model.symbols else MAX_STATES)
         inner = entry.statement.args[1].label
         study = Study(inner.chain, self.conditions, dict.fromkeys(inner.weights, True))
-        study.entry = entry
+        study.entries[term] = entry
         return Route(term, study, [_joint_name(components, state) for state in states])
 
     def _multiplied(self, components: Components, term: Term) -> Route:

@@ -1,38 +1,49 @@
 """From theorems to findings. This is the one place where a result of `solve` becomes `proved`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
+
+from flint import arb
 
 from derive.kernel import logic
 from derive.kernel.algebra import algebra
 from derive.kernel.chains.chain import T
+from derive.kernel.chains.enclosure import in_the_end
+from derive.kernel.chains.graph import gather
 from derive.kernel.errors import TooLarge, require
 from derive.kernel.normal import NormalForm
 from derive.kernel.terms import ZERO, Term, between, by_name, eq, subterms
 from derive.kernel.terms import replace as put
 from derive.kernel.theorem import Theorem
 from derive.markov.conditions import Conditions, balanced
-from derive.markov.digits import decimal, precisions
+from derive.markov.digits import decimal, estimate, precisions
 from derive.markov.findings import Declined, Finding, Request, undecided
 from derive.markov.solving.study import MAX_SYMBOLS, at_time
 from derive.markov.solving.writing import shortest
 from derive.markov.subjects import Route
+from derive.markov.timers.cycles import is_printable
+from derive.markov.timers.quadrature import Quadrature, means_in
+from derive.prover.shapes import numeral
 
 _FEW_STATES = 12  # up to which values in time come from a formula
 _MAX_LENGTH = 3_000_000  # of the answers to one question: symbols, and a tenth of the bits
 _MAX_EXPANDED = 20  # symbols of a formula that is tried in lowest terms
 _MAX_BITS = 8_000  # of an enclosure
+_NUMERIC = "the value comes from quadrature, and is not proved"
 
 
 class Values:
-    def __init__(self, conditions: Conditions, request: Request) -> None:
-        self._conditions, self._request = conditions, request
+    def __init__(
+        self, conditions: Conditions, request: Request, quadrature: Quadrature | None = None
+    ) -> None:
+        self._conditions, self._request, self._quadrature = conditions, request, quadrature
 
     def accepted(self, key: str, theorem: Theorem, statement: Term) -> Finding:
         """A finding without a formula, if the theorem states this and its conditions can hold."""
         require(type(theorem) is Theorem and theorem.statement == statement, "not what was asked")
-        theorem = self._conditions.closed(theorem)
+        theorem = self._conditions.closed(theorem) if theorem.hypotheses else theorem
         needs = self._conditions.remaining(theorem)
         if not self._conditions.can_hold(needs):
             return undecided(key, "no values were found that meet the conditions of its formula")
@@ -51,6 +62,9 @@ class Values:
         found = self.accepted(key, theorem, eq(term, formula))
         return replace(found, symbol=term, formula=formula) if found.verdict == "proved" else found
 
+    def equation(self, key: str, term: Term, theorem: Theorem) -> Finding:
+        return replace(self.stated(key, term, theorem), equation=True)
+
     def evaluated(self, key: str, term: Term, theorem: Theorem) -> Finding:
         """The same, with the formula's values."""
         found = self.stated(key, term, theorem)
@@ -64,26 +78,76 @@ class Values:
         )
         if len(times) == 1 and T in term.free:
             found = replace(found, at_time=points[0])
+        formula = theorem.statement.args[1]
+        if (means := self._quadrature) and not formula.free and means_in(formula):
+            if not means.suits(formula):
+                return found
+            found = found if is_printable(formula) else replace(found, formula=None)
+            return self._estimated([found], lambda: [means.value(formula)])[0]
+        return self._valued(found, points)
+
+    def family(self, theorem: Theorem, var: Term) -> Callable[[Fraction], Finding]:
+        """From `term = formula` in t and one variable, the finding for any number in its place."""
+        base, times = self.stated("", theorem.statement.args[0], theorem), self._request.times
+        general = [logic.generalise(var, at_time(theorem, time)) for time in (T, *times)]
+
+        def instance(value: Fraction) -> Finding:
+            term = numeral(value)
+            formula, *points = (logic.specialise(th, term).statement.args[1] for th in general)
+            now = points[0] if len(points) == 1 else None
+            return self._valued(replace(base, formula=formula, at_time=now), points)
+
+        return instance
+
+    def _valued(self, found: Finding, points: Sequence[Term]) -> Finding:
         if not points or any(point.free for point in points):
             return found
         values = [decimal(point, point, self._request.digits) for point in points]
         if None in values:
-            return undecided(key, "its digits could not be settled")
+            return undecided(found.key, "its digits could not be settled")
         return replace(found, values=tuple(filter(None, values)), bounds=(points[0], points[0]))
+
+    def _estimated(self, found: list[Finding], compute: Callable[[], list[arb]]) -> list[Finding]:
+        if not (values := estimate(compute, self._request.digits)):
+            return [undecided(f.key, "quadrature did not settle its digits") for f in found]
+        return [
+            replace(f, verdict="numeric", reason=_NUMERIC, values=(value,), bounds=(low, high))
+            for f, (value, low, high) in zip(found, values, strict=True)
+        ]
 
     def of(self, routes: Mapping[str, Route]) -> list[Finding]:
         """Formulas; or bounds, where the rates are numbers and formulas would be of no use."""
         route = next(iter(routes.values()))
         study, timed, times = route.study, T in route.term.free, self._request.times
         dated = not timed or bool(times and not any(time.free for time in times))
-        numeric = dated and study is not None and not study.whole.symbols
+        numeric = dated and study is not None and all(r.term.free <= {T} for r in routes.values())
+        means = self._quadrature if study and means_in(study.whole.positive) else None
         if not (study and numeric and timed and len(study.chain.rows) > _FEW_STATES):
             try:
                 return self._exact(routes)
             except TooLarge:
-                if not numeric:
+                if not numeric or (study and means and not means.suits(study.whole.positive)):
                     raise
-        return self._enclosed(routes)
+        return self._by_quadrature(routes, means) if means else self._enclosed(routes)
+
+    def _by_quadrature(self, routes: Mapping[str, Route], means: Quadrature) -> list[Finding]:
+        entries = [route.study.entries[route.term] for route in routes.values() if route.study]
+        quantities = [entry.statement.args[1].label for entry in entries]
+
+        def compute() -> list[arb]:
+            chain = quantities[0].chain
+            rows: dict[int, dict[int, arb]] = {state: {} for state in chain.rows}
+            for i, j, rate in chain.arrows:
+                gather(rows[i], j, means.value(rate))
+            x = in_the_end(chain, quantities[0].kind, rows)
+            return [
+                sum((x[i] * means.value(w) for i, w in own.weights.items() if i in x), arb(0))
+                for own in quantities
+            ]
+
+        pairs = zip(routes, entries, strict=True)
+        found = [replace(self.accepted(k, e, e.statement), symbol=routes[k].term) for k, e in pairs]
+        return self._estimated(found, compute) if all(f.answered for f in found) else found
 
     def _exact(self, routes: Mapping[str, Route]) -> list[Finding]:
         found, length = [], 0
@@ -124,23 +188,27 @@ class Values:
         self, key: str, symbol: Term, top: Route, bottom: Route
     ) -> tuple[Finding, list[Theorem]]:
         """One limit over another, with the formulas of both if they have any."""
-        finer = Values(self._conditions, replace(self._request, digits=self._request.digits + 40))
+        digits = self._request.digits + (8 if self._quadrature else 40)
+        finer = Values(self._conditions, replace(self._request, digits=digits), self._quadrature)
         above, below = (finer.of({key: route})[0] for route in (top, bottom))
         if below.values == ("0",) or below.formula == ZERO:
             raise Declined("it is not defined, since failures stop in the long run")
         if above.formula and below.formula:
             equations = [r.formula() if r.study else shortened(r.formula()) for r in (top, bottom)]
             whole = top.term / bottom.term
-            short = _short(put(whole, {top.term: above.formula, bottom.term: below.formula}))
-            back = logic.rewrite(eq(whole, short.statement.args[1]), equations)[1]
-            return replace(
-                self.evaluated(key, whole, logic.cut(back, short)), symbol=symbol
-            ), equations
+            if top.study:
+                theorem = top.study.quotient(top.term, bottom.term)
+            else:
+                short = _short(put(whole, {top.term: above.formula, bottom.term: below.formula}))
+                back = logic.rewrite(eq(whole, short.statement.args[1]), equations)[1]
+                theorem = logic.cut(back, short)
+            return replace(self.evaluated(key, whole, theorem), symbol=symbol), equations
         if above.bounds and below.bounds:
             bounds = above.bounds[0] / below.bounds[1], above.bounds[1] / below.bounds[0]
             if value := decimal(*bounds, self._request.digits):
+                weaker = above if above.verdict == "numeric" else below
                 return replace(
-                    above, symbol=symbol, formula=None, values=(value,), bounds=bounds
+                    weaker, symbol=symbol, formula=None, values=(value,), bounds=bounds
                 ), []
         return undecided(key, above.reason or below.reason or "its digits could not be settled"), []
 

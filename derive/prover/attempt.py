@@ -19,6 +19,7 @@ class Attempt:
         self.scope, self.given, self.goal = scope, goal, goal
         self.known: dict[Term, Theorem] = {}
         self.from_lemmas: list[Term] = []
+        self.slopes: dict[Term, Theorem] = {}  # kept, since differentiating may bring them back
         self.doubts: Doubts = {}
         self.blocked: Doubts = {}  # the premises of lemmas that are in doubt
         self.urgent: Doubts = {}  # doubts to settle before anything else is tried

@@ -10,13 +10,17 @@ from derive.kernel.terms import (
     ZERO,
     Term,
     bind,
+    body_at,
     by_name,
     eq,
+    fresh,
     join,
     make,
     number,
     parts,
+    replace,
     subterms,
+    variable,
 )
 from derive.kernel.theorem import Theorem
 from derive.prover import merging, ranges, rewriting
@@ -43,6 +47,14 @@ _SUMMING = (
         attempt.first_time("sums") and (merging.relate_sums(attempt) or merging.telescope(attempt))
     ),
 )
+
+
+def compare_limits(attempt: Attempt) -> bool:
+    """Two limits are equal if their functions are."""
+    sides = attempt.goal.args
+    if [side.op for side in sides] != ["limit"] * 2 or not attempt.first_time("limits", *sides):
+        return False
+    return attempt.rewrite([attempt.scope.applied(calculus.same_function, *sides)])
 
 
 def take_limits(attempt: Attempt) -> bool:
@@ -75,6 +87,8 @@ class _Search:
         return logic.chain(self.scope.knowing([new]).close(same, agree), new)
 
     def unfolded(self, term: Term) -> Theorem:
+        if assumed := self._assumed(term):
+            return assumed
         late, x, body = self._open(term)
         bodies, _ = rewriting.normalise(late, body, _UNFOLDING)
         if not bodies:
@@ -84,15 +98,36 @@ class _Search:
 
     def _value(self, term: Term) -> Theorem:
         self.scope.effort.spend(5)
+        if assumed := self._assumed(term):
+            return assumed
         summed = any(part.op == "sum" and part.loose for part in subterms(term.args[0]))
         for way in (
             self._by_parts,
             *([self._by_terms, self._in_closed_form] * summed),
             self._by_growth,
+            self._as_derivative,
         ):
             if theorem := tried(way, term):
                 return theorem
         return self.scope.close(calculus.vanishing(term, self.start))
+
+    def _assumed(self, term: Term) -> Theorem | None:
+        facts = self.scope.facts.items()
+        return next((th for f, th in facts if f.op == "=" and f.args[0] == term != f.args[1]), None)
+
+    def _as_derivative(self, term: Term) -> Theorem:
+        """N(h)/h at 0, where N(0) = 0, is the derivative of N."""
+        late, x, body = self._open(term)
+        h = fresh(variable("h"), body.free | self.scope.variables)
+        plain = replace(body, {ONE / x: h})
+        if x in plain.free or plain.op != "div" or h not in parts(plain.args[1], "mul"):
+            raise Stuck(term)
+        others = list(parts(plain.args[1], "mul"))
+        others.remove(h)
+        top = plain.args[0] / join("mul", others) if others else plain.args[0]
+        step = self.scope.close(calculus.difference_quotient(make("diff", bind(h, top), ZERO)))
+        bodies = late.prove(eq(body, body_at(step.statement.args[0].args[0], x)))
+        return self._through(term, x, bodies, step)
 
     def _by_terms(self, term: Term) -> Theorem:
         """Term by term, once any factors have been taken into the sum."""

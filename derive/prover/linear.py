@@ -37,6 +37,9 @@ def _gather(term: Term, weight: Number, total: Linear) -> None:
 
 
 def constant(term: Term) -> Number | None:
+    if term.op == "number":
+        value: Number = term.label
+        return value
     form = linear(term)
     return form.get(ONE, 0) if form.keys() <= {ONE} else None
 

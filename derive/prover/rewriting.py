@@ -137,8 +137,9 @@ def use_slopes(attempt: Attempt) -> bool:
         left, right = formula.args
         outright = left.op == "diff" and all(part.op != "diff" for part in subterms(right))
         if outright and formula in attempt.known:
-            return attempt.rewrite([attempt.known[formula]])
-    return False
+            attempt.slopes[left] = attempt.known[formula]
+    due = [slope for slope in attempt.parts("diff") if slope in attempt.slopes]
+    return attempt.rewrite(attempt.slopes[slope] for slope in due[:1])
 
 
 def rewrite_arguments(attempt: Attempt) -> bool:

@@ -34,6 +34,7 @@ OPENING = (
     rewriting.rewrite_arguments,
     ranges.align,
     rewriting.differentiate,
+    limits.compare_limits,
     limits.take_limits,
     ranges.expand_charpoly,
     merging.compare_plainly,

@@ -3,17 +3,32 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from derive.kernel.terms import ZERO, Term, join, number, parts, power, times
+from derive.kernel.terms import (
+    ONE,
+    ZERO,
+    Term,
+    bind,
+    fresh,
+    join,
+    make,
+    number,
+    parts,
+    power,
+    replace,
+    times,
+    unbind,
+    variable,
+)
 
 _DECIMALS = 10**24  # a denominator that divides this is written as a decimal
+_INVERSE = "inverse_"  # leads the name of a bound variable that stands for 1/h
 
 
 def numeral(value: Fraction) -> Term:
     """A number: 0.101 and not 101/1000, but 1/2 and 1/3."""
     if value.denominator % 5 or _DECIMALS % value.denominator:
         return number(value)
-    size = Term("number", (), abs(value))
-    return -size if value < 0 else size
+    return Term("number", (), value) if value.numerator > 0 else -numeral(-value)
 
 
 def added(terms: Sequence[Term]) -> Term:
@@ -36,3 +51,20 @@ def polynomial(coefficients: Sequence[Term], var: Term) -> Term:
     """From its coefficients, lowest power first, in falling powers."""
     terms = [scaled(c, power(var, k)) for k, c in enumerate(coefficients) if c != ZERO]
     return join("add", (part for term in reversed(terms) for part in parts(term, "add")))
+
+
+def limit_at_zero(body: Term, h: Term) -> Term:
+    """The limit as h tends to 0 from above: that at infinity, with 1/h for h."""
+    hint = variable(_INVERSE + h.name.rstrip("'"))
+    return make("limit", bind(hint, replace(body, {h: ONE / hint})))
+
+
+def from_above(limit: Term) -> tuple[Term, Term] | None:
+    """(h, body), if a limit was written at 0 and still has that form."""
+    hint = limit.args[0].label.name
+    if not hint.startswith(_INVERSE):
+        return None
+    x, body = unbind(limit.args[0])
+    h = fresh(variable(hint.removeprefix(_INVERSE).rstrip("'")), limit.free)
+    plain = replace(body, {ONE / x: h})
+    return None if x in plain.free else (h, plain)

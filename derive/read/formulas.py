@@ -25,6 +25,7 @@ from derive.kernel.terms import (
     variable,
 )
 from derive.prover.claims import Link, Place
+from derive.prover.shapes import limit_at_zero
 from derive.read.grammar import Node, parse
 from derive.read.text import Source
 from derive.read.tokens import BINDERS, BUILT_IN, Lexer, value_of
@@ -305,11 +306,16 @@ class Formulas:
         return slope, _place(op, rest[-1], *[place] * (order == 1))
 
     def _limit(self, op: Token, _: Token, body: Node, __: Token, name: Token, *rest: Any) -> Placed:
-        if rest[-2].lower() not in ("inf", "infinity", "infty", "oo"):
-            raise self.error(name, "a limit is taken at infinity: limit(e, t -> inf)")
+        at_zero = [str(token) for token in rest[-3:-1]] == ["0", "+"]
+        if not at_zero and rest[-2].lower() not in ("inf", "infinity", "infty", "oo"):
+            raise self.error(name, "a limit is limit(e, t -> inf), or limit(e, h -> 0+) from above")
         inner, x = self._moving(name)
         term, place = inner.placed(body)
-        return make("limit", bound(x, term)), _place(op, rest[-1], place)
+        if not at_zero:
+            return make("limit", bound(x, term)), _place(op, rest[-1], place)
+        if is_integer(x):
+            raise self.error(name, f"{name} is an integer, and cannot tend to 0")
+        return limit_at_zero(term, x), _place(op, rest[-1])
 
     def _moving(self, name: Token) -> tuple[Formulas, Term]:
         """The variable of a limit. A declared one moves inside definitions too."""

@@ -43,7 +43,7 @@ chain: formula (RELATION formula)*
      | FUNCTION PRIME* OPEN formula (COMMA formula)* CLOSE -> call
      | (SUM | PRODUCT) OPEN formula COMMA NAME RELATION formula DOTS formula CLOSE -> over
      | DIFF OPEN formula COMMA NAME ((RELATION | COMMA) formula)? CLOSE -> diff
-     | LIMIT OPEN formula COMMA NAME ARROW PLUS? NAME CLOSE -> limit
+     | LIMIT OPEN formula COMMA NAME ARROW (PLUS? NAME | NUMBER PLUS?) CLOSE -> limit
      | CHARPOLY OPEN FUNCTION COMMA formula COMMA formula DOTS formula CLOSE -> charpoly
 
 %declare NUMBER NAME FUNCTION LABEL WORD RAISED RELATION PLUS MINUS TIMES OVER POWER OPEN CLOSE

@@ -84,7 +84,7 @@ def _arrows(given: Any) -> Iterator[tuple[Any, Any, Any]]:
     if isinstance(given, Mapping):
         for key, value in given.items():
             if isinstance(value, Mapping):
-                yield from ((key, target, rate) for target, rate in value.items())
+                yield from ((key, to, rate) for to, rate in value.items() if to != key)
             elif isinstance(key, tuple) and len(key) == 2:
                 yield key[0], key[1], value
             else:

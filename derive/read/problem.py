@@ -10,9 +10,10 @@ from derive.errors import InputError
 from derive.kernel.chains.chain import T
 from derive.kernel.errors import Refusal
 from derive.kernel.terms import Term, make, number, variable
-from derive.markov.findings import NEED_FAILED, Request
+from derive.markov.findings import Request
 from derive.markov.model import Model
 from derive.markov.sizing import Requirement
+from derive.names import MEASURES
 from derive.prover.scope import computed
 from derive.read.formulas import near_miss
 from derive.read.given import Arrows, Given, Matrix
@@ -22,11 +23,11 @@ from derive.read.model import assignments, read_model
 from derive.read.rates import Settings, as_term, formula, name_of
 from derive.read.table import draw_table
 from derive.read.text import Source
+from derive.read.timers import is_law
 
 MAX_TIMES = 10_001
 MAX_SIZES = 1_000  # values that --smallest tries
 _TABLES = (".csv", ".tsv", ".tab")
-_REQUIRED = [name for name in NEED_FAILED if name != "leading"]
 
 
 @contextmanager
@@ -45,16 +46,22 @@ def _term(given: str | Term) -> Term:
 
 def read_problem(given: Given, extra: Mapping[str, int]) -> tuple[Model, Request]:
     """`extra` sets further names."""
-    values: dict[str, Term] = {}
+    values, laws = dict[str, Term](), dict[str, str]()
     with _option("--set"):
         for item in given.values:
             for name, value in assignments(item) if isinstance(item, str) else [item]:
+                if isinstance(value, str) and is_law(value):
+                    laws[name.strip()] = value
+                    continue
                 name = name if "\\" in name or "{" in name else name_of(name)  # SymPy's may be TeX
                 if name in values or name in extra:
                     raise InputError(f"{name} is given two values")
                 values[name] = _term(value)
     builder = Builder(given.name, Settings(values | {k: number(v) for k, v in extra.items()}))
+    builder.laws = laws
     model = _model(given, builder)
+    for name in laws:  # a timer takes its own away
+        raise InputError(f"--set: the model has no timer {name} to give a distribution")
     if given.expand:
         with builder.at(None):
             model = model.expanded()
@@ -174,12 +181,14 @@ def read_requirement(given: Given) -> Requirement:
     with _option("--require"):
         text = (given.require or "").replace("≥", ">=").replace("≤", "<=")
         match = re.fullmatch(r"\s*(\w+)\s*([<>]=?)\s*(.+?)\s*(%?)\s*", text)
-        if not match or (key := match[1].lower()) not in _REQUIRED:
+        if not match or (key := match[1].lower()) not in MEASURES:
             raise InputError(
-                f"the form is 'availability >= 0.999', with one of {', '.join(_REQUIRED)}"
+                f"the form is 'availability >= 0.999', with one of {', '.join(MEASURES)}"
             )
         if not isinstance(bound := Settings({}).value(formula(match[3]), {}), Fraction):
             raise InputError(f"a number is needed, not {match[3]}")
+        if key.endswith("bility") and bound > 1 and not match[4]:
+            raise InputError(f"a probability is at most 1; did you mean {match[3]}%?")
         if key.endswith("availability") and not key.startswith("steady") and not given.times:
             key = f"steady_{key}"
         if key.endswith("reliability") and len(given.times) != 1:

@@ -45,6 +45,10 @@ _LETTER = re.compile(rf"(?:[A-Za-z]|{'|'.join(GREEK.values())})(?:_\w+|[0-9]+)?"
 _GREEK_THEN_LATIN = re.compile(rf"(?<![\w.])\d*([{''.join(GREEK)}])([A-Za-z]\w*)")
 _NO_FUNCTION = re.compile(r"\b(abs|tanh?|floor|ceil|round|pow)\s*\(")
 _NO_NUMBER = re.compile(r"^\W*(?:n/a|NA|N/A|(?i:null|none))$|(?i:\b(?:nan|inf|infinity)\b)")
+_UNIT = re.compile(
+    r"(?i)\sper\s+\w+|\d\s*/\s*(?:hr|hours?|days?|years?|ч|час)$|^\d+[.,]\d+\s*/\s*h$"
+)
+_OTHER_POWER = re.compile(r"\d[.,]\d+[dD][-+]\d+|\d\s*[xх]\s*10\s*\^\S*")
 _PAIR = (variable("a"), variable("b"))
 _CHOICES = {name: Function(name, _PAIR, False, 2) for name in ("min", "max")}
 
@@ -72,6 +76,10 @@ def _parsed(text: str) -> tuple[Formulas, Node]:
         raise InputError(f"there is no function {match[1]}")
     if match := _NO_NUMBER.search(text):
         raise InputError(f"{match[0]} stands for a missing or infinite number, and is no symbol")
+    if _UNIT.search(text):
+        raise InputError(f"'{text}' seems to hold a unit; write the number alone")
+    if match := _OTHER_POWER.search(text):
+        raise InputError(f"{match[0]} has two readings; write a power of ten as in 2e-3")
     names = _Names(_CHOICES)
 
     def as_call(match: re.Match[str]) -> str:
@@ -90,7 +98,7 @@ def _parsed(text: str) -> tuple[Formulas, Node]:
 def formula(text: str) -> Term:
     """Raises an `InputError`, whose place the caller supplies."""
     if _PLAIN_NUMBER.fullmatch(text := text.strip()):
-        return number(Fraction(text))
+        return numeral(Fraction(text))
     formulas, items = _parsed(text)
     if len(nodes(items)) > 1 or not is_bare(nodes(items)[0]):
         raise InputError(f"a single formula is needed here, not '{text}'")
@@ -126,6 +134,9 @@ class Settings:
     def __contains__(self, name: str) -> bool:
         return name in self._formulas
 
+    def __bool__(self) -> bool:
+        return bool(self._formulas)
+
     def default(self, name: str, term: Term) -> None:
         if name in self._formulas and name not in self._given:
             raise InputError(f"{name} is set twice")
@@ -136,6 +147,9 @@ class Settings:
         calls = (part.label.name for part in subterms(term) if part.op == "call")
         self.noticed |= {*calls, *(var.name for var in term.free)}
         return term
+
+    def is_used(self, name: str) -> bool:
+        return name in self._met or name in self.noticed
 
     def used(self) -> dict[str, Term]:
         """The values that were put in. Raises `InputError` if one that was given is of no use."""
@@ -153,7 +167,11 @@ class Settings:
     def _named(self, name: str, stem: str | None = None) -> Value:
         self._met.add(name)
         if name not in self._formulas:
-            return self._named(stem) if stem in self._formulas and stem else variable(name)
+            if stem and stem in self._formulas and (shared := self._named(stem)) != variable(stem):
+                return shared
+            return variable(name)
+        if self._formulas[name] == variable(name):  # set to itself, to stay a symbol
+            return variable(name)
         if name not in self._values:
             self._values[name] = None
             self._values[name] = self.value(self._formulas[name], {})

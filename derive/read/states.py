@@ -46,6 +46,13 @@ class Ranges:
                 yield from self._from(position + 1, indices)
         else:
             first, last = (self._settings.whole(end, indices, "the range") for end in item[1:])
+            if (
+                first > last
+                and not item[2].free
+                and (last <= 1 or not item[1].free)
+                and not indices
+            ):
+                raise InputError(f"the range {first}..{last} is empty; put its smaller end first")
             self._builder.spend(max(last - first + 1, 0))
             for k in range(first, last + 1):
                 yield from self._from(position + 1, {**indices, item[0]: Fraction(k)})
@@ -59,7 +66,9 @@ class Ranges:
 
     def name(self, text: str) -> Name:
         """A state: plain text, a formula such as k+1, or text around one, such as S[k+1]."""
-        if self.computes(text := text.strip()):
+        if (text := text.strip()).isalnum() and not self.names and not self._settings:
+            return _fixed(text)
+        if self.computes(text):
             return self._computed(text, text)
         if re.search(r"[\s,:]", _INSIDE.sub("", text)) or not text:
             cause = f"'{text}' cannot name a state" if text else "a state is missing"

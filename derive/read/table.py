@@ -19,6 +19,7 @@ _COLUMNS = {
     "rate": "rate rates intensity weight value q интенсивность значение вес",
 }
 _ROLES = {word: role for role, words in _COLUMNS.items() for word in words.split()}
+_TIME = re.compile(r"(?i)\b(?:mt[bt][fr]|duration|(?<!per )time|время|наработка)\b")
 _NOTHING = ("", "-", "–", "—", "−", ".", "*", "×")
 
 
@@ -26,6 +27,8 @@ def draw_table(source: Source, builder: Builder) -> Drawing:
     rows, drawing = _rows(source, builder), Drawing(builder)
     if not rows:
         raise InputError("the file holds no table", source.name)
+    with builder.at(rows[0][0]):
+        _require_rates(rows[0][1])
     if columns := _header(rows[0][1]):
         _draw_list(builder, drawing, rows[1:], columns)
     elif matrix := _matrix(builder, rows):
@@ -103,11 +106,29 @@ def _is_label(cell: str) -> bool:
     return bool(re.search(r"[^\W\deE]|^[eE]", cell))
 
 
+def _role(cell: str) -> str | None:
+    return next((_ROLES[w] for w in re.findall(r"[^\W_]+", cell.lower()) if w in _ROLES), None)
+
+
+def _require_rates(heading: list[str]) -> None:
+    """Refuses a heading that says that the table is not what it would be read as."""
+    roles = list(map(_role, heading))
+    if re.fullmatch(r"(?i)(?:to|в|куда)\s*[/\\]\s*(?:from|из|откуда)", heading[0]):
+        raise InputError(
+            f"the corner {heading[0]} says that the matrix is transposed; "
+            "a row holds the rates out of its state"
+        )
+    if "from" not in roles or "to" not in roles:
+        return
+    rates = [cell for cell, role in zip(heading, roles, strict=True) if role == "rate"]
+    if sum(bool(re.search("(?i)rate|интенсив", cell)) for cell in rates) > 1:
+        raise InputError(f"{rates[0]} and {rates[1]} are both rates; give each arrow a row")
+    for cell in (cell for cell in heading if not rates and _TIME.search(cell)):
+        raise InputError(f"{cell} is a time, and rates are needed; a rate is 1 over a mean time")
+
+
 def _header(cells: list[str]) -> tuple[int, int, int] | None:
-    roles = [
-        next((_ROLES[w] for w in re.findall(r"[^\W_]+", c.lower()) if w in _ROLES), None)
-        for c in cells
-    ]
+    roles = list(map(_role, cells))
     if all(role in roles for role in _COLUMNS):
         source, target, rate = map(roles.index, _COLUMNS)
         return source, target, rate

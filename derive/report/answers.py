@@ -29,7 +29,7 @@ class Solved:
 
     @property
     def ok(self) -> bool:
-        return bool(self.findings) and all(f.verdict == "proved" for f in self.findings)
+        return bool(self.findings) and all(found.answered for found in self.findings)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +40,7 @@ class Answer:
     value: str | None
     values: tuple[str, ...]  # one for each time, if several were given
     rests_on: tuple[str, ...]
-    message: str | None  # why it is undecided
+    message: str | None  # why it is not proved
     _finding: Finding = field(repr=False)
     _symbols: Mapping[str, Any] = field(repr=False)
 
@@ -98,12 +98,21 @@ def _text(term: Term | None) -> str | None:
     return text(term) if term else None
 
 
+def legend(solved: Solved) -> list[str]:
+    """What the names in the formulas stand for."""
+    equations = (f.symbol for f in solved.findings if f.equation)
+    terms = filter(None, [*(found.formula for found in solved.findings), *equations])
+    shown = " ".join(map(text, terms)) if solved.outline.legend else ""
+    return [meaning for name, meaning in solved.outline.legend if name in shown]
+
+
 def as_json(solved: Solved) -> dict[str, Any]:
     times = solved.outline.times
     return {
         "states": list(solved.outline.states),
         "results": {found.key: dict(_fields(found)) for found in solved.findings},
         "times": [decimal_time(time) for time in times],
+        "legend": legend(solved),
         "omitted": dict(solved.omitted),
         "warnings": list(solved.outline.warnings),
         "files": list(solved.files),
@@ -120,6 +129,8 @@ def _fields(found: Finding) -> Iterator[tuple[str, Any]]:
     optional = {
         "in_time": found.at_time and _text(found.formula),
         "values": found.values[1:] and list(found.values),
+        "matrix": [list(row) for row in found.matrix],
+        "rank": found.rank,
         "rare": [symbol.name for symbol in found.rare],
         "blocks": [list(group.members) for group in found.blocks],
         "roots": [_root(root) for root in found.roots],

@@ -3,18 +3,22 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from derive.files import packaged
 from derive.kernel.terms import Term, eq, number
+from derive.names import subscripts
 from derive.prover.claims import Counterexample, Verdict
 from derive.report import displays, latex
 from derive.report.escape import breakable, escape, has_cyrillic
 from derive.report.naming import named
 from derive.report.pieces import tex
 from derive.report.text import text
+
+if TYPE_CHECKING:
+    from derive.markov.model import Graph
 
 _T = TypeVar("_T")
 
@@ -45,6 +49,17 @@ def _value(shown: str, dollars: bool = True) -> str:
     return f"${scaled}$" if dollars else scaled
 
 
+def _columns(graph: "Graph", most: int) -> str:
+    """Of the table of arrows. Long cells get a width, within which they break."""
+    wide = max(map(len, graph.states)) > 16
+    long = any(
+        len(text(rate)) > 40
+        for rate in (*(a[2] for a in graph.arrows[:most]), *(e[3] for e in graph.endings[:most]))
+    )
+    cells = (rf">{{\raggedright\arraybackslash}}p{{{cm}cm}}" for cm in (4.2, 4.2, 6))
+    return "".join(cells) if wide or long else "lll"
+
+
 def _cited(verdicts: Mapping[str, Verdict]) -> list[tuple[str, list[str]]]:
     theorems = sorted({theorem for verdict in verdicts.values() for theorem in verdict.rests_on})
     return [(t, [name for name, v in verdicts.items() if t in v.rests_on]) for t in theorems]
@@ -69,6 +84,10 @@ def _environment() -> Environment:
     environment.filters |= {
         "text": escape,
         "name": breakable,
+        "columns": _columns,
+        "subscripts": subscripts,
+        "symbol": lambda name: latex.name(name).tex,
+        "equation": lambda found: eq(found.symbol, found.formula),
         "math": displays.inline,
         "display": displays.display,
         "block": displays.block,
@@ -81,7 +100,7 @@ def _environment() -> Environment:
         "named": named,
         "characters": lambda term: len(text(term)),
         "listed": displays.listed,
-        "first": lambda claim: claim.links[0].formula,
+        "first_link": lambda claim: claim.links[0].formula,
         "numbered": lambda items: list(enumerate(items)),
         "kind": lambda entry: type(entry).__name__,
     }

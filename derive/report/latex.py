@@ -7,6 +7,7 @@ from dataclasses import replace
 from derive.kernel.domain import Definition
 from derive.kernel.terms import COMPARISONS, UNDEFINED, Term, is_integer, make, subterms
 from derive.names import GREEK
+from derive.prover.shapes import from_above
 from derive.report.escape import escape
 from derive.report.pieces import LINE, TALL, Piece, Pieces, bracketed, breakable, height, tex, width
 from derive.report.roots import DISCRIMINANT, ROOTSUM
@@ -235,7 +236,8 @@ def _binder(term: Term, small: bool) -> Pieces:
     if term.op == "diff":
         return _derivative(term, var, body, small)
     if term.op == "limit":
-        operator = Piece(rf"\lim_{{{name(var.name).tex} \to \infty}}", 2.6, 1)
+        end, (var, body) = ("0+", zero) if (zero := from_above(term)) else (r"\infty", (var, body))
+        operator = Piece(rf"\lim_{{{name(var.name).tex} \to {end}}}", 2.6, 1)
     else:
         low, high = (pieces(limit, True) for limit in term.args[1:])
         size = max(1.5, _SCRIPT * (width(low) + 1.6), _SCRIPT * width(high)) + 0.35

@@ -1,10 +1,12 @@
 """The results of `solve` as they stand in a terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from derive.kernel.terms import Term
-from derive.markov.findings import Finding, Root, Section
-from derive.report.answers import Solved, decimal_time
+from derive.markov.findings import READINGS, Finding, Root
+from derive.report import networks
+from derive.report.answers import Solved, decimal_time, legend
 from derive.report.naming import named
 from derive.report.text import text
 
@@ -15,17 +17,22 @@ _LISTED = 12  # members of a block
 
 def listing(solved: Solved) -> Iterator[str]:
     yield f"{solved.name}: {solved.outline.summary}"
-    for section in solved.sections:
+    of_network = "cascade" in solved.outline.offered
+    for _, group in groupby(solved.sections, lambda s: s.question in READINGS or s.question):
+        findings = [found for section in group for found in section.findings]
         yield ""
-        yield from _section(section, solved)
+        yield from _of_network(findings, solved) if of_network else _section(findings, solved)
     yield ""
+    yield from legend(solved)
     for question, reason in solved.omitted.items():
         yield f"left out, {question}: {reason}"
     findings = solved.findings
     for cited in sorted({theorem for found in findings for theorem in found.rests_on}):
         yield f"cited: {cited}"
     verdicts = [found.verdict for found in findings]
-    counts = [f"{verdicts.count(v):,} {v}" for v in ("proved", "undecided") if v in verdicts]
+    counts = [
+        f"{verdicts.count(v):,} {v}" for v in ("proved", "numeric", "undecided") if v in verdicts
+    ]
     yield ", ".join(counts) or "no result"
 
 
@@ -33,11 +40,22 @@ def is_shown(found: Finding) -> bool:
     """A formula is printed unless it is long and its value says enough."""
     if not found.formula or not found.values:
         return bool(found.formula)
-    return len(text(found.formula)) <= (LONG if found.formula.free else _LONG_FRACTION)
+    plain = not found.formula.free and found.verdict == "proved"
+    return len(text(found.formula)) <= (_LONG_FRACTION if plain else LONG)
 
 
-def _section(section: Section, solved: Solved) -> Iterator[str]:
-    findings = section.findings
+def _of_network(findings: Sequence[Finding], solved: Solved) -> Iterator[str]:
+    names, times = solved.outline.states, solved.outline.times
+    if rows := networks.table(findings, names):
+        timed = any(found.symbol and found.symbol.args for found in findings)
+        yield from [f"at t = {decimal_time(time)}" for time in times if timed] + rows
+        return
+    for own in networks.columns(findings, names).values():
+        yield from _section(list(own.values())[: networks.MOST_ROWS], solved)
+        yield from networks.more(len(own))
+
+
+def _section(findings: Sequence[Finding], solved: Solved) -> Iterator[str]:
     shown = [found for found in findings if is_shown(found) and not found.roots]
     formulas = [f.formula if f.values else f.at_time or f.formula for f in shown]
     needs = list(dict.fromkeys(need for found in findings for need in found.conditions))
@@ -57,13 +75,16 @@ def _section(section: Section, solved: Solved) -> Iterator[str]:
 
 def _finding(found: Finding, formula: Term | None, solved: Solved) -> Iterator[str]:
     key, value = found.key, found.values[0] if found.values else None
-    if found.verdict != "proved":
+    value = value and value + " (numeric, not proved)" * (found.verdict == "numeric")
+    if not found.answered:
         yield f"{key}: undecided: {found.reason}"
     elif found.infinite:
         yield f"{key} = inf, since failure is not certain"
     elif found.roots:
         yield f"{key}:"
         yield from (f"    {_root(root, found.symbol)}" for root in found.roots)
+    elif found.matrix:
+        yield from networks.matrix(found)
     elif found.blocks:
         yield from _blocks(found)
     elif found.tried and found.symbol:
@@ -73,7 +94,7 @@ def _finding(found: Finding, formula: Term | None, solved: Solved) -> Iterator[s
         )
     elif found.rare and formula:
         yield f"{key} ~ {text(formula)}, for small {', '.join(map(text, found.rare))}"
-    elif key.startswith("equation[") and found.symbol and formula:
+    elif found.equation and found.symbol and formula:
         yield f"{key}: {text(found.symbol)} = {text(formula)}"
     elif (
         found.symbol and any(var.name == "t" for var in found.symbol.free) and solved.outline.times

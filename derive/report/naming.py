@@ -34,7 +34,7 @@ def _in_time(part: Term, count: int) -> bool:
 
 
 def _long(part: Term, count: int) -> bool:
-    plain = part.op == "add" and _T not in part.free and all(p.op != "call" for p in subterms(part))
+    plain = part.op == "add" and _T not in part.free
     return plain and count > 1 and part.size >= _LONG and part.size * count >= 3 * _LONG
 
 

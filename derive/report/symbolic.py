@@ -7,6 +7,7 @@ import sympy
 
 from derive.kernel.terms import COMPARISONS, Term
 from derive.report.roots import DISCRIMINANT, ROOTSUM, spelt
+from derive.report.text import opened
 
 _EXPANDED = 4  # the degree up to which a discriminant is worked out
 _HEADS = {"add": sympy.Add, "mul": sympy.Mul, "pow": sympy.Pow, "and": sympy.And, "or": sympy.Or}
@@ -21,6 +22,12 @@ def expression(term: Term, symbols: Mapping[str, Any]) -> Any:
     if term.op in ("rootsum", "discriminant"):
         call = spelt(term)
         return expression(call, {**symbols, call.args[1].name: sympy.Dummy(call.args[1].name)})
+    if term.op in ("diff", "limit"):
+        var, body = opened(term.args[0], term)
+        x, inner = expression(var, symbols), expression(body, symbols)
+        if term.op == "limit":
+            return sympy.Limit(inner, x, sympy.oo)
+        return sympy.Derivative(inner, x).subs(x, expression(term.args[1], symbols))
     args = [expression(arg, symbols) for arg in term.args]
     if term.op == "call":
         return _call(term, args)
@@ -38,4 +45,8 @@ def _call(term: Term, args: list[Any]) -> Any:
         return sympy.RootSum(args[2], sympy.Lambda(args[1], args[0]), args[1], auto=False)
     if term.label is DISCRIMINANT and sympy.degree(*args) <= _EXPANDED:
         return sympy.discriminant(*args)
-    return sympy.Function(term.label.name)(*args[: term.label.shown])
+    name, shown = term.label.name.rstrip("'"), args[: term.label.shown]
+    if order := len(term.label.name) - len(name):
+        s = sympy.Dummy("s")
+        return sympy.Subs(sympy.Function(name)(s).diff(s, order), s, *shown)
+    return sympy.Function(name)(*shown) if shown else sympy.Symbol(name)

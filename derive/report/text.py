@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import count
 
 from derive.kernel.terms import COMPARISONS, Term, body_at, is_integer, subterms, variable
+from derive.prover.shapes import from_above
 from derive.report.roots import spelt
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)  # how tightly a piece of text holds together
@@ -100,6 +101,8 @@ def _binder(term: Term) -> str:
         case "diff":
             at = "" if term.args[1] == var else f" = {text(term.args[1])}"
             return f"diff({text(body)}, {var.name}{at})"
+        case "limit" if zero := from_above(term):
+            return f"limit({text(zero[1])}, {zero[0].name} -> 0+)"
         case "limit":
             return f"limit({text(body)}, {var.name} -> inf)"
         case "forall":

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from derive.kernel.terms import Function, Term, eq, replace, variable
-from derive.markov.findings import Finding, Request, Section
-from derive.markov.model import Components, Graph, Model
+from derive.markov.findings import READINGS, Finding, Request, Section
+from derive.markov.model import CLOSED_LAWS, Components, Graph, Model, Network
 from derive.markov.steps import kolmogorov_step
-from derive.markov.subjects import subscripts
+from derive.report import networks
 from derive.report.documents import render
 from derive.report.listing import is_shown
 from derive.report.naming import named
@@ -28,11 +28,18 @@ class Results:
     valued: list[Finding]
     too_long: list[Finding]
     left_out: int
+    table: Mapping[str, Mapping[str, Finding]] | None  # of a network's values, by column and row
 
 
-def results(section: Section, symbols: Sequence[str]) -> Results:
-    proved = [found for found in section.findings if found.verdict == "proved"]
-    kept = proved[:_MOST]
+def results(section: Section, symbols: Sequence[str], subsystems: Sequence[str]) -> Results:
+    proved = [found for found in section.findings if found.answered]
+    by_column = networks.columns(proved, subsystems) if subsystems else {"": {}}
+    valued_only = all(found.values and found.formula for found in proved)
+    table = by_column if subsystems and proved and valued_only else None
+    share = max(_MOST // max(len(by_column), 1), 1)
+    kept = [f for own in by_column.values() for f in list(own.values())[:share]] or proved[:_MOST]
+    if table and not any(found.formula and found.formula.free for found in proved):
+        return Results([], [], [], [], [], 0, table)
     pairs = [(f, f.formula) for f in kept if f.symbol and f.formula and is_shown(f)]
     too_long = [found for found, formula in pairs if len(text(formula)) > _LONGEST]
     equations = [eq(_left(f), formula) for f, formula in pairs if f not in too_long]
@@ -45,7 +52,7 @@ def results(section: Section, symbols: Sequence[str]) -> Results:
     ]
     count = len(equations)
     return Results(
-        terms[:count], definitions, terms[count:], valued, too_long, len(proved) - len(kept)
+        terms[:count], definitions, terms[count:], valued, too_long, len(proved) - len(kept), table
     )
 
 
@@ -56,12 +63,14 @@ def _left(found: Finding) -> Term:
     return found.symbol
 
 
-def _columns(graph: Graph) -> str:
-    """Of the table of arrows. Long cells get a width, within which they break."""
-    wide = max(map(len, graph.states)) > 16
-    long = any(len(text(rate)) > 40 for _, _, rate in graph.arrows[:_MOST])
-    cells = (rf">{{\raggedright\arraybackslash}}p{{{cm}cm}}" for cm in (4.2, 4.2, 6))
-    return "".join(cells) if wide or long else "lll"
+def _joined(sections: Sequence[Section]) -> list[Section]:
+    """The readings of a network stand side by side, in one section."""
+    readings = [found for each in sections if each.question in READINGS for found in each.findings]
+    others = [each for each in sections if each.question not in READINGS]
+    place = next((i for i, each in enumerate(sections) if each.question in READINGS), 0)
+    return (
+        others[:place] + [Section(READINGS[0], tuple(readings))] * bool(readings) + others[place:]
+    )
 
 
 def worked_solution(
@@ -73,7 +82,8 @@ def worked_solution(
     if isinstance(structure, Components):
         graphs = [([member.name for member in group], group[0].graph) for group in structure.alike]
     else:
-        graphs = [([], structure)]
+        graphs = [([], graph) for _, graph in model.graphs]
+    subsystems = structure.names if isinstance(structure, Network) else ()
     return render(
         "solution.tex.j2",
         model=model,
@@ -81,17 +91,19 @@ def worked_solution(
         components=structure if isinstance(structure, Components) else None,
         graphs=graphs,
         symbols=symbols,
-        values=[eq(variable(name), value) for name, value in model.values.items()],
+        values=model.settings,
         digits=request.digits,
-        sections=[(section, results(section, symbols)) for section in sections],
+        sections=[
+            (section, results(section, symbols, subsystems)) for section in _joined(sections)
+        ],
         omitted=omitted,
-        proved=any(found.verdict == "proved" for found in findings),
+        proved=any(found.answered for found in findings),
         cited=sorted({theorem for found in findings for theorem in found.rests_on}),
         most=_MOST,
-        columns=_columns,
+        closed=CLOSED_LAWS,
+        network=structure if isinstance(structure, Network) else None,
+        times=request.times,
         failed=lambda graph: [graph.states[i] for i in sorted(graph.failed)],
-        equation=lambda found: eq(found.symbol, found.formula),
-        subscripts=subscripts,
         kolmogorov=kolmogorov_step,
         at=lambda term, i: (
             replace(term, {variable("t"): request.times[i]}) if request.times else term

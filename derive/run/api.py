@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from derive.read.text import Source
 from derive.report.results import Report
 from derive.run.checking import Clock, ProofFile
-from derive.run.papers import derive_paper
+from derive.run.papers import derive_papers, merged
 
 if TYPE_CHECKING:
     from derive.report.answers import Solution
@@ -28,9 +28,9 @@ def paper(
     out: str | os.PathLike[str] | None = None,
     timeout: float | None = None,
 ) -> Report:
-    """Derive and check a paper for n units. With `out`, write its LaTeX into that folder."""
+    """Derive and check a paper, or `all`; Zhurbin's for n units. With `out`, write LaTeX there."""
     folder = None if out is None else Path(out)
-    return derive_paper(name, n, folder, False, Clock(timeout), lambda _: None).report
+    return merged(derive_papers(name, n, folder, False, Clock(timeout), lambda _: None))
 
 
 def solve(

@@ -1,17 +1,22 @@
-"""What runs inside a worker: checking one proof file, and deriving the paper for one n."""
+"""What runs inside a worker: checking one proof file, and deriving a paper."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
+from derive.files import packaged
 from derive.prover.checker import Checker
-from derive.prover.claims import Verdict
+from derive.prover.claims import Claim, Verdict
 from derive.prover.proving import Prover
 from derive.read.proof import read_proof
 from derive.read.text import Source
 from derive.report.results import Result, result_of
 
 if TYPE_CHECKING:
+    from derive.markov.asking import Asking
     from derive.markov.crosscheck import CrossCheck
+    from derive.markov.findings import Finding
+    from derive.markov.model import Model
 
 
 class ProofJob:
@@ -39,26 +44,47 @@ class ProofJob:
         return render("proof.tex.j2", theory=self.theory, verdicts=verdicts, title=title)
 
 
-class PaperJob(ProofJob):
-    def __init__(self, source: Source, n: int) -> None:
-        from derive.markov.zhurbin.instance import Instance
+def _load(stem: str, **options: Any) -> tuple["Model", "Asking"]:
+    from derive.read.given import Given
+    from derive.read.problem import read_problem
+    from derive.run.models import questions
 
+    source = Source.load(str(packaged("proofs") / f"{stem}.model"))
+    model, request = read_problem(Given(model=source, explain=True, **options), {})
+    return model, questions(model, request)
+
+
+class PaperJob(ProofJob):
+    def __init__(self, paper: str, source: Source, n: int) -> None:
         super().__init__(source)
-        self.instance = Instance(self.theory, n)
-        self.verdicts: dict[str, list[Verdict]] = {}
+        sized = paper == "zhurbin"
+        module = import_module(f"derive.markov.papers.{paper}" + ".instance" * sized)
+        self.paper, self.instance = paper, module.Instance(self.theory, n if sized else _load)
 
     def step(self, key: str) -> list[Result]:
-        claims = self.instance.claims(key)
-        self.verdicts[key] = [self.checker.check(claim) for claim in claims]
-        return [result_of(c, v, None, "") for c, v in zip(claims, self.verdicts[key], strict=True)]
+        return [self._result(each) for each in self.instance.claims(key)]
 
-    def cross_check(self) -> "CrossCheck":
-        return self.instance.cross_check
+    def _result(self, each: "Claim | Finding") -> Result:
+        if isinstance(each, Claim):
+            return result_of(each, self.checker.check(each), None, "")
+        return Result(
+            name=each.key,
+            file=None,
+            line=None,
+            verdict="proved" if each.verdict == "proved" else "undecided",
+            expected="proved",
+            rests_on=each.rests_on,
+            message=each.reason and f"{each.key}: undecided: {each.reason}",
+        )
+
+    def cross_check(self) -> "CrossCheck | None":
+        found: CrossCheck | None = self.instance.cross_check
+        return found
 
     def prepare(self) -> None:
         from derive.report.documents import prepare
 
-        prepare("zhurbin.tex.j2", "zhurbin-formulas.tex.j2", "preamble.tex.j2", "parts.tex.j2")
+        prepare(f"{self.paper}.tex.j2", "formulas.tex.j2", "preamble.tex.j2", "parts.tex.j2")
 
     def documents(self, verdicts: Mapping[str, Verdict], table: object) -> dict[str, str]:
         from derive.report.documents import render
@@ -70,5 +96,7 @@ class PaperJob(ProofJob):
             "case": self.instance,
             "table": table,
         }
-        names = ("zhurbin.tex", "zhurbin-formulas.tex")
-        return {name: render(f"{name}.j2", **values) for name in names}
+        return {
+            f"{self.paper}.tex": render(f"{self.paper}.tex.j2", **values),
+            f"{self.paper}-formulas.tex": render("formulas.tex.j2", paper=self.paper, **values),
+        }

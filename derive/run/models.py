@@ -4,11 +4,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from derive.errors import InputError
-from derive.markov.findings import Finding, Outline, Section
-from derive.markov.questions import Questions, outline
+from derive.markov.asking import Asking
+from derive.markov.findings import Finding, Outline, Request, Section
+from derive.markov.model import Model, Network
+from derive.markov.networks.questions import NetworkQuestions
+from derive.markov.outline import offered, outline
+from derive.markov.questions import Questions
 from derive.markov.sizing import smallest
 from derive.read.given import Given
 from derive.read.problem import read_problem, read_requirement
+
+
+def questions(model: Model, request: Request) -> Asking:
+    return (NetworkQuestions if isinstance(model.structure, Network) else Questions)(model, request)
 
 
 class ModelJob:
@@ -21,7 +29,7 @@ class ModelJob:
         if self._run != (run, extra):
             self._run = None
             self._model, self._request = read_problem(given, extra)
-            self._questions, self._run = Questions(self._model, self._request), (run, extra)
+            self._questions, self._run = questions(self._model, self._request), (run, extra)
 
     def outline(self, run: int, given: Given, extra: Mapping[str, int]) -> Outline:
         self._load(run, given, extra)
@@ -50,6 +58,8 @@ class ModelJob:
                 raise InputError("--require needs failed states; name them with --failed")
             if names := ", ".join(sorted(symbol.name for symbol in model.symbols)):
                 raise InputError(f"--smallest needs numbers for {names}; give them with --set")
+            if wanted.key not in offered(model)[1]:
+                raise InputError(f"--require: {wanted.key} is not found for {offered(model)[0]}")
             request = replace(request, explain=False)
             return Questions(model, request).answer(wanted.key).findings[0]
 

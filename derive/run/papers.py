@@ -1,4 +1,4 @@
-"""Deriving a paper: its proof file for all n and its instance for one n, side by side."""
+"""Deriving a paper: its proof file, and side by side with that its instance or its model."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from derive.errors import InputError
 from derive.files import packaged, require_writable, write_all
-from derive.markov.zhurbin.outline import MAX_N, STEPS, Step
+from derive.markov.papers.outline import MAX_N, PAPERS, Step
 from derive.read.text import Source
 from derive.report import pdf
 from derive.report.results import Report, Result
@@ -19,7 +19,6 @@ from derive.run.worker import Stopped, Worker
 if TYPE_CHECKING:
     from derive.markov.crosscheck import CrossCheck
 
-PAPERS = ("zhurbin",)
 _LARGE = 30  # from this n on, the polynomials are half the work and get a worker of their own
 _POLYNOMIAL_STEPS = ("charpoly", "coefficients", "roots")
 _PER_STEP = 600.0  # seconds, where no limit is given for the run
@@ -37,6 +36,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Outcome:
+    paper: str
     report: Report
     table: list[Row]
     cross_check: "CrossCheck | None"
@@ -47,41 +47,60 @@ def tally(results: Sequence[Result]) -> str:
     return ", ".join(f"{counts[v]} {v}" for v in ("proved", "refuted", "undecided") if counts[v])
 
 
-def derive_paper(
+def derive_papers(
     name: str, n: int, out: Path | None, as_pdf: bool, clock: Clock, progress: Progress
-) -> Outcome:
-    """The documents are written only if every verdict is the one that their text states."""
-    if name not in PAPERS:
-        raise InputError(f"there is no paper named {name}; the papers are: {', '.join(PAPERS)}")
+) -> list[Outcome]:
+    """One paper, or `all`. Only Zhurbin's has a size n."""
+    if name not in (*PAPERS, "all"):
+        raise InputError(f"there is no paper named {name}; there are {', '.join(PAPERS)} and all")
     if type(n) is not int or not 1 <= n <= MAX_N:
         raise InputError(f"n is a whole number from 1 to {MAX_N}, not {n}")
     if out:
         require_writable(out)
     if as_pdf:
         pdf.require_tex()
+    chosen = [paper for paper in PAPERS if name in (paper, "all")]
+    return [_derived(paper, n, out, as_pdf, clock, progress) for paper in chosen]
+
+
+def merged(outcomes: Sequence[Outcome]) -> Report:
+    reports = [outcome.report for outcome in outcomes]
+    return Report(
+        claims=tuple(claim for report in reports for claim in report.claims),
+        files=tuple(file for report in reports for file in report.files),
+        _faults=tuple(outcome.paper for outcome in outcomes if not outcome.report.ok),
+    )
+
+
+def _derived(
+    name: str, n: int, out: Path | None, as_pdf: bool, clock: Clock, progress: Progress
+) -> Outcome:
+    """The documents are written only if every verdict is the one that their text states."""
+    outline, sized = PAPERS[name], name == "zhurbin"
+    large = sized and n >= _LARGE
     text = Source.load(str(packaged("proofs") / f"{name}.proof")).text
     source = Source(f"proofs/{name}.proof", text)
     with (
         ThreadPoolExecutor(2) as threads,  # outermost, so that the workers are stopped first
-        ProofFile(source, parallel=n < _LARGE) as proofs,
-        Worker("derive.run.jobs.PaperJob", source, n) as job,
-        Worker("derive.run.jobs.PaperJob", source, n) as second,
+        ProofFile(source, parallel=not large) as proofs,
+        Worker("derive.run.jobs.PaperJob", name, source, n) as job,
+        Worker("derive.run.jobs.PaperJob", name, source, n) as second,
     ):
         general = threads.submit(proofs.results, clock)
-        apart = [step for step in STEPS if step.key in _POLYNOMIAL_STEPS and n >= _LARGE]
+        apart = [step for step in outline if step.key in _POLYNOMIAL_STEPS and large]
         polynomials = threads.submit(_steps, second, apart, clock, lambda _: None)
-        steps = _steps(job, [step for step in STEPS if step not in apart], clock, progress)
+        steps = _steps(job, [step for step in outline if step not in apart], clock, progress)
         progress("the numeric cross-check")
         cross_check = _cross_check(job, clock)
-        progress("the characteristic polynomials" if apart else "the proofs for all n")
+        progress("the characteristic polynomials" if apart else "the proof file")
         steps |= polynomials.result()
         proved = {result.name: result for result in general.result()}
         table = [
             Row(s.equations, s.title, tally([proved[c] for c in s.general]), tally(steps[s.key]))
-            for s in STEPS
+            for s in outline
         ]
-        claims = (*proved.values(), *(result for step in STEPS for result in steps[step.key]))
-        agrees = cross_check and cross_check.agrees
+        claims = (*proved.values(), *(result for step in outline for result in steps[step.key]))
+        agrees = not sized or (cross_check and cross_check.agrees)
         report = Report(claims=claims, _faults=() if agrees else ("the cross-check",))
         if out and report.ok:
             progress("writing")
@@ -94,7 +113,7 @@ def derive_paper(
                 files[out / f"{name}.pdf"] = pdf.compiled(documents[f"{name}.tex"])[0]
             write_all(files)
             report = replace(report, files=tuple(map(str, files)))
-    return Outcome(report, table, cross_check)
+    return Outcome(name, report, table, cross_check)
 
 
 def _steps(
@@ -115,7 +134,7 @@ def _steps(
 
 def _cross_check(job: Worker, clock: Clock) -> "CrossCheck | None":
     try:
-        found: CrossCheck = job.call(clock.left(_PER_STEP), "cross_check")
+        found: CrossCheck | None = job.call(clock.left(_PER_STEP), "cross_check")
         job.call(READING, "prepare")
     except Stopped:
         return None

@@ -13,8 +13,8 @@ from typing import Any
 
 from derive.errors import InputError
 from derive.files import packaged, require_ours, require_writable, write_all
-from derive.markov.findings import IN_TIME, MAX_DIGITS, NEED_FAILED, Outline, Section, undecided
-from derive.names import QUESTIONS
+from derive.markov.findings import IN_TIME, MAX_DIGITS, READINGS, Outline, Section, undecided
+from derive.names import NEED_FAILED, QUESTIONS
 from derive.read.given import Given
 from derive.read.text import Source
 from derive.report import pdf
@@ -150,11 +150,11 @@ class _Run:
             sections = [Section(key, (undecided(key, str(stopped)),)) for key in lost]
             return Solved(
                 given.name,
-                Outline((), "not solved", (), (), False, (), {}, ()),
+                Outline((), "not solved", (), (), False, (), (), "", {}, ()),
                 tuple(sections),
                 {},
             )
-        questions = self._suited(asked, outline) if asked or not sections else []
+        questions = self._suited(asked, outline, omitted) if asked or not sections else []
         for question in questions:
             self._progress(question)
             section = self._answer(question, bool(asked), question == questions[-1], outline)
@@ -164,8 +164,18 @@ class _Run:
                 sections.append(section)
         return Solved(given.name, outline, tuple(sections), omitted)
 
-    def _suited(self, asked: list[str], outline: Outline) -> list[str]:
+    def _suited(self, asked: list[str], outline: Outline, omitted: dict[str, str]) -> list[str]:
         name, table = self._given.name, self._given.table
+        if "transient" in asked and READINGS[0] in outline.offered:
+            asked = [*(q for q in asked if q not in ("transient", *READINGS)), *READINGS]
+        for question in (q for q in asked if q not in outline.offered):
+            if f"steady_{question}" not in outline.offered:
+                there = ", ".join(outline.offered)
+                raise InputError(
+                    f"{question} is not found for {outline.kind}; there are {there}", name
+                )
+            omitted[question] = f"it is not found in time for {outline.kind}"
+        asked = [question for question in asked if question not in omitted]
         for question in (q for q in asked if q in NEED_FAILED and not outline.can_fail):
             raise InputError(
                 f"{question} needs failed states; name them with `failed` or --failed", name
@@ -174,6 +184,8 @@ class _Run:
             raise InputError(
                 f"--table needs numbers for {', '.join(outline.symbols[:12])}; give them with --set"
             )
+        if table and set(IN_TIME).isdisjoint(outline.offered):
+            raise InputError(f"--table: nothing is found in time for {outline.kind}", name)
         return asked or [q for q in outline.usual if q in IN_TIME or not table]
 
     def _answer(self, question: str, asked: bool, last: bool, outline: Outline) -> Section:

@@ -9,11 +9,10 @@ import pytest
 from chains import DIGITS, close, evaluate, expected, model_text, random_arrows, solve
 
 from derive.markov import values
-from derive.markov.findings import NEED_FAILED
 from derive.markov.solving import linear
 from derive.report.text import text
 
-QUESTIONS = ["transient", "steady", *(q for q in NEED_FAILED if q != "leading")]
+QUESTIONS = ["transient", "steady", *MEASURES]
 POINT = {"a": Fraction(7, 10), "b": Fraction(13, 9), "t": Fraction(6, 5)}
 
 

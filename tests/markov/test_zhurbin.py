@@ -11,10 +11,10 @@ from checking import theory
 from derive.files import packaged
 from derive.kernel.terms import ONE, Term, number, replace, subterms
 from derive.markov import crosscheck
-from derive.markov.zhurbin.given import T
-from derive.markov.zhurbin.instance import Instance
-from derive.markov.zhurbin.outline import STEPS
-from derive.markov.zhurbin.solution import SAMPLE, TIMES
+from derive.markov.papers.outline import PAPERS
+from derive.markov.papers.zhurbin.given import T
+from derive.markov.papers.zhurbin.instance import Instance
+from derive.markov.papers.zhurbin.solution import SAMPLE, TIMES
 from derive.prover.checker import Checker
 from derive.prover.claims import Link
 from derive.report.text import text
@@ -34,14 +34,14 @@ def texts(terms):
 @pytest.mark.parametrize("n", [1, 2, 4, 7, 13])
 def test_every_step_is_proved(n):
     checker = Checker(THEORY.claims)
-    claims = [claim for step in STEPS for claim in case(n).claims(step.key)]
+    claims = [claim for step in PAPERS["zhurbin"] for claim in case(n).claims(step.key)]
     assert {checker.check(claim).status for claim in claims} == {"proved"}
     assert len({claim.name for claim in claims}) == len(claims) > 10 * n
     assert case(n).cross_check.agrees
 
 
 def test_the_outline_holds_every_claim_of_the_proof_file():
-    assert sorted(name for step in STEPS for name in step.general) == sorted(THEORY.claims)
+    assert sorted(name for step in PAPERS["zhurbin"] for name in step.general) == sorted(THEORY.claims)
 
 
 def test_only_the_guessed_statements_rest_on_cited_theorems():

@@ -97,7 +97,7 @@ def test_what_people_type(typed, meant):
         ("sum(k, 1, n)", "the form is sum(e, k = a..b)"),
         ("diff(a, n)", "n is an integer"),
         ("diff(a, t, 0)", "the forms are"),
-        ("limit(a, t -> b)", "at infinity"),
+        ("limit(a, t -> b)", "t -> inf"),
         ("a'", "a prime follows a function's name"),
         ("G'(1, 2)", "one real argument"),
         ("n!!", "n!! is not read"),

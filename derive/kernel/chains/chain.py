@@ -4,6 +4,7 @@ A quantity is a function symbol with a fixed meaning. With p(t) the solution of 
 equations from the start state, and f(t) the sum of weight[i]*p[i](t), its kinds are
 
     at          f(t)
+    until       the integral of f from 0 to t
     limit       the limit of f
     total       the integral of f from 0 to infinity
     transform   the integral of exp(-s*t)*f(t), for s > 0
@@ -14,9 +15,9 @@ be 0, and no rule computes it.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, get_args
 
 from derive.kernel.chains import graph
 from derive.kernel.domain import conditions
@@ -42,7 +43,8 @@ T = variable("t")
 LIMITS = "limits and hitting times of a finite Markov chain"
 
 Arrow = tuple[int, int, Term]
-Kind = Literal["at", "limit", "total", "transform"]
+Kind = Literal["at", "until", "limit", "total", "transform"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
 class Chain(Sealed):
@@ -88,7 +90,8 @@ def symbols_of(terms: Iterable[Term]) -> tuple[Term, ...]:
     """The variables of some rates or weights, in alphabetical order."""
     distinct = list(dict.fromkeys(terms))
     plain = all(term.kind == "n" and not term.loose and T not in term.free for term in distinct)
-    plain = plain and all(part.op != "call" for term in distinct for part in subterms(term))
+    calls = (part for term in distinct for part in subterms(term) if part.op == "call")
+    plain = plain and all(isinstance(call.label, Symbol) for call in calls)
     require(plain, "rates and weights are terms in the model's symbols alone")
     return tuple(by_name(frozenset().union(*(term.free for term in distinct))))
 
@@ -131,8 +134,8 @@ def chain(given: Iterable[Arrow], start: int) -> Chain:
 
 
 def signature(name: str, kind: Kind, s: Term, symbols: Iterable[Term]) -> dict[str, object]:
-    require(kind in ("at", "limit", "total", "transform"), "not a kind of quantity")
-    own = {"at": (T,), "transform": (s,)}.get(kind, ())
+    require(kind in KINDS, "not a kind of quantity")
+    own = {"at": (T,), "until": (T,), "transform": (s,)}.get(kind, ())
     parameters = (*own, *symbols)
     return {"name": name, "kind": kind, "parameters": parameters, "shown": len(own)}
 
@@ -160,6 +163,14 @@ def opened(term: Term, *kinds: Kind) -> tuple[Quantity, list[Term]]:
     return function, needs + [make(">", function.chain.s, 0)] * (function.kind == "transform")
 
 
+def solved_by(solve: Callable[[Term], Theorem], wanted: Term) -> Theorem:
+    """`wanted = formula`, from a solver that is not trusted."""
+    theorem = solve(wanted)
+    fits = type(theorem) is Theorem and theorem.statement.op == "="
+    require(fits and theorem.statement.args[0] == wanted, "not the quantity that was asked for")
+    return theorem
+
+
 def kolmogorov(state: int, unknowns: Mapping[int, Term]) -> Theorem:
     """A state's equation, inflow minus outflow, in quantities of one kind that weigh one state."""
     own, needs = opened(unknowns[state], "at", "limit", "total", "transform")
@@ -179,16 +190,17 @@ def kolmogorov(state: int, unknowns: Mapping[int, Term]) -> Theorem:
 
 
 def persists(term: Term) -> Theorem:
-    """The probability of a set of states has a positive limit, if it meets a closed class."""
+    """A limit is positive if its weights are, and one of them is in a closed class."""
     own, needs = opened(term, "limit")
     lasting = any(state in own.weights for states in own.chain.classes for state in states)
-    require(lasting and set(own.weights.values()) == {ONE}, "these states are all left for good")
+    require(lasting, "these states are all left for good")
+    needs += [make(">", weight, 0) for weight in own.weights.values() if weight != ONE]
     return _theorem(make(">", term, 0), needs, cites=LIMITS)
 
 
 def same(term: Term, other: Term) -> Theorem:
     """Quantities that differ only in name are equal."""
-    own, needs = opened(term, "at", "limit", "total", "transform")
+    own, needs = opened(term, *KINDS)
     twin, _ = opened(other, own.kind)
     require(own.chain is twin.chain and own.weights == twin.weights, "not the same quantity")
     return _theorem(eq(term, other), needs)

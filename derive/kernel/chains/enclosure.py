@@ -9,7 +9,7 @@ from typing import Any
 from flint import arb, arb_mat, ctx, fmpq
 
 from derive.kernel.chains import graph
-from derive.kernel.chains.chain import LIMITS, Chain, T, opened
+from derive.kernel.chains.chain import LIMITS, Chain, Kind, T, opened
 from derive.kernel.errors import require
 from derive.kernel.numeric import Evaluator
 from derive.kernel.terms import Term, between, number, replace
@@ -45,11 +45,8 @@ def enclosed(terms: Sequence[Term], bits: int, times: Sequence[Term] = ()) -> It
             kept = filter(None, weights) if skip else weights  # a sum of nothing needs no accuracy
             return [sum((x[i] * w for i, w in each.items() if i in x), arb(0)) for each in kept]
 
-        if first.kind == "limit":
-            found = [sums(graph.long_run(rows, chain.start, arb(1), graph.balance))]
-        elif first.kind == "total":
-            passing = graph.passing(rows, chain.classes)
-            found = [sums(graph.times_spent(passing, chain.start, arb(1), graph.balance))]
+        if first.kind != "at":
+            found = [sums(in_the_end(chain, first.kind, rows))]
         else:
             wanted = graph.reach(graph.reverse(rows), (i for each in weights for i in each))
             motion = _Motion(chain, rows, sorted(wanted), partial(sums, skip=True), bits)
@@ -57,11 +54,18 @@ def enclosed(terms: Sequence[Term], bits: int, times: Sequence[Term] = ()) -> It
         bounds = [[(ball.lower(), ball.upper()) for ball in balls] for balls in found]
     for time, row in zip(times or [T], bounds, strict=True):
         for term, (_, needs), (low, high) in zip(terms, pairs, row, strict=True):
-            statement = between(_dyadic(low), replace(term, {T: time}), _dyadic(high))
+            statement = between(dyadic(low), replace(term, {T: time}), dyadic(high))
             yield _theorem(statement, needs, cites=None if times else LIMITS)
 
 
-def _dyadic(value: arb) -> Term:
+def in_the_end(chain: Chain, kind: Kind, rows: graph.Rows) -> dict[int, arb]:
+    """The limits or the totals of the states, for these values of the rates."""
+    if kind == "limit":
+        return graph.long_run(rows, chain.start, arb(1), graph.balance)
+    return graph.times_spent(graph.passing(rows, chain.classes), chain.start, arb(1), graph.balance)
+
+
+def dyadic(value: arb) -> Term:
     require(value.is_finite(), "a bound is not finite")
     mantissa, exponent = value.man_exp()
     return number(int(mantissa)) * number(2) ** int(exponent)

@@ -11,13 +11,13 @@ from types import MappingProxyType
 from flint import fmpq_mpoly
 
 from derive.kernel.chains import graph
-from derive.kernel.chains.chain import LIMITS, Chain, Kind, opened
+from derive.kernel.chains.chain import LIMITS, Chain, Kind, Quantity, opened
 from derive.kernel.chains.laplace import LAPLACE, transform
 from derive.kernel.domain import conditions, own_conditions, strict_parts
 from derive.kernel.errors import Refusal, TooLarge, require
 from derive.kernel.normal import NormalForm
 from derive.kernel.rational import MAX_DEGREE, Ratio
-from derive.kernel.terms import Term
+from derive.kernel.terms import Term, make
 from derive.kernel.theorem import Sealed, Theorem, _seal, _theorem
 
 
@@ -79,28 +79,50 @@ def weighted(solved: Solved, weights: Mapping[int, Term], form: NormalForm) -> R
     return Ratio(value.top / common, value.bottom / common)
 
 
+def _opened(term: Term, solved: Solved, *others: Kind) -> tuple[Quantity, list[Term]]:
+    own, needs = opened(term, solved.kind, *others)
+    require(own.chain is solved.chain, "the solution is of another chain")
+    return own, needs
+
+
 def conclude(goal: Term, solved: Solved) -> Theorem:
     """Prove `quantity = answer`. An answer in t is confirmed by its Laplace transform."""
     require(goal.op == "=" and type(solved) is Solved, "not an equation and a solution")
-    own, needs = opened(
-        goal.args[0], solved.kind, "at" if solved.kind == "transform" else solved.kind
-    )
-    require(own.chain is solved.chain, "the solution is of another chain")
+    in_time: tuple[Kind, ...] = ("at", "until") if solved.kind == "transform" else ()
+    own, needs = _opened(goal.args[0], solved, *in_time)
     answer, form = goal.args[1], own.chain.form
     value = weighted(solved, own.weights, form)
+    if own.kind not in in_time:
+        needs += _matched(answer, value, value.bottom, form)
+        return _theorem(goal, needs, cites=LAPLACE if in_time else LIMITS)
     top, bottom = Ratio.of(value.top), Ratio.of(value.bottom)
-    if own.kind == "at":
-        rest = transform(answer, own.chain, form, bottom) - form.adopted(top)
-        needs += conditions(answer)
-    else:
-        # Not a function's domain: nothing else would then make the terms in it defined.
-        plain = {need for part in strict_parts(answer) for need in own_conditions(part)}
-        met = {need for need in plain if _divides(need, value.bottom, form.fork())}
-        needs += [need for need in conditions(answer) if need not in met]
-        [given] = form.of([answer])
-        rest = given - form.adopted(value)
+    if own.kind == "until":  # integrating divides a transform by s
+        bottom *= form.adopted(own.chain.generator(own.chain.s))
+    rest = transform(answer, own.chain, form, bottom) - form.adopted(top)
     require(not form.reduced(rest), "the answer is not that of the solution")
-    return _theorem(goal, needs, cites=LAPLACE if own.kind in ("at", "transform") else LIMITS)
+    return _theorem(goal, needs + conditions(answer), cites=LAPLACE)
+
+
+def conclude_quotient(goal: Term, solved: Solved) -> Theorem:
+    """Prove `one limit / another = answer`, where the second is positive."""
+    fits = goal.op == "=" and goal.args[0].op == "div" and type(solved) is Solved
+    require(fits, "not an equation for a quotient, and a solution")
+    (top, needs), (bottom, more) = (_opened(term, solved) for term in goal.args[0].args)
+    form = top.chain.form
+    above, below = (weighted(solved, own.weights, form) for own in (top, bottom))
+    above = form.adopted(above)
+    needs += _matched(goal.args[1], above / below, above.bottom * below.top, form)
+    return _theorem(goal, [*needs, *more, make(">", goal.args[0].args[1], 0)], cites=LIMITS)
+
+
+def _matched(answer: Term, value: Ratio, nonzero: fmpq_mpoly, form: NormalForm) -> list[Term]:
+    """Requires an answer to have this value, and gives what is left of its conditions."""
+    # Not a function's domain: nothing else would then make the terms in it defined.
+    plain = {need for part in strict_parts(answer) for need in own_conditions(part)}
+    met = {need for need in plain if _divides(need, nonzero, form.fork())}
+    [given] = form.of([answer])
+    require(not form.reduced(given - form.adopted(value)), "the answer is not that of the solution")
+    return [need for need in conditions(answer) if need not in met]
 
 
 def _divides(need: Term, nonzero: fmpq_mpoly, form: NormalForm) -> bool:

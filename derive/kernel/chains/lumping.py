@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from derive.kernel.chains import graph
-from derive.kernel.chains.chain import Chain, opened
+from derive.kernel.chains.chain import KINDS, Chain, opened
 from derive.kernel.errors import require
 from derive.kernel.normal import NormalForm
 from derive.kernel.rational import Ratio
@@ -66,7 +66,7 @@ def lumping(whole: Chain, merged: Chain, block: Mapping[int, int], by_inflow: bo
 def merged(goal: Term, by: Lumping) -> Theorem:
     """Prove that a quantity of the whole chain equals one of the merged chain."""
     require(goal.op == "=" and type(by) is Lumping, "not an equation and a lumping")
-    large, needs = opened(goal.args[0], "at", "limit", "total", "transform")
+    large, needs = opened(goal.args[0], *KINDS)
     small, more = opened(goal.args[1], large.kind)
     alike = large.kind != "transform" or by.whole.s == by.merged.s
     require(large.chain is by.whole and small.chain is by.merged and alike, "not these chains")

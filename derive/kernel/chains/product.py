@@ -5,7 +5,7 @@ from functools import cache, reduce
 from itertools import product
 from math import comb
 
-from derive.kernel.chains.chain import Kind, quantity
+from derive.kernel.chains.chain import Kind, quantity, solved_by
 from derive.kernel.chains.system import (
     INDEPENDENCE,
     Counts,
@@ -95,10 +95,7 @@ class _Formulas:
     def solved(self, part: Part, weights: Mapping[int, Term]) -> Term:
         if (key := (part, *weights.items())) not in self.theorems:
             wanted = quantity("p", part.chain, self._kind, weights)
-            theorem = self._solve(wanted)
-            fits = type(theorem) is Theorem and theorem.statement.op == "="
-            require(fits and theorem.statement.args[0] == wanted, "not the component's quantity")
-            self.theorems[key] = theorem
+            self.theorems[key] = solved_by(self._solve, wanted)
         return self.theorems[key].statement.args[1]
 
     @staticmethod

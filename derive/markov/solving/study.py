@@ -1,12 +1,12 @@
 """The quantities of one chain: its states are merged, its equations solved, its answers checked."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 
 from derive.kernel import logic
-from derive.kernel.chains.chain import Chain, Kind, T, quantity, same
+from derive.kernel.chains.chain import Chain, Kind, T, persists, quantity, same
 from derive.kernel.chains.enclosure import enclosed
-from derive.kernel.chains.exact import Solved, conclude, weighted
+from derive.kernel.chains.exact import Solved, conclude, conclude_quotient, weighted
 from derive.kernel.chains.lumping import Lumping, merged
 from derive.kernel.errors import TooLarge
 from derive.kernel.rational import Ratio
@@ -26,15 +26,22 @@ class Study:
     depend on a state's value there, or on its rates into the states of each value."""
 
     def __init__(
-        self, chain: Chain, conditions: Conditions, kept_apart: Mapping[int, Hashable] | None = None
+        self,
+        chain: Chain,
+        conditions: Conditions,
+        kept_apart: Mapping[int, Hashable] | None = None,
+        merge: bool = True,
     ) -> None:
         self.whole, self._conditions, self._kept_apart = chain, conditions, kept_apart
+        self._merge = merge
         self._solutions: dict[Kind, Solved | TooLarge] = {}
-        self.entry: Theorem | None = None  # that a system's measure is a quantity of the whole
+        self.entries: dict[Term, Theorem] = {}  # that other terms are quantities of the whole
         self._formulas: dict[object, Theorem] = {}
 
     @cached_property
     def lumpings(self) -> list[Lumping]:
+        if not self._merge:
+            return []
         apart = self._kept_apart
         first = None if apart is None else merging.by_outflow(self.whole, apart)
         return list(filter(None, [first, merging.by_inflow(first.merged if first else self.whole)]))
@@ -61,7 +68,7 @@ class Study:
         return Products(self.writer)
 
     def solution(self, kind: Kind) -> Solved:
-        kind = "transform" if kind == "at" else kind
+        kind = "transform" if kind in ("at", "until") else kind
         if kind not in self._solutions:
             try:
                 if kind == "transform" and len(self.chain.rows) > MAX_IN_TIME:
@@ -77,8 +84,8 @@ class Study:
     def carried(self, term: Term) -> tuple[Term, list[Theorem]]:
         """The quantity of the solved chain that equals one of the whole, with the steps."""
         steps = []
-        if self.entry and term == self.entry.statement.args[0]:
-            steps, term = [self.entry], self.entry.statement.args[1]
+        if entry := self.entries.get(term):
+            steps, term = [entry], entry.statement.args[1]
         for by in self.lumpings if term.label.chain is self.whole else ():
             weights: dict[int, list[Term]] = {}
             for state, weight in term.label.weights.items():
@@ -112,10 +119,23 @@ class Study:
             theorem = logic.chain(step, theorem)
         return theorem
 
+    def quotient(self, top: Term, bottom: Term) -> Theorem:
+        """`top/bottom = answer`, for two limits of which the second is not zero."""
+        (above, first), (below, second) = self.carried(top), self.carried(bottom)
+        answer = shortest(self.chain.form, self.value(above) / self.value(below))
+        theorem = conclude_quotient(eq(above / below, answer), self.solution("limit"))
+        back = [reduce(logic.chain, steps) for steps in (first, second) if steps]
+        return logic.cut(
+            logic.rewrite(eq(top / bottom, answer), back)[1], logic.cut(theorem, persists(below))
+        )
+
     def _answer(self, small: Term) -> Term:
         value, kind = self.value(small), small.label.kind
         if kind == "at":
             answer = self._products.shortest(self.writer.fractions.modes(value))
+        elif kind == "until":
+            fractions = self.writer.fractions
+            answer = self.writer.inverse(fractions.modes(value / fractions.s))
         elif kind == "transform":
             answer = self.writer.transform(value, self.chain.s)
         else:

@@ -14,6 +14,7 @@ from derive.kernel.numeric import Evaluator
 from derive.kernel.rational import Ratio
 from derive.kernel.terms import ONE, ZERO, Term, join, literal, make, parts, power, times
 from derive.markov.solving.fractions import Fractions, Mode
+from derive.markov.solving.nesting import MAX_TERMS, Nesting
 from derive.prover import points
 from derive.prover.claims import Point
 from derive.prover.polynomials import fraction, irreducible, multiplied_out, readable
@@ -28,6 +29,9 @@ def written(form: Atoms, value: Ratio) -> Term:
 def shortest(form: Atoms, value: Ratio) -> Term:
     """The value, or 1 minus something far shorter."""
     term, rest = written(form, value), value.scalar(1) - value
+    timed = any(atom.term.op == "call" for atom in form.atoms)
+    if timed and value.constant() is None and len(value.top) + len(value.bottom) <= MAX_TERMS:
+        return Nesting(form).quotient(value)
     if len(value.top) > 3 * len(rest.top) > 0:
         return min(term, ONE - written(form, rest), key=lambda each: each.size)
     return term

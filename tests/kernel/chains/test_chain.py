@@ -173,7 +173,10 @@ def test_only_a_closed_class_persists():
     model = chain(FORK, 0)
     term = quantity("p", model, "limit", {0: ONE, 2: ONE})
     assert states(persists(term), gt(term, 0), POSITIVE)
-    for weights in ({0: ONE}, {}, {1: -ONE}, {1: ONE, 2: c}):
+    for weight in (-ONE, c):
+        signed = quantity("p", model, "limit", {1: ONE, 2: weight})
+        assert states(persists(signed), gt(signed, 0), POSITIVE, gt(weight, 0))
+    for weights in ({0: ONE}, {}):
         with refuses("all left for good"):
             persists(quantity("p", model, "limit", weights))
 

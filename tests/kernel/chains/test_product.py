@@ -94,7 +94,7 @@ def test_a_part_is_listed_once():
     ],
 )
 def test_the_solver_has_to_answer_the_question(solver):
-    with refuses("not the component's quantity"):
+    with refuses("not the quantity that was asked for"):
         multiplied(measure("A", copies(WEARING, 1, ge(n, 1)), "limit", "up"), solver)
 
 

@@ -12,11 +12,11 @@ from flint import fmpq_mat, fmpz_poly
 from derive.kernel.terms import ONE, ZERO, Term, diff, eq, join, make, number, power, times
 from derive.markov.crosscheck import CrossCheck, compare
 from derive.markov.equations import term_of
-from derive.markov.zhurbin import units
-from derive.markov.zhurbin.given import LAMBDA, MU, Given, S, T
-from derive.markov.zhurbin.graph import Graph
-from derive.markov.zhurbin.outline import LISTED
-from derive.markov.zhurbin.polynomials import Polynomials, rate_term
+from derive.markov.papers.outline import LISTED
+from derive.markov.papers.zhurbin import units
+from derive.markov.papers.zhurbin.given import LAMBDA, MU, Given, S, T
+from derive.markov.papers.zhurbin.graph import Graph
+from derive.markov.papers.zhurbin.polynomials import Polynomials, rate_term
 from derive.prover.claims import Claim
 from derive.prover.linear import linear
 from derive.prover.polynomials import fraction, simplified

@@ -9,9 +9,9 @@ import sympy
 
 from derive.kernel.terms import ZERO, Term, eq, join, make, number, over, replace, times, variable
 from derive.markov.equations import kolmogorov, right_side, term_of
-from derive.markov.zhurbin.given import Given, slope_of
-from derive.markov.zhurbin.outline import LISTED
-from derive.markov.zhurbin.units import Units, level_chance, symbol
+from derive.markov.papers.outline import LISTED
+from derive.markov.papers.zhurbin.given import Given, slope_of
+from derive.markov.papers.zhurbin.units import Units, level_chance, symbol
 from derive.prover.claims import Claim
 
 _P, _Q = sympy.symbols("p q")

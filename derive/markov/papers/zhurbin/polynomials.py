@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from derive.kernel.terms import ONE, Term, eq, join, number, over, power, times, variable
+from derive.markov.papers.outline import NESTED
+from derive.markov.papers.zhurbin.given import LAMBDA, MU, Given, S, X
+from derive.markov.papers.zhurbin.graph import matrix_of
 from derive.markov.spectrum import Specialiser, characteristic
-from derive.markov.zhurbin.given import LAMBDA, MU, Given, S, X
-from derive.markov.zhurbin.graph import matrix_of
-from derive.markov.zhurbin.outline import NESTED
 from derive.prover.claims import Claim
 
 

@@ -3,11 +3,11 @@
 from functools import cached_property
 
 from derive.markov.crosscheck import CrossCheck
-from derive.markov.zhurbin.given import Given
-from derive.markov.zhurbin.graph import Graph
-from derive.markov.zhurbin.outline import SOLVED
-from derive.markov.zhurbin.polynomials import Polynomials
-from derive.markov.zhurbin.solution import Solution
+from derive.markov.papers.outline import SOLVED
+from derive.markov.papers.zhurbin.given import Given
+from derive.markov.papers.zhurbin.graph import Graph
+from derive.markov.papers.zhurbin.polynomials import Polynomials
+from derive.markov.papers.zhurbin.solution import Solution
 from derive.prover.claims import Claim, Theory
 
 
@@ -42,6 +42,6 @@ class Instance:
     def _solved(self) -> list[Claim]:
         if self.n > SOLVED:
             return []
-        from derive.markov.zhurbin.solver import solved  # a large n is spared these imports
+        from derive.markov.papers.zhurbin.solver import solved  # a large n is spared these imports
 
         return solved(self.given)

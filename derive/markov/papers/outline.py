@@ -1,8 +1,8 @@
-"""The steps of the paper, with the claims of its proof file that belong to each."""
+"""The steps of each paper, with the claims of its proof file that belong to each."""
 
 from dataclasses import dataclass
 
-MAX_N = 150
+MAX_N = 150  # units, in Zhurbin's paper
 LISTED = 6  # up to this n every state is listed; past it, one state stands for each level
 SOLVED = 20  # up to this n the general solver finds the solution afresh
 NESTED = 12  # up to this n the nested sums are written out and evaluated
@@ -20,7 +20,7 @@ def _step(key: str, equations: str, title: str, general: str = "") -> Step:
     return Step(key, equations, title, tuple(general.split()))
 
 
-STEPS = (
+_ZHURBIN = (
     _step("levels", "(1), (2)", "states and levels", "states"),
     _step("system", "(3), (5)", "the full system"),
     _step("jumps", "(6)-(9)", "equal chances in a level", "level_range neighbour inflow levels"),
@@ -50,3 +50,30 @@ STEPS = (
         "first_equation last_equation jump_row row_sums row_thirds coefficient",
     ),
 )
+
+_EMELYANOV = (
+    _step("embedded", "(1)-(4)", "the embedded chain", "rows"),
+    _step("minors", "(5), (6)", "its minors", "minor0 minor1 minor2 stationary"),
+    _step("times", "(7)", "mean times of a cycle"),
+    _step("availability", "(8)-(11)", "availability, states", "positive availability"),
+    _step("entries", "(12), (13)", "entries and returns", "entries"),
+    _step("mttf", "(14)-(21)", "mean times to failure", "certain first_step"),
+    _step("ways", "(22)", "ways of first failing", "inverse ways"),
+    _step("exponential", "", "the seven-state chain", "exponential"),
+    _step("numbers", "", "values"),
+    _step("slips", "(7), (21)", "slips in our copy", "copied_cycles copied_mttf"),
+)
+
+_LOBATY = (
+    _step("density", "(1)-(4)", "density and probability", "antiderivative balance gaussian"),
+    _step("causes", "(5)-(9)", "one step in time", "unmoved causes"),
+    _step("matrices", "", "the matrices", "reduced degree"),
+    _step("intensities", "(10), (13)", "the intensities", "pick added feeders topology"),
+    _step("step", "(11), (12)", "the limit of the step", "step"),
+    _step("example", "", "the example"),
+    _step("joint", "", "the joint chain"),
+    _step("influence", "", "the ranking"),
+    _step("slips", "(6)", "slips in our copy", "printed_inputs"),
+)
+
+PAPERS = {"zhurbin": _ZHURBIN, "emelyanov": _EMELYANOV, "lobaty": _LOBATY}

@@ -7,10 +7,10 @@ from derive.kernel.terms import number, times
 from derive.markov.equations import term_of
 from derive.markov.findings import Request
 from derive.markov.model import Graph, Model
+from derive.markov.papers.outline import LISTED
+from derive.markov.papers.zhurbin.given import LAMBDA, MU, Given, T
+from derive.markov.papers.zhurbin.units import Units
 from derive.markov.questions import Questions
-from derive.markov.zhurbin.given import LAMBDA, MU, Given, T
-from derive.markov.zhurbin.outline import LISTED
-from derive.markov.zhurbin.units import Units
 from derive.prover.claims import Claim
 
 

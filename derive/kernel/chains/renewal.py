@@ -1,0 +1,193 @@
+"""A chain with timers, by its cycles from one regeneration to the next.
+
+A state has at most one timer. That starts when the state is entered, unless an arrow with a rate
+leads there from a state with the same timer. When it ends, one of the state's *endings* is taken.
+A cycle lasts as long as one run of a timer, or one stay in a state that has none.
+
+Long-run averages and means up to absorption depend only on where the cycles lead and on their mean
+lengths. So they are those of the chain that has a state for each kind of cycle, and for rates the
+chance of each jump over the mean length.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from types import MappingProxyType
+from typing import Literal
+
+from derive.kernel.chains import graph
+from derive.kernel.chains.chain import (
+    Arrow,
+    Chain,
+    Kind,
+    Symbol,
+    T,
+    chain,
+    quantity,
+    solved_by,
+    symbols_of,
+)
+from derive.kernel.chains.timers import Timer, mean
+from derive.kernel.domain import conditions
+from derive.kernel.errors import require
+from derive.kernel.normal import NormalForm
+from derive.kernel.terms import ONE, ZERO, Term, eq, join, make
+from derive.kernel.theorem import Sealed, Theorem, _seal, _theorem
+
+RENEWAL = "limits and hitting times of a Markov renewal process"
+
+Ending = tuple[int, int, Timer, Term]  # with its chance
+Weights = Mapping[int, Term]
+
+
+class Process(Sealed):
+    arrows: tuple[Arrow, ...]
+    endings: tuple[Ending, ...]
+    timers: Mapping[int, Timer]  # of the states that have one
+    proper: tuple[Term, ...]  # that its rates and chances are positive, and its laws are laws
+    symbols: tuple[Term, ...]
+    _cycles: dict[int, Cycle]
+
+
+class Cycle(Sealed):
+    """From a regeneration in one state. Where `needs` hold, every term in it is positive."""
+
+    process: Process
+    length: Term
+    spent: Weights  # the mean time in each state
+    ended: Weights  # the chance that the timer ends there
+    jumps: Weights  # the chance that the next cycle starts there
+    needs: tuple[Term, ...]
+    premises: tuple[Theorem, ...]
+
+
+class Renewal(Sealed):
+    process: Process
+    cycles: Mapping[
+        int, Cycle
+    ]  # those that can come after the start; a state with no exit has none
+    chain: Chain
+
+
+def process(arrows: Iterable[Arrow], endings: Iterable[Ending]) -> Process:
+    arrows = tuple((int(i), int(j), rate) for i, j, rate in arrows)
+    endings = tuple((int(i), int(j), of, chance) for i, j, of, chance in endings)
+    timers, chances = {i: of for i, _, of, _ in endings}, dict[int, Term]()
+    for i, _, of, chance in endings:
+        require(type(of) is Timer and of is timers[i], "a state has one timer at most")
+        graph.gather(chances, i, chance)
+    gaps = NormalForm(lambda _: False).of([whole - 1 for whole in set(chances.values())])
+    require(not any(gaps), "the chances of a state's endings do not add up to one")
+    require(all(i != j for i, j, _ in arrows), "an arrow with a rate leads to another state")
+    sizes = list(dict.fromkeys([*(a[2] for a in arrows), *(e[3] for e in endings)]))
+    used = dict.fromkeys(timers.values())
+    return _seal(
+        Process,
+        arrows=arrows,
+        endings=endings,
+        timers=MappingProxyType(timers),
+        proper=(*(make(">", x, 0) for x in sizes), *(need for of in used for need in of.proper)),
+        symbols=symbols_of([*sizes, *(symbol for of in used for symbol in of.symbols)]),
+        _cycles={},
+    )
+
+
+def _cycle(of: Process, start: int, solve: Callable[[Term], Theorem]) -> Cycle:
+    timer, needs, premises = of.timers.get(start), list(of.proper), []
+    inside = {i for i, own in of.timers.items() if own is timer} or {start}
+    during = chain((arrow for arrow in of.arrows if arrow[0] in inside), start)
+    states, spent = [i for i in during.rows if i in inside], []
+    if timer is None:
+        spent.append(ONE / join("add", (rate for _, _, rate in during.arrows)))
+    else:
+        for state in states:
+            known = solved_by(solve, quantity("c", during, "until", {state: ONE}))
+            require(all(T not in h.free for h in known.hypotheses), "it holds at some times only")
+            value, more = mean(timer, known.statement.args[1])
+            spent.append(value)
+            premises.append(known)
+            needs += [*known.hypotheses, *more, *conditions(value)]
+    endings = [ending for ending in of.endings if ending[0] in states]
+    form = NormalForm(lambda _: False)
+    terms = [*spent, *(a[2] for a in during.arrows), *(e[3] for e in endings)]
+    value_of = dict(zip(terms, form.of(terms), strict=True))
+    times = {state: value_of[time] for state, time in zip(states, spent, strict=True)}
+    # The chance of being in a state at the end is that at the start, plus inflow, minus outflow.
+    last = {state: form.constant(int(state == start)) for state in during.rows}
+    for i, j, rate in during.arrows:
+        flow = times[i] * value_of[rate]
+        last[i], last[j] = last[i] - flow, last[j] + flow
+    jumps = {state: chance for state, chance in last.items() if state not in inside}
+    for i, j, _, chance in endings:
+        graph.gather(jumps, j, last[i] * value_of[chance])
+    ended = {state: last[state] for state in states if timer}
+    tables = {
+        name: MappingProxyType({i: form.term(form.reduced(table[i])) for i in sorted(table)})
+        for name, table in (("spent", times), ("ended", ended), ("jumps", jumps))
+    }
+    length = form.term(form.reduced(graph.total(times.values())))
+    fields = {"needs": tuple(dict.fromkeys(needs)), "premises": tuple(premises)}
+    return _seal(Cycle, process=of, length=length, **tables, **fields)
+
+
+def renewal(of: Process, start: int, solve: Callable[[Term], Theorem]) -> Renewal:
+    """`solve` gives `quantity = formula` for the time spent in a state while a timer runs."""
+    require(type(of) is Process, "not a process")
+    leaving, cycles, queue = {each[0] for each in (*of.arrows, *of.endings)}, {}, [start]
+    for state in queue:  # the list grows
+        if state in leaving and state not in cycles:
+            if state not in of._cycles:
+                of._cycles[state] = _cycle(of, state, solve)
+            cycles[state] = of._cycles[state]
+            queue += cycles[state].jumps
+    arrows = [arrow for arrow in of.arrows if arrow[0] in cycles and arrow[0] not in of.timers]
+    for i in sorted(cycles.keys() & of.timers.keys()):
+        arrows += [(i, j, p / cycles[i].length) for j, p in cycles[i].jumps.items() if j != i]
+    ordered = MappingProxyType(dict(sorted(cycles.items())))
+    return _seal(Renewal, process=of, cycles=ordered, chain=chain(arrows, start))
+
+
+def _named(name: str, kind: Kind, of: Process, *terms: Term) -> Term:
+    symbols = symbols_of([*of.symbols, *terms])
+    return _seal(Symbol, name=name, kind=kind, parameters=symbols, shown=0)()
+
+
+def of_cycle(
+    name: str, cycle: Cycle, what: Literal["spent", "jumps"], states: Iterable[int]
+) -> Theorem:
+    """The mean time in some states during a cycle, or the chance that the next starts in one."""
+    require(type(cycle) is Cycle and what in ("spent", "jumps"), "not a measure of a cycle")
+    table: Weights = getattr(cycle, what)
+    value = join("add", (table[state] for state in sorted(table.keys() & states)))
+    return _theorem(eq(_named(name, "total", cycle.process), value), cycle.needs, *cycle.premises)
+
+
+def renewed(
+    name: str, of: Renewal, kind: Kind, weights: Weights, counts: Weights
+) -> tuple[Theorem, list[Theorem]]:
+    """`reward = quantity of the chain`, and the theorems that give that quantity its meaning.
+
+    The reward grows at the rate `weights[i]` in a state, and by `counts[i]` when a timer ends there.
+    Its `limit` is its long-run average per unit of time, and its `total` the mean of its last value.
+    """
+    require(type(of) is Renewal and kind in ("limit", "total"), "not a reward of a process")
+    rates = {}
+    for state in of.chain.rows:
+        cycle = of.cycles[state] if state in of.process.timers else None
+        each = {weights.get(i, ZERO) for i in (cycle.spent if cycle else [state])}
+        if cycle and (len(each) > 1 or not counts.keys().isdisjoint(cycle.ended)):
+            pairs = (weights, cycle.spent), (counts, cycle.ended)
+            gains = (w[i] * x for w, table in pairs for i, x in table.items() if i in w)
+            rates[state] = join("add", gains) / cycle.length
+        elif each != {ZERO}:
+            [rates[state]] = each
+    given, equal = [*weights.values(), *counts.values()], quantity(name, of.chain, kind, rates)
+    needs = [*conditions(*given), *(need for cycle in of.cycles.values() for need in cycle.needs)]
+    premises = [theorem for cycle in of.cycles.values() for theorem in cycle.premises]
+    facts = [
+        _theorem(x, needs, *premises) for x in (of.chain.positive, *conditions(*rates.values()))
+    ]
+    signs = [*needs, *(make(">", x, 0) for x in given if x != ONE)]
+    facts += [_theorem(make(">", x, 0), signs, *premises) for x in rates.values() if x not in given]
+    function = _named(name, kind, of.process, *given)
+    return _theorem(eq(function, equal), needs, *premises, cites=RENEWAL), facts

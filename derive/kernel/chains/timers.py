@@ -1,0 +1,113 @@
+"""Timers: positive random times with a finite mean, and the mean value of a function of one.
+
+    fixed(d), gamma(shape, rate), uniform(low, high)    as in any textbook
+    any(mean), any()                                    a distribution of which no more is known
+
+For each value of its symbols, a timer of the law `any` has some one such distribution. No rule says
+which, so what is proved holds for all.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from math import factorial
+
+from derive.kernel.chains.chain import Symbol, T, symbols_of
+from derive.kernel.chains.laplace import Expansion
+from derive.kernel.errors import require
+from derive.kernel.normal import NormalForm
+from derive.kernel.rational import Ratio
+from derive.kernel.terms import ONE, Term, fresh, join, make, power, replace, variable
+from derive.kernel.theorem import Sealed, _seal
+
+_COUNTS = {"fixed": (1,), "gamma": (2,), "uniform": (2,), "any": (0, 1)}  # of parameters
+
+
+class Timer(Sealed):
+    law: str
+    parameters: tuple[Term, ...]
+    symbols: tuple[Term, ...]
+    proper: tuple[Term, ...]  # the conditions under which the law is one
+    names: tuple[str, str]  # of its transform and its mean, for printing
+    _means: dict[Term, Mean]
+
+
+class Mean(Symbol):
+    """The mean of `body`, with the timer's time for t."""
+
+    timer: Timer
+    body: Term
+
+
+def timer(law: str, given: Iterable[Term], names: tuple[str, str] = ("g", "nu")) -> Timer:
+    parameters = tuple(given)
+    require(len(parameters) in _COUNTS.get(law, ()), "not a distribution")
+    proper = tuple(make(">", parameter, 0) for parameter in parameters)
+    if law == "uniform":
+        proper = make(">=", parameters[0], 0), make(">", parameters[1] - parameters[0], 0)
+    fields = {"parameters": parameters, "symbols": symbols_of(parameters), "proper": proper}
+    return _seal(Timer, law=law, names=names, _means={}, **fields)
+
+
+def _symbol(of: Timer, name: str, body: Term, *own: Term) -> Mean:
+    if body not in of._means:
+        fields = {"name": name, "parameters": (*own, *of.symbols), "shown": len(own)}
+        of._means[body] = _seal(Mean, timer=of, body=body, **fields)
+    return of._means[body]
+
+
+def _mean_time(of: Timer) -> Term:
+    if not of.parameters:
+        return _symbol(of, of.names[1], T)()
+    first, last = of.parameters[0], of.parameters[-1]
+    return {"gamma": first / last, "uniform": (first + last) / 2}.get(of.law, first)
+
+
+def _moment(of: Timer, k: int, b: Term) -> Term:
+    """The mean of t^k*exp(-b*t), for b > 0: up to its sign, a derivative of the transform."""
+    if of.law == "gamma":
+        shape, rate = of.parameters
+        rising = join("mul", (shape + i for i in range(k)))
+        return rising / power(rate + b, k) * (rate / (rate + b)) ** shape
+    if of.law == "uniform":
+        low, high = (
+            make("exp", -(b * x))
+            * join("add", (power(b * x, m) / factorial(m) for m in range(k + 1)))
+            for x in of.parameters
+        )
+        return (low - high) * factorial(k) / (b ** (k + 1) * (of.parameters[1] - of.parameters[0]))
+    s = fresh(variable("s"), of.symbols)
+    derivative = _symbol(of, of.names[0] + "'" * k, power(-T, k) * make("exp", -(s * T)), s)(b)
+    return -derivative if k % 2 else derivative
+
+
+def mean(of: Timer, function: Term) -> tuple[Term, list[Term]]:
+    """The mean of a closed form in t, and the conditions for it beyond the form's own.
+
+    The form has to grow no faster than t. If it has a sine or a sum over roots, it has to be free of
+    symbols, and its mean is only named.
+    """
+    if of.law == "fixed":
+        return replace(function, {T: of.parameters[0]}), []
+    form = NormalForm(lambda _: False)
+    expansion = Expansion(function, form)
+    if any(wave and wave[0].op not in ("cosh", "sinh") for *_, wave in expansion):
+        require(function.free == {T}, "this mean has no closed form")
+        return _symbol(of, f"{of.names[1]}_{len(of._means) + 1}", function)(), []
+    terms, needs = [], []
+    for c, k, b in _exponentials(expansion, form):
+        require(b or k < 2, "this mean may be infinite")
+        factor = _moment(of, k, form.term(b)) if b else _mean_time(of) if k else ONE
+        terms.append(form.term(c / expansion.bottom) * factor)
+        needs += [make(">", form.term(b), 0)] * bool(b)
+    return join("add", terms), needs
+
+
+def _exponentials(expansion: Expansion, form: NormalForm) -> Iterator[tuple[Ratio, int, Ratio]]:
+    for c, k, b, wave in expansion:
+        if wave is None:
+            yield c, k, b
+            continue
+        half = c / form.constant(2)
+        yield half, k, b - wave[1]
+        yield half if wave[0].op == "cosh" else -half, k, b + wave[1]

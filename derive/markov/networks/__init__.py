@@ -1,0 +1,1 @@
+"""Networks of subsystems, whose failures pass on along links."""

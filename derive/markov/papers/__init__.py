@@ -1,0 +1,1 @@
+"""The papers: each derived from its model, and compared with its proof file."""

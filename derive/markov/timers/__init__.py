@@ -1,0 +1,1 @@
+"""Models with timers: repairs and other delays of any distribution."""

@@ -1,0 +1,125 @@
+"""Means over a timer's distribution by mpmath's quadrature. Their error bounds are estimates."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import mpmath
+from flint import arb, ctx, fmpq
+
+from derive.kernel.chains import timers
+from derive.kernel.chains.chain import T
+from derive.kernel.numeric import Evaluator, Unsure
+from derive.kernel.terms import Term, replace, subterms, variable
+from derive.markov.model import Timer
+
+Real = Any  # an mpmath number
+_GUARD = 20  # bits
+_MAX_PANELS = 40  # on each side
+_MAX_HALVINGS = 12
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """A distribution in a variable z in which its bulk is near 0, and about 1 wide."""
+
+    time: Callable[[Real], Real]
+    weight: Callable[[Real], Real]  # the density, up to a factor
+    ends: tuple[Real, Real] = (-mpmath.inf, mpmath.inf)
+
+
+def _bell(z: Real) -> Real:
+    return mpmath.exp(-z * z / 2)
+
+
+def _shape(law: str, a: Real, b: Real) -> _Shape:
+    exp = mpmath.exp
+    match law:
+        case "weibull":
+            return _Shape(lambda z: b * exp(z / a), lambda z: exp(z - exp(z)))
+        case "lognormal":
+            return _Shape(lambda z: exp(a + b * z), _bell)
+        case "normal":
+            return _Shape(lambda z: a + b * z, _bell, (-a / b, mpmath.inf))
+        case "uniform":
+            return _Shape(lambda z: a + (b - a) * z, lambda _: 1, (0, 1))
+    width = 1 / mpmath.sqrt(max(a, 1))
+    return _Shape(
+        lambda z: a / b * exp(width * z), lambda z: exp(a * (width * z + 1 - exp(width * z)))
+    )
+
+
+def _panel(
+    f: Callable[[Real], Real], a: Real, b: Real, floor: Real, depth: int
+) -> tuple[Real, Real]:
+    """An integral and its error. mpmath's tolerance is absolute, so the function is scaled."""
+    scale = max(floor, *(abs(f(x)) for x in (a, (a + b) / 2, b))) or 1
+    value, error = mpmath.quad(
+        lambda z: f(z) / scale, sorted([a, b]), method="gauss-legendre", error=True, maxdegree=6
+    )
+    if error < mpmath.eps * 2**_GUARD or depth == _MAX_HALVINGS:
+        return value * scale, error * scale
+    halves = [_panel(f, end, (a + b) / 2, scale, depth + 1) for end in (a, b)]
+    return halves[0][0] + halves[1][0], halves[0][1] + halves[1][1]
+
+
+def _integral(f: Callable[[Real], Real], ends: tuple[Real, Real]) -> arb:
+    """Outwards from 0 in panels that double, until one adds nothing."""
+    total = error = mpmath.mpf(0)
+    for end in ends:
+        near = mpmath.mpf(0)
+        for k in range(_MAX_PANELS):
+            if near == end:
+                break
+            far = mpmath.sign(end) * min(mpmath.mpf(2) ** k, abs(end))
+            part, doubt = _panel(f, near, far, abs(total), 0)
+            total, error, near = total + part, error + doubt, far
+            if abs(part) < abs(total) * mpmath.eps and abs(f(far)) <= abs(part):
+                break
+        else:
+            raise Unsure("an integral does not settle")
+    return arb(_ball(total), _ball(error + abs(total) * mpmath.eps * 2**_GUARD))
+
+
+def _ball(x: Real) -> arb:
+    sign, mantissa, exponent, _ = x._mpf_
+    return arb((int(-mantissa if sign else mantissa), int(exponent)))
+
+
+def _real(x: fmpq | arb) -> Real:
+    return mpmath.mpf(tuple(map(int, arb(x).mid().man_exp())))
+
+
+def means_in(term: Term) -> list[Term]:
+    """The parts that stand for a mean over some timer's distribution."""
+    return [part for part in subterms(term) if isinstance(part.label, timers.Mean)]
+
+
+class Quadrature:
+    """Evaluates terms that hold means, at Arb's current precision."""
+
+    def __init__(self, given: Mapping[timers.Timer, Timer]) -> None:
+        self._given, self._mean = given, cache(self._integrated)
+
+    def suits(self, term: Term) -> bool:
+        return all(self._given[mean.label.timer].law != "any" for mean in means_in(term))
+
+    def value(self, term: Term) -> arb:
+        names = {mean: variable(f"?{i}") for i, mean in enumerate(means_in(term))}
+        point = {name: self._mean(mean, ctx.prec) for mean, name in names.items()}
+        return arb(Evaluator(steps=10**8).value(replace(term, names), point))
+
+    def _integrated(self, mean: Term, bits: int) -> arb:
+        timer, judge = self._given[mean.label.timer], Evaluator(steps=10**9)
+        body = replace(mean.label.body, dict(zip(mean.label.parameters, mean.args, strict=True)))
+        with mpmath.workprec(bits):
+            first, second = (_real(judge.value(x, {})) for x in timer.arguments)
+            shape = _shape(timer.law, first, second)
+
+            def integrand(z: Real) -> Real:
+                with ctx.workprec(2 * bits):  # a time spent is a small difference at first
+                    value = judge.value(body, {T: _ball(shape.time(z))})
+                return _real(value) * shape.weight(z)
+
+            return _integral(integrand, shape.ends) / _integral(shape.weight, shape.ends)
