@@ -37,6 +37,7 @@ from derive.kernel.calculus import (
     continuity,
     decay,
     derivative,
+    difference_quotient,
     differentiated,
     same_function,
     vanishing,
@@ -54,6 +55,7 @@ from derive.kernel.terms import (
     make,
     number,
     over,
+    variable,
 )
 
 f = unknown("f", x)
@@ -148,6 +150,24 @@ def test_what_no_rule_differentiates(body):
 def test_only_a_derivative_is_differentiated():
     with refuses("not a derivative"):
         differentiated(x)
+
+
+@pytest.mark.parametrize("body", [x**3 * y, exp(x * y), log(x), x * variable("m")], ids=repr)
+@pytest.mark.parametrize("point", [x, y + 1, variable("m")], ids=repr)
+def test_a_derivative_is_the_limit_of_its_difference_quotient(body, point):
+    assert confirmations(difference_quotient(make("diff", bind(x, body), point)), points=12) >= 2
+
+
+def test_a_slope_from_one_side_is_no_derivative():
+    term = make("diff", bind(x, sqrt(x**2)), log(y))
+    theorem = difference_quotient(term)
+    assert states(theorem, theorem.statement, defined(term), gt(y, 0))
+    assert unmet(theorem, {y: 1}) == [defined(term)]
+
+
+def test_only_a_derivative_has_a_difference_quotient():
+    with refuses("not a derivative"):
+        difference_quotient(limit(x))
 
 
 def test_the_limit_of_a_constant():

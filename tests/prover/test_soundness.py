@@ -135,6 +135,21 @@ CALCULUS = [
     ("", "limit(1/t, t -> inf) > 0", "limit(1/t, t -> inf) >= 0"),
     ("", "0*limit(t, t -> inf) = 0", "0*limit(1/t, t -> inf) = 0"),
 ]
+FROM_ABOVE = [
+    ("", "limit(sqrt(h^2)/h, h -> 0+) = -1", "limit(sqrt(h^2)/h, h -> 0+) = 1"),
+    ("", "limit(exp(-1/h), h -> 0+) = 1", "limit(exp(-1/h), h -> 0+) = 0"),
+    ("", "limit(exp(-h), h -> 0+) = 0", "limit(exp(-h), h -> 0+) = 1"),
+    ("", "limit(sin(h)/h, h -> 0+) = 0", "limit(sin(h)/h, h -> 0+) = 1"),
+    ("", "limit((1 - exp(-a*h))/h, h -> 0+) = -a", "limit((1 - exp(-a*h))/h, h -> 0+) = a"),
+    ("", "limit(x, x -> 0+) = 1 for x = 1", "limit(x, x -> 0+) = 0 for x = 1"),
+    ("define c = x", "limit(c + 1, x -> 0+) = x + 1", "limit(c + 1, x -> 0+) = 1"),
+    ("", "limit(a/(a + h), h -> 0+) = 1", "limit(a/(a + h), h -> 0+) = 1 for a > 0"),
+    (
+        "",
+        "limit(limit(x/(x + y), x -> 0+), y -> 0+) = 1",
+        "limit(limit(x/(x + y), y -> 0+), x -> 0+) = 1",
+    ),
+]
 SYSTEM = """
 real X(k, t)
 assume X'(k, t) = -k*X(k, t) for all k = 1..2, t
@@ -169,6 +184,7 @@ PAIRS = [
     *INDUCTION,
     *HYPOTHESES,
     *CALCULUS,
+    *FROM_ABOVE,
     *CITED,
 ]
 
@@ -182,6 +198,11 @@ OUT_OF_SIGHT = [
     ("", "limit((-1)^n, n -> inf) = 1"),
     ("", "limit(sin(t), t -> inf) - limit(sin(t), t -> inf) = 0"),
     ("", "limit(exp(-t*sin(t)^2), t -> inf) = 0"),
+    ("", "limit(cos(h)/h, h -> 0+) = 0"),
+    ("", "limit(sqrt(-h), h -> 0+) = 0"),
+    ("", "limit(sin(1/h), h -> 0+) = 0"),
+    ("real f(x)", "limit(f(h), h -> 0+) = f(0)"),
+    ("real f(x)", "limit((f(h) - f(0))/h, h -> 0+) = f'(0)"),
     ("real f(x)", "diff(f(x), x) = diff(f(x), x)"),
     (SYSTEM, SOLUTION),
     (STARTED, "X(k, t) = exp(-k*t) for k = 1..3 by uniqueness"),

@@ -63,9 +63,7 @@ class Cycle(Sealed):
 
 class Renewal(Sealed):
     process: Process
-    cycles: Mapping[
-        int, Cycle
-    ]  # those that can come after the start; a state with no exit has none
+    cycles: Mapping[int, Cycle]  # from the start on; a state with no exit has none
     chain: Chain
 
 
@@ -167,11 +165,12 @@ def renewed(
 ) -> tuple[Theorem, list[Theorem]]:
     """`reward = quantity of the chain`, and the theorems that give that quantity its meaning.
 
-    The reward grows at the rate `weights[i]` in a state, and by `counts[i]` when a timer ends there.
-    Its `limit` is its long-run average per unit of time, and its `total` the mean of its last value.
+    The reward grows at the rate `weights[i]` in a state, and by `counts[i]` when a timer ends
+    there. Its `limit` is the mean of its long-run average per unit of time, and its `total` the
+    mean of its last value. If it may have none, the total is the chain's, which no rule computes.
     """
     require(type(of) is Renewal and kind in ("limit", "total"), "not a reward of a process")
-    rates = {}
+    weights, counts, rates = dict(weights), dict(counts), {}
     for state in of.chain.rows:
         cycle = of.cycles[state] if state in of.process.timers else None
         each = {weights.get(i, ZERO) for i in (cycle.spent if cycle else [state])}

@@ -15,7 +15,7 @@ from derive.kernel.theorem import Theorem, _seal, _theorem
 
 
 def staying(name: str, intensity: Term, integral: Term) -> tuple[Theorem, Theorem]:
-    """Its formula, from the integral of f since time 0, and its equation. The name is for printing."""
+    """Its formula, from the integral of f since time 0, and its equation. The name is printed."""
     at_zero = [replace(term, {T: ZERO}) for term in (intensity, integral)]
     parameters = (T, *symbols_of(at_zero))
     slope = differentiated(diff(integral, T))

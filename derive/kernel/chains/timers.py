@@ -33,7 +33,7 @@ class Timer(Sealed):
 
 
 class Mean(Symbol):
-    """The mean of `body`, with the timer's time for t."""
+    """The mean of `body`, with the timer's time for t. Where there is none, it is taken as 0."""
 
     timer: Timer
     body: Term
@@ -84,15 +84,15 @@ def _moment(of: Timer, k: int, b: Term) -> Term:
 def mean(of: Timer, function: Term) -> tuple[Term, list[Term]]:
     """The mean of a closed form in t, and the conditions for it beyond the form's own.
 
-    The form has to grow no faster than t. If it has a sine or a sum over roots, it has to be free of
-    symbols, and its mean is only named.
+    The form has to grow no faster than t. If it has a sine or a sum over roots, it has to be free
+    of symbols, and its mean is only named.
     """
     if of.law == "fixed":
         return replace(function, {T: of.parameters[0]}), []
     form = NormalForm(lambda _: False)
     expansion = Expansion(function, form)
     if any(wave and wave[0].op not in ("cosh", "sinh") for *_, wave in expansion):
-        require(function.free == {T}, "this mean has no closed form")
+        require(not symbols_of([replace(function, {T: ONE})]), "this mean has no closed form")
         return _symbol(of, f"{of.names[1]}_{len(of._means) + 1}", function)(), []
     terms, needs = [], []
     for c, k, b in _exponentials(expansion, form):

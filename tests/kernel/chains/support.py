@@ -74,7 +74,7 @@ def solution(model, kind):
 
 
 def confirm(term, answer):
-    kind = "transform" if term.label.kind == "at" else term.label.kind
+    kind = "transform" if term.label.kind in ("at", "until") else term.label.kind
     return conclude(eq(term, answer), solution(term.label.chain, kind))
 
 

@@ -19,6 +19,7 @@ from kernel.chains.support import (
 )
 from kernel.support import both, function, gt, ne, never, refuses, states, t, unknown, x
 
+from derive.kernel import logic
 from derive.kernel.chains.chain import (
     LIMITS,
     Chain,
@@ -29,7 +30,10 @@ from derive.kernel.chains.chain import (
     persists,
     quantity,
     same,
+    solved_by,
+    symbols_of,
 )
+from derive.kernel.chains.enclosure import enclosed
 from derive.kernel.definitions import interpret, unfold
 from derive.kernel.numeric import Unsure
 from derive.kernel.refutation import refute
@@ -190,3 +194,35 @@ def test_only_the_name_of_a_quantity_does_not_matter():
             same(term, other)
     with refuses("not a quantity of the kind"):
         same(term, of_state(model, "limit", 0))
+
+
+def test_the_time_until_t_is_not_taken_for_a_probability():
+    model = chain([(0, 1, ONE)], 0)
+    term = of_state(model, "until", 0)
+    assert term.args == (t,)
+    for misuse in (
+        lambda: kolmogorov(0, {0: term}),
+        lambda: persists(term),
+        lambda: same(term, of_state(model, "at", 0)),
+        lambda: next(enclosed([term], 20, [ONE])),
+    ):
+        with refuses("not a quantity of the kind"):
+            misuse()
+
+
+def test_a_rate_may_call_only_what_has_a_fixed_meaning():
+    term = of_state(chain(UNIT, 0), "at", 0)
+    assert symbols_of([c, term.label(x), c]) == (a, b, c, x)
+    copied = pickle.loads(pickle.dumps(term.label(x)))
+    for other in (term, copied, function([x], x)(a), term.label(unknown("f", x)(a))):
+        with refuses("in the model's symbols alone"):
+            symbols_of([other])
+
+
+def test_a_solver_has_to_answer_what_was_asked():
+    term, other = (of_state(chain(UNIT, 0), "limit", 0) for _ in range(2))
+    assert solved_by(lambda q: logic.assume(eq(q, a)), term).statement == eq(term, a)
+    wrong = (eq(other, a), eq(a, term), gt(term, a))
+    for answer in (None, eq(term, a), *map(logic.assume, wrong)):
+        with refuses("not the quantity that was asked for"):
+            solved_by(lambda _, answer=answer: answer, term)

@@ -24,7 +24,7 @@ from kernel.support import HALF, both, exp, gt, ne, refuses, sqrt, states, t, un
 
 from derive.kernel import logic
 from derive.kernel.chains.chain import LIMITS, chain, quantity
-from derive.kernel.chains.exact import conclude, verified
+from derive.kernel.chains.exact import conclude, conclude_quotient, verified
 from derive.kernel.chains.laplace import LAPLACE
 from derive.kernel.definitions import define
 from derive.kernel.errors import TooLarge
@@ -186,3 +186,63 @@ def test_the_domain_of_a_function_in_the_answer_stays_a_hypothesis():
 def test_a_huge_degree_is_refused():
     with refuses("too large to cancel", TooLarge):
         confirm(quantity("p", chain(UNIT, 0), "limit", {0: a ** (10**12)}), ZERO)
+
+
+def test_the_time_spent_until_t():
+    term = of_state(chain(UNIT, 0), "until", 1)
+    rising = a / (a + b) * (ONE - exp(-((a + b) * t)))
+    answer = (a * t - rising) / (a + b)
+    theorem = confirm(term, answer)
+    assert states(theorem, eq(term, answer), POSITIVE, ne(a + b, 0))
+    assert theorem.rests_on == {LAPLACE}
+    for wrong in (rising, answer + 1, answer * t, -answer):
+        with refuses("the answer is not that of the solution"):
+            confirm(term, wrong)
+    with refuses("the answer is not that of the solution"):
+        confirm(of_state(term.label.chain, "at", 1), answer)
+    with refuses("not a quantity of the kind"):
+        conclude(eq(term, a / (a + b)), solution(term.label.chain, "limit"))
+
+
+def quotient(answer, weight=ONE):
+    model = chain(UNIT, 0)
+    top, bottom = of_state(model, "limit", 0), quantity("q", model, "limit", {1: weight})
+    return conclude_quotient(eq(top / bottom, answer), solution(model, "limit"))
+
+
+def test_a_quotient_needs_a_positive_divisor():
+    theorem = quotient(b * c / (a * (a - b)), (a - b) / c)
+    divisor = theorem.statement.args[0].args[1]
+    assert states(theorem, theorem.statement, POSITIVE, ne(c, 0), gt(divisor, 0))
+    assert theorem.rests_on == {LIMITS}
+
+
+def test_the_dividend_of_a_quotient_may_vanish():
+    model = chain(UNIT, 0)
+    top, bottom = quantity("p", model, "limit", {1: a - b}), of_state(model, "limit", 1)
+    goal = eq(top / bottom, (a - b) ** 2 / (a - b))
+    assert ne(a - b, 0) in conclude_quotient(goal, solution(model, "limit")).hypotheses
+
+
+@pytest.mark.parametrize("answer", [a / b, -b / a, b / (a + b), ZERO])
+def test_a_wrong_quotient_is_rejected(answer):
+    with refuses("the answer is not that of the solution"):
+        quotient(answer)
+
+
+def test_a_quotient_is_of_two_quantities_of_the_solution():
+    model = chain(UNIT, 0)
+    p, solved = of_state(model, "limit", 0), solution(model, "limit")
+    for goal, given in ((gt(p / p, 0), solved), (eq(p, 1), solved), (eq(p / p, 1), solved.tops)):
+        with refuses("not an equation for a quotient"):
+            conclude_quotient(goal, given)
+    for other, reason in [
+        (of_state(chain(UNIT, 0), "limit", 0), "the solution is of another chain"),
+        (of_state(model, "at", 0), "not a quantity of the kind"),
+        (a, "not a quantity of the kind"),
+    ]:
+        for term in (p / other, other / p):
+            with refuses(reason):
+                conclude_quotient(eq(term, 1), solved)
+    with refuses("a denominator is zero"):
+        quotient(ZERO, a - a)
