@@ -5,6 +5,7 @@ is the greatest total of the resident sets of a job's processes, and is measured
 """
 
 import os
+import random
 import statistics
 import subprocess
 import sys
@@ -38,6 +39,7 @@ TARGETS = [
     ("paper -n 5", "import sympy", 3),
     ("check zhurbin.proof", "import sympy", 5),
     ("check 3,000 claims", "check 300 claims", 10),
+    ("one_link, 30,000 links", "one_link, 3,000 links", 10),
 ]
 
 
@@ -50,6 +52,17 @@ def many_claims(count):
             f"claim s{i}: sum(2*k + {i}, k = 1..n) = n*(n + {i + 1}) for n >= 0 by induction on n",
         ]
     return "\n".join(lines)
+
+
+def network(size):
+    """Three links for each subsystem, without a circle, and hardly two intensities alike."""
+    rng, links = random.Random(0), set()
+    while len(links) < 3 * size:
+        links.add(tuple(sorted(rng.sample(range(size), 2))))
+    heads = [f"subsystem s{i}" for i in range(size)] + [
+        f"link s{i} -> s{j}" for i, j in sorted(links)
+    ]
+    return "\n".join(f"{head} : {rng.uniform(1e-5, 1e-3):.6g}" for head in heads)
 
 
 def resident(pid):
@@ -87,16 +100,45 @@ def main(rounds):
         "check zhurbin.proof": [*DERIVE, "check", str(PROOF)],
         "check 300 claims": [*DERIVE, "check", "300.proof"],
         "check 3,000 claims": [*DERIVE, "check", "3000.proof"],
+        "one_link, 3,000 links": [
+            *DERIVE,
+            "solve",
+            "1000.model",
+            "--find",
+            "one_link",
+            "--at",
+            "10",
+        ],
+        "one_link, 30,000 links": [
+            *DERIVE,
+            "solve",
+            "10000.model",
+            "--find",
+            "one_link",
+            "--at",
+            "10",
+        ],
+        "cascade, 30,000 links": [
+            *DERIVE,
+            "solve",
+            "10000.model",
+            "--find",
+            "cascade",
+            "--at",
+            "10",
+        ],
     }
     with tempfile.TemporaryDirectory() as folder:
         for count in (300, 3000):
             Path(folder, f"{count}.proof").write_text(many_claims(count))
+        for size in (1000, 10000):
+            Path(folder, f"{size}.model").write_text(network(size))
         measure(jobs["paper -n 5"], folder)  # warms the caches
         runs = [{name: measure(job, folder) for name, job in jobs.items()} for _ in range(rounds)]
     seconds = {name: statistics.median(run[name][0] for run in runs) for name in jobs}
     for name in jobs:
         memory = max(run[name][1] for run in runs) / 2**20
-        print(f"{name:22}{seconds[name]:7.2f} s{memory:7.0f} MB")
+        print(f"{name:24}{seconds[name]:7.2f} s{memory:7.0f} MB")
     for name, yardstick, most in TARGETS:
         ratio = seconds[name] / seconds[yardstick]
         outcome = "met" if ratio <= most else "MISSED"

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import mpmath
 
-from derive.markov.questions import Questions
 from derive.read.given import Given
 from derive.read.problem import read_problem
 from derive.read.text import Source
+from derive.run.models import questions as asking
 
 DIGITS = 60
 
@@ -21,7 +21,7 @@ def read(text, name="m.model", **given):
 def solve(text, *questions, name="m.model", **given):
     """The findings by key, in this process."""
     model, request = read(text, name, **given)
-    asked = Questions(model, request)
+    asked = asking(model, request)
     return {found.key: found for q in questions for found in asked.answer(q).findings}
 
 

@@ -1,8 +1,8 @@
 """The normal form: a term as a quotient of polynomials in canonical atoms.
 
 Invariant: wherever the terms given are defined and everything in `assumed` holds, each normal
-form has a nonzero bottom and the value of its term. Only parts that have to be defined are
-visited. The oracle is not trusted: each thing it grants goes into `assumed`.
+form has a nonzero bottom and the value of its term, and every atom is defined. Only parts that have
+to be defined are visited. The oracle is not trusted: each thing it grants goes into `assumed`.
 """
 
 from collections.abc import Callable, Hashable, Sequence
@@ -35,12 +35,16 @@ class NormalForm(Atoms):
         self._anchors: dict[Hashable, int] = {}
         self._moved = False
 
-    def of(self, terms: Sequence[Term]) -> list[Ratio]:
-        """The normal forms of some terms, in one ring. Earlier results may now be stale."""
+    def of(self, terms: Sequence[Term], related: bool = True) -> list[Ratio]:
+        """The normal forms of some terms, in one ring. Earlier results may now be stale.
+
+        Unless `related`, the square of a root and the like are left as they stand.
+        """
         for _ in range(64):
             self._values, self._moved = {}, False
             try:
-                values = [self.reduced(self._value(term)) for term in terms]
+                values = [self._value(term) for term in terms]
+                values = list(map(self.reduced, values)) if related else values
             except RecursionError:
                 raise TooLarge("a formula is nested too deeply") from None
             except RingFull:

@@ -57,6 +57,7 @@ class Finding:
     verdict: Literal["proved", "numeric", "undecided"] = "proved"
     symbol: Term | None = None  # what it is called in a formula
     formula: Term | None = None
+    where: tuple[Term, ...] = ()  # equations that name some of its parts
     at_time: Term | None = None  # the formula at the one time that was asked for
     infinite: bool = False
     equation: bool = False  # its symbol is part of what it says

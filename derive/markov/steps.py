@@ -100,7 +100,7 @@ class Explainer:
                 yield from _inversion([found.formula for found in findings if found.formula])
 
     def cycles(self, of: Renewal, states: Sequence[str], measured: bool = True) -> Iterator[Step]:
-        """The regeneration states, each timer's run, and then, if `measured`, the embedded chain."""
+        """The regeneration states, each timer's run and, if `measured`, the embedded chain."""
         names = tuple(states[i] for i in of.cycles)
         if not self._new(names, *(cycle.length for cycle in of.cycles.values())):
             return

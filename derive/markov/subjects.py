@@ -52,7 +52,7 @@ class Subject:
     @cached_property
     def cycles(self) -> Cycles:
         assert isinstance(self.model.structure, Graph)
-        return Cycles(self.model.structure, self.conditions)
+        return Cycles(self.model.structure, self.conditions, bool(self.model.symbols))
 
     def _study(self, graph: Graph, absorbing: bool = False, each: bool = True) -> Study:
         """For questions about `each` state, or else about the failed ones together."""

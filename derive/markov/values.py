@@ -23,7 +23,7 @@ from derive.markov.findings import Declined, Finding, Request, undecided
 from derive.markov.solving.study import MAX_SYMBOLS, at_time
 from derive.markov.solving.writing import shortest
 from derive.markov.subjects import Route
-from derive.markov.timers.cycles import is_printable
+from derive.markov.timers.cycles import is_printable, rewritten, spelt_out
 from derive.markov.timers.quadrature import Quadrature, means_in
 from derive.prover.shapes import numeral
 
@@ -67,7 +67,9 @@ class Values:
 
     def evaluated(self, key: str, term: Term, theorem: Theorem) -> Finding:
         """The same, with the formula's values."""
+        theorem, where = self._spelt(theorem) if self._quadrature else (theorem, ())
         found = self.stated(key, term, theorem)
+        found = replace(found, where=where) if where else found
         times = self._request.times if T in term.free else (T,)
         if not found.formula:
             return found
@@ -85,6 +87,17 @@ class Values:
             found = found if is_printable(formula) else replace(found, formula=None)
             return self._estimated([found], lambda: [means.value(formula)])[0]
         return self._valued(found, points)
+
+    def _spelt(self, theorem: Theorem) -> tuple[Theorem, tuple[Term, ...]]:
+        """With closed forms for transforms; in lowest terms, if that is shorter and no weaker."""
+        theorem, forms = spelt_out(theorem)
+        formula = theorem.statement.args[1]
+        rational = all(part.op != "exp" and part.op != "call" for part in subterms(formula))
+        if forms and rational and (short := _short(formula).statement.args[1]) != formula:
+            before, after = map(self._conditions.closed, (theorem, rewritten(theorem, short)))
+            if set(self._conditions.remaining(after)) <= set(before.hypotheses):
+                return after, ()
+        return theorem, tuple(forms) if formula.free else ()
 
     def family(self, theorem: Theorem, var: Term) -> Callable[[Fraction], Finding]:
         """From `term = formula` in t and one variable, the finding for any number in its place."""
@@ -226,7 +239,7 @@ def _short(term: Term) -> Theorem:
             form = NormalForm(lambda _: False)
             *_, value = form.of([*by_name(term.free), term])
             new = shortest(form, value)
-            best = new if new.size <= term.size or not term.free else term
+            best = new if new.size <= term.size or value.constant() is not None else term
     return algebra(eq(term, best), lambda _: False)
 
 

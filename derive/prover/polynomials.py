@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_mpoly, fmpz
 from derive.kernel.atoms import Atoms, Powers
 from derive.kernel.normal import NormalForm, Oracle
 from derive.kernel.rational import Ratio
-from derive.kernel.terms import ONE, Term, is_integer, join, literal, make, number, parts
+from derive.kernel.terms import ONE, Term, by_name, is_integer, join, literal, make, number, parts
 from derive.prover.shapes import added, scaled
 
 _K = TypeVar("_K", bound=Hashable)
@@ -146,7 +146,7 @@ def _dimensionless(form: Atoms, rows: list[list[int]]) -> list[int]:
 
 def simplified(term: Term, oracle: Oracle = lambda _: False) -> Term:
     form = NormalForm(oracle)
-    return readable(form, *form.of([term]))
+    return readable(form, form.of([*by_name(term.free), term])[-1])
 
 
 def _powers(form: Atoms, exponents: Sequence[int | fmpz]) -> list[int]:

@@ -58,7 +58,7 @@ def lines_of(source: Source, builder: Builder) -> Iterator[Line]:
 def _is_heading(keyword: re.Match[str]) -> bool:
     """Such as `Timer models, exercise 2`, which only begins with a keyword."""
     named = keyword[1].lower() in ("timer", "subsystem", "link", "phase")
-    return named and " " in keyword[2] and not re.search(r"[:=>→]", keyword[2])
+    return named and keyword[2].count(" ") > 1 and not re.search(r"[:=~(>→]", keyword[2])
 
 
 def _is_no_title(text: str, source: Source) -> bool:

@@ -45,7 +45,7 @@ def _value(shown: str, dollars: bool = True) -> str:
     """A number that the prover or mpmath has put into digits."""
     scaled = re.sub(r"e\+?(-?\d+)", r" \\cdot 10^{\1}", shown)
     scaled = re.sub(r"(\d+)/(\d+)", r"\\frac{\1}{\2}", scaled)
-    scaled = re.sub(r"(\d{55})(?=\d)", r"\1\\allowbreak ", scaled).replace("inf", r"\infty")
+    scaled = re.sub(r"(\d{30})(?=\d)", r"\1\\allowbreak ", scaled).replace("inf", r"\infty")
     return f"${scaled}$" if dollars else scaled
 
 

@@ -59,7 +59,11 @@ def _section(findings: Sequence[Finding], solved: Solved) -> Iterator[str]:
     shown = [found for found in findings if is_shown(found) and not found.roots]
     formulas = [f.formula if f.values else f.at_time or f.formula for f in shown]
     needs = list(dict.fromkeys(need for found in findings for need in found.conditions))
-    terms, definitions = named([*filter(None, formulas), *needs], solved.outline.symbols)
+    terms, definitions = named(
+        [*filter(None, formulas), *needs],
+        solved.outline.symbols,
+        (each for found in shown for each in found.where),
+    )
     short = dict(zip((found.key for found in shown), terms, strict=False))
     conditions = dict(zip(needs, map(text, terms[len(shown) :]), strict=True))
     shared = len({frozenset(found.conditions) for found in findings}) == 1

@@ -11,9 +11,16 @@ _LONG = 12  # symbols of a sum that is worth a name
 _MOST = 24  # names of one kind
 
 
-def named(formulas: Sequence[Term], symbols: Iterable[str]) -> tuple[list[Term], list[Term]]:
-    """The formulas with names in them, and the equations that say what the names stand for."""
-    naming = _Naming(list(formulas), set(symbols))
+def named(
+    formulas: Sequence[Term], symbols: Iterable[str], known: Iterable[Term] = ()
+) -> tuple[list[Term], list[Term]]:
+    """The formulas with names in them, and the equations that say what the names stand for.
+
+    The `known` equations name some parts already.
+    """
+    table = {each.args[1]: each.args[0] for each in known}
+    given = [replace(formula, table) if table else formula for formula in formulas]
+    naming = _Naming([*given, *(eq(name, part) for part, name in table.items())], set(symbols))
     naming.spell_roots()
     naming.name(
         ["omega", "w"], lambda part, count: part.op == "sqrt" and part.size > 4 and count > 1
@@ -41,7 +48,9 @@ def _long(part: Term, count: int) -> bool:
 class _Naming:
     def __init__(self, terms: list[Term], taken: set[str]) -> None:
         self.terms = terms  # the definitions are appended
+        calls = (part for term in terms for part in subterms(term) if part.op == "call")
         self._taken = taken | {var.name for term in terms for var in term.free}
+        self._taken |= {call.label.name for call in calls}
 
     def _names(self, stems: Sequence[str], count: int) -> list[str]:
         for stem in (*stems, stems[0] * 2):

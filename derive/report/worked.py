@@ -44,7 +44,11 @@ def results(section: Section, symbols: Sequence[str], subsystems: Sequence[str])
     too_long = [found for found, formula in pairs if len(text(formula)) > _LONGEST]
     equations = [eq(_left(f), formula) for f, formula in pairs if f not in too_long]
     needs = list(dict.fromkeys(need for found in kept for need in found.conditions))
-    terms, definitions = named([*equations, *needs], symbols)
+    terms, definitions = named(
+        [*equations, *needs],
+        [*symbols, *"P" * bool(subsystems)],
+        (each for found, _ in pairs if found not in too_long for each in found.where),
+    )
     valued = [
         f
         for f in kept

@@ -167,7 +167,8 @@ class _Run:
     def _suited(self, asked: list[str], outline: Outline, omitted: dict[str, str]) -> list[str]:
         name, table = self._given.name, self._given.table
         if "transient" in asked and READINGS[0] in outline.offered:
-            asked = [*(q for q in asked if q not in ("transient", *READINGS)), *READINGS]
+            each = (READINGS if question == "transient" else [question] for question in asked)
+            asked = list(dict.fromkeys(question for group in each for question in group))
         for question in (q for q in asked if q not in outline.offered):
             if f"steady_{question}" not in outline.offered:
                 there = ", ".join(outline.offered)

@@ -8,7 +8,7 @@ OUTPUT = Path(__file__).parents[2] / "output"
 
 
 def test_the_committed_output_is_fresh(derive, tmp_path):
-    done = derive("paper", env={"PYTHONHASHSEED": "random"})
+    done = derive("paper", "all", env={"PYTHONHASHSEED": "random"})
     assert done.returncode == 0
     assert re.search(r"\(20\)-\(24\) +substitution, Lemma 3 +6 proved +22 proved", done.stdout)
     assert "not a proof" in done.stdout
@@ -30,13 +30,37 @@ def test_the_article_and_its_formulas_fit_the_page(derive, tmp_path, typeset, n)
     typeset(article)
     tags = " ".join(re.findall(r"\\tag\{(.*?)\}", article))
     assert set(map(int, re.findall(r"\d+", tags))) >= {1, 2, 3, 5, *range(9, 14), *range(15, 25)}
-    formulas = (tmp_path / "o" / "zhurbin-formulas.tex").read_text()
-    names = re.findall(r"csname zhurbin@([^#\\]+)\\endcsname\{", formulas)
-    uses = "".join(f"\\begin{{equation}}\\zhurbin{{{name}}}\\end{{equation}}\n\n" for name in names)
+    names = formulas_fit(tmp_path / "o", "zhurbin", typeset)
     assert {"lemma3", "P", "solution-n"} <= set(names)
+
+
+def formulas_fit(folder, paper, typeset):
+    formulas = (folder / f"{paper}-formulas.tex").read_text()
+    names = re.findall(rf"csname {paper}@([^#\\]+)\\endcsname\{{", formulas)
+    uses = "".join(f"\\begin{{equation}}\\{paper}{{{name}}}\\end{{equation}}\n\n" for name in names)
     typeset(
         f"\\documentclass{{article}}\\usepackage{{amsmath}}\n{formulas}\\begin{{document}}\n{uses}\\end{{document}}"
     )
+    return names
+
+
+@pytest.mark.parametrize(
+    ("paper", "numbers", "slips"),
+    [
+        ("emelyanov", {*range(4, 20), 21, 22}, ["copied_cycles", "copied_mttf"]),
+        ("lobaty", {2, 3, 4, 5, 6, 9, 10, 11, 12, 13}, ["printed_inputs"]),
+    ],
+)
+def test_the_other_papers_fit_the_page(derive, tmp_path, typeset, paper, numbers, slips):
+    done = derive("paper", paper, "--json", "--out", "o")
+    claims = json.loads(done.stdout)["claims"]
+    assert done.returncode == 0
+    assert [claim["name"] for claim in claims if claim["verdict"] != "proved"] == slips
+    article = (tmp_path / "o" / f"{paper}.tex").read_text()
+    typeset(article)
+    tags = " ".join(re.findall(r"\\tag\{(.*?)\}", article))
+    assert set(map(int, re.findall(r"\d+", tags))) == numbers
+    assert formulas_fit(tmp_path / "o", paper, typeset)
 
 
 @pytest.mark.parametrize(
@@ -45,6 +69,7 @@ def test_the_article_and_its_formulas_fit_the_page(derive, tmp_path, typeset, n)
         (["-n", "0"], "from 1 to 150"),
         (["-n", "151"], "from 1 to 150"),
         (["-n", "x"], "a whole number is needed"),
+        (["lobaty", "-n", "4"], "no size to choose"),
         (["newton"], "no paper named newton"),
         (["--out", "output/zhurbin.tex/below"], "a file stands where a folder is needed"),
         (["--format", "pdf"], "texlive-latex-base"),

@@ -10,6 +10,7 @@ from chains import DIGITS, close, evaluate, expected, model_text, random_arrows,
 
 from derive.markov import values
 from derive.markov.solving import linear
+from derive.names import MEASURES
 from derive.report.text import text
 
 QUESTIONS = ["transient", "steady", *MEASURES]

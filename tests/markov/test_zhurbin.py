@@ -41,7 +41,9 @@ def test_every_step_is_proved(n):
 
 
 def test_the_outline_holds_every_claim_of_the_proof_file():
-    assert sorted(name for step in PAPERS["zhurbin"] for name in step.general) == sorted(THEORY.claims)
+    assert sorted(name for step in PAPERS["zhurbin"] for name in step.general) == sorted(
+        THEORY.claims
+    )
 
 
 def test_only_the_guessed_statements_rest_on_cited_theorems():

@@ -230,3 +230,41 @@ def test_names_over_numbers_beside_an_empty_column():
 def test_an_accent_may_be_a_character_of_its_own():
     model, _ = read("исправный -> отказ : 1\nотказ -> исправныи\u0306 : 2")
     assert model.states == ["исправный", "отказ"]
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "line", "cause"),
+    [
+        ("m.model", "set n = 3\n0 -> 1 : a\nk -> k-1 : b for k = n..1", 3, "smaller end first"),
+        ("m.model", "initial b\na -> b : 1\nb -> a : 1", 1, "not understood"),
+        ("m.model", "a b x\na -> b : 1", 1, "not understood"),
+        ("m.model", "a -> b : 0.001/h", 1, "seems to hold a unit"),
+        ("m.model", "a -> b : 0.5 per hour", 1, "seems to hold a unit"),
+        ("m.model", "a -> b : 1.0D-3", 1, "two readings"),
+        ("m.model", "a -> b : 2x10^-3", 1, "two readings"),
+        ("m.csv", "from,to,failure rate,repair rate\nup,down,0.1,2", 1, "are both rates"),
+        ("m.csv", "from,to,MTBF (h)\nup,down,1000\ndown,up,8", 1, "is a time"),
+        ("m.csv", "to/from,up,down\nup,,1\ndown,0.001,", 1, "transposed"),
+    ],
+)
+def test_what_would_be_misread_is_refused(name, typed, line, cause):
+    with pytest.raises(InputError, match=cause) as refusal:
+        read(typed, name)
+    assert refusal.value.line == line
+
+
+def test_a_value_that_merges_states_or_is_of_no_use_gets_a_warning():
+    [merged] = read("ok -> A : A\nok -> B : B", values=("A=1, B=1",))[0].warnings
+    assert "A and B are one state" in merged
+    [unused] = read("set lamda = 1\na -> b : lambda")[0].warnings
+    assert unused == "m.model:1: warning: nothing uses lamda; did you mean lambda?"
+
+
+def test_failed_states_by_a_range_with_a_condition():
+    model, _ = read("S[k] -> S[k+1] : a for k = 0..1\nfailed S[k] for k = 0..2, k >= 1")
+    assert failed(model) == ["S[1]", "S[2]"]
+
+
+def test_a_name_that_is_set_to_itself_stays_a_symbol():
+    model, _ = read("set a = 1, b = 2\nx -> y : a\ny -> x : b[1]", values=("a=a, b=b",))
+    assert arrows(model) == [("x", "y", "a"), ("y", "x", "b_1")]

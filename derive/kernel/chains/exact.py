@@ -129,7 +129,7 @@ def _divides(need: Term, nonzero: fmpq_mpoly, form: NormalForm) -> bool:
     """Whether a side condition says `b != 0` of a b whose factors all divide a nonzero number."""
     if need.op != "!=":
         return False
-    [value] = form.of([need.args[0] - need.args[1]])
+    [value] = form.of([need.args[0] - need.args[1]], related=False)
     rest, nonzero = value.top, nonzero.project_to_context(form.ring)
     while value and not (common := rest.gcd(nonzero)).is_constant():
         rest /= common

@@ -7,7 +7,7 @@ from derive.kernel.chains.chain import Chain, T
 from derive.kernel.domain import strict_parts
 from derive.kernel.errors import require
 from derive.kernel.normal import NormalForm
-from derive.kernel.rational import Ratio
+from derive.kernel.rational import Ratio, factorial_of
 from derive.kernel.terms import Term, fresh, replace, variable
 
 LAPLACE = "a rational Laplace transform has one inverse"
@@ -74,8 +74,11 @@ def transform(answer: Term, chain: Chain, form: NormalForm, scale: Ratio) -> Rat
 
     found, scale = form.zero, form.adopted(scale)
     for coefficient, power, decay, wave in terms:
-        part = image(*wave, s + decay) if wave else form.one / (s + decay)
-        for _ in range(power):
-            part = -part.derivative(s)
+        if wave:
+            part = image(*wave, s + decay)
+            for _ in range(power):
+                part = -part.derivative(s)
+        else:
+            part = form.constant(factorial_of(power)) / (s + decay) ** (power + 1)
         found += coefficient * (part * scale)
     return found / terms.bottom

@@ -104,7 +104,7 @@ def _cycle(of: Process, start: int, solve: Callable[[Term], Theorem]) -> Cycle:
             value, more = mean(timer, known.statement.args[1])
             spent.append(value)
             premises.append(known)
-            needs += [*known.hypotheses, *more, *conditions(value)]
+            needs += [*known.hypotheses, *more]
     endings = [ending for ending in of.endings if ending[0] in states]
     form = NormalForm(lambda _: False)
     terms = [*spent, *(a[2] for a in during.arrows), *(e[3] for e in endings)]

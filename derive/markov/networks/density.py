@@ -1,8 +1,8 @@
 """The Fokker-Planck-Kolmogorov equation of a subsystem's coordinate, and what follows from it.
 
-The density omega is that of the paths that are still in the structure, and gamma is what restoration
-adds to it. A subscript is a derivative. Omega and Gamma are antiderivatives in x, so an integral
-over all x is the limit of a difference.
+The density omega is that of the paths that are still in the structure, and gamma is what
+restoration adds to it. A subscript is a derivative. Omega and Gamma are antiderivatives in x, so an
+integral over all x is the limit of a difference.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -35,7 +35,7 @@ from derive.prover.polynomials import simplified
 from derive.prover.shapes import added, scaled
 
 X, PI = variable("x"), variable("pi")
-_FIELDS = ("Omega", "omega", "omega_x", "omega_x_x", "omega_t", "Gamma", "gamma", "J")
+_FIELDS = ("Omega", "omega", "omega_x", "omega_xx", "omega_t", "Gamma", "gamma", "J")
 MASS, DENSITY, SLOPE, CURVATURE, CHANGE, RESTORED, GAIN, FLUX = (
     Function(name, (X, T), False, 2)(X, T) for name in _FIELDS
 )

@@ -40,7 +40,7 @@ def intensities(network: Network, reading: str, targets: Sequence[Intensities]) 
 
 
 def matrices(network: Network) -> dict[str, Matrix]:
-    """Adjacency; incidence, with 1 where a link leaves and -1 where it enters; that without the 1s."""
+    """Adjacency; incidence, 1 where a link leaves and -1 where it enters; that without its 1s."""
     nodes, links = range(len(network.names)), network.links
     return {
         "V": tuple(tuple(int((i, j) in links) for j in nodes) for i in nodes),

@@ -1,4 +1,4 @@
-"""Intensities that are polynomial or exponential in t, and their integrals. The kernel checks these."""
+"""Intensities that are polynomial or exponential in t, and guesses at their integrals."""
 
 from fractions import Fraction
 from math import factorial
@@ -11,6 +11,7 @@ from derive.kernel.rational import Ratio
 from derive.kernel.terms import ONE, ZERO, Term, by_name, join, make, power, times
 from derive.markov.solving.writing import written
 from derive.prover.linear import constant
+from derive.prover.polynomials import multiplied_out
 from derive.prover.shapes import added, numeral, scaled
 
 MAX_POWER = 100  # of t
@@ -45,8 +46,13 @@ def gathered(intensity: Term) -> tuple[Term, Term]:
     if (value := constant(intensity)) is not None:
         return (plain := numeral(Fraction(value))), scaled(plain, T) if value else ZERO
     form, pieces = _pieces(intensity)
-    terms = [scaled(written(form, c), power(T, k), _decay(form, b)) for c, k, b in pieces]
+    terms = [scaled(_coefficient(form, c), power(T, k), _decay(form, b)) for c, k, b in pieces]
     return added(terms), added([_integral(form, *piece) for piece in pieces])
+
+
+def _coefficient(form: NormalForm, c: Ratio) -> Term:
+    """A sum of intensities stays a sum."""
+    return multiplied_out(form, c.top) if c.bottom.is_one() and len(c.top) > 1 else written(form, c)
 
 
 def _decay(form: NormalForm, b: Ratio) -> Term:
@@ -55,7 +61,7 @@ def _decay(form: NormalForm, b: Ratio) -> Term:
 
 def _integral(form: NormalForm, c: Ratio, k: int, b: Ratio) -> Term:
     if not b:
-        return scaled(written(form, c / form.constant(k + 1)), power(T, k + 1))
+        return scaled(_coefficient(form, c / form.constant(k + 1)), power(T, k + 1))
     series = (
         scaled(written(form, b**m / form.constant(factorial(m))), power(T, m)) for m in range(k + 1)
     )

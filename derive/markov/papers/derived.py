@@ -16,7 +16,7 @@ Checked = Claim | Finding
 
 
 class Derived:
-    """Each step of the outline is a method, which yields the solver's findings and claims on them."""
+    """Each step of the outline is a method, which yields findings and claims on them."""
 
     cross_check = None
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
-from derive.kernel.terms import ONE, ZERO, Term, eq, join
+from derive.kernel.terms import ONE, ZERO, Term, eq, join, make, variable
 from derive.markov.findings import Finding, Request
 from derive.markov.papers.derived import Checked, Derived, Load, plain
 from derive.markov.questions import Questions
@@ -116,7 +116,7 @@ class Instance(Derived):
         return list(zip(first, second, strict=True))
 
     def exponential(self) -> Iterator[Checked]:
-        assumptions = self.theory.claims["exponential"].conditions
+        assumptions = tuple(make(">", variable(f"mu_{i}"), 0) for i in (1, 2))
         for mine, theirs in self.markov:
             yield replace(mine, key=f"by_cycles[{mine.key}]")
             yield replace(theirs, key=f"seven_states[{mine.key}]")
@@ -126,7 +126,7 @@ class Instance(Derived):
 
     @cached_property
     def values(self) -> dict[str, list[Finding]]:
-        """The availability, and the mean time to failure from each start, for each kind of repair."""
+        """For each kind of repair, the availability and the mean times to failure."""
         found = {}
         for name, (first, second) in _LAWS.items():
             given = (*_SAMPLE, f"repair1={first}", f"repair2={second}")

@@ -59,7 +59,7 @@ _EMELYANOV = (
     _step("entries", "(12), (13)", "entries and returns", "entries"),
     _step("mttf", "(14)-(21)", "mean times to failure", "certain first_step"),
     _step("ways", "(22)", "ways of first failing", "inverse ways"),
-    _step("exponential", "", "the seven-state chain", "exponential"),
+    _step("exponential", "", "the seven-state chain"),
     _step("numbers", "", "values"),
     _step("slips", "(7), (21)", "slips in our copy", "copied_cycles copied_mttf"),
 )

@@ -1,5 +1,6 @@
 """Partial fractions of a Laplace transform. A polynomial in s is a `Ratio` with no s below."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
 from math import factorial
@@ -96,10 +97,20 @@ class Fractions:
             found.append((factor, m, top))
         return found
 
+    def _of_one_root(self, factor: Ratio, m: int, top: Ratio) -> Iterator[Mode]:
+        """The coefficients of the numerator in powers of a linear factor."""
+        for order in reversed(range(m)):
+            rest = self.remainder(top, factor)
+            yield Mode(factor, order, rest / self._form.constant(factorial(order)))
+            top = (top - rest) / factor
+
     def modes(self, value: Ratio) -> list[Mode]:
         """Multiplying by t is differentiating by -s, which takes off a repeated factor's powers."""
-        found = []
+        found: list[Mode] = []
         for factor, m, top in self.parts(value):
+            if m > 1 and self.degree(factor.top) == 1:
+                found += self._of_one_root(factor, m, top)
+                continue
             for order in reversed(range(1, m)):
                 scale = reduce(mul, [factor.derivative(self.s)] * order)
                 scale *= self._form.constant(factorial(order))

@@ -1,18 +1,22 @@
 """Quotients in a timer's transforms, gathered into brackets as in 1 + rho*(1 - g)."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
-from math import prod
+from math import factorial
 
 from flint import fmpq, fmpq_mpoly
 
 from derive.kernel.atoms import Atoms, collect
+from derive.kernel.errors import Refusal
+from derive.kernel.numeric import Evaluator
 from derive.kernel.rational import Ratio
 from derive.kernel.terms import ONE, Term, number, power, times
 from derive.prover.polynomials import fraction, irreducible, multiplied_out
 from derive.prover.shapes import added, numeral
 
 MAX_TERMS = 400  # of a quotient that is worth the search
+_USUAL = fmpq(3, 10)
 
 
 class Nesting:
@@ -49,11 +53,11 @@ class Nesting:
         """Ways to write it as coefficients times powers of one atom, or of 1 minus it."""
         for i in reversed(self._form.occurring(polynomial)):
             atom, groups = self._form.atoms[i].term, collect(polynomial, [i])
-            yield [(c.top, power(atom, k)) for (k,), c in sorted(groups.items())]
             if i in self._chances and groups.keys() == {(0,), (1,)}:
                 rest, slope = groups[0,].top, groups[1,].top
                 yield [(rest + slope, ONE), (-slope, ONE - atom)]
                 yield [(rest + slope, atom), (rest, ONE - atom)]
+            yield [(c.top, power(atom, k)) for (k,), c in sorted(groups.items())]
 
     def _sum(self, polynomial: fmpq_mpoly) -> Term:
         if len(polynomial) <= 2:
@@ -67,7 +71,7 @@ def _cost(coefficient: fmpq_mpoly, factor: Term) -> int:
     """About how many symbols their product takes."""
     factors = irreducible(coefficient)[1] if not coefficient.is_zero() else []
     sizes = (max(sum(map(bool, powers)), 1) for f, _ in factors for powers in f.monoms())
-    return sum(sizes) + (factor != ONE) + (factor.op == "add")
+    return sum(sizes) + (factor != ONE) + (factor.op == "add" and bool(factors))
 
 
 def _is_chance(term: Term) -> bool:
@@ -77,7 +81,17 @@ def _is_chance(term: Term) -> bool:
 
 
 def _usual(term: Term) -> fmpq:
-    """A repair is short beside the time between failures, so its transform is near 1."""
-    if term.op != "call":
-        return fmpq(3, 10)
-    return prod([fmpq(-1)] * term.label.name.count("'"), start=fmpq(999_999, 10**6))
+    """About its value where each symbol is 0.3 and each timer is exponential."""
+    if term.op == "call":
+        given = term.label.timer.parameters
+        mean, order = _usual(given[0]) if given else _USUAL, term.label.name.count("'")
+        if not term.label.shown:
+            return mean
+        slope: fmpq = (
+            (-mean) ** order * factorial(order) / (1 + mean * _usual(term.args[0])) ** (order + 1)
+        )
+        return slope
+    with suppress(Refusal, OverflowError, ValueError):
+        value = Evaluator().value(term, dict.fromkeys(term.free, _USUAL))
+        return value if isinstance(value, fmpq) else fmpq(*float(value).as_integer_ratio())
+    return _USUAL

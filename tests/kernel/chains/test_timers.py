@@ -7,7 +7,7 @@ from independent import holds, value
 from kernel.chains.support import POINT, a, b, c, s
 from kernel.support import HALF, TWO, cos, cosh, exp, ge, gt, refuses, sin, sinh, t, unknown, x
 
-from derive.kernel.chains.timers import Mean, Timer, mean, timer
+from derive.kernel.chains.timers import Mean, Timer, closed_form, mean, timer
 from derive.kernel.terms import ONE, ZERO, join, make, number, replace, subterms, variable
 
 # A law, its parameters, and a density with its support that it may have at `POINT`.
@@ -141,3 +141,34 @@ def test_timers_are_sealed():
     for cls in (Timer, Mean):
         with refuses("only the kernel makes"):
             cls()
+
+
+@pytest.mark.parametrize(("law", "parameters", "density", "support"), LAWS[:4])
+def test_a_named_transform_has_the_closed_form_of_its_law(law, parameters, density, support):
+    function = join("add", (t**k * exp(-(c * t)) for k in range(4)))
+    found, _ = mean(timer(law, parameters, named=True), function)
+    calls = [part for part in subterms(found) if part.op == "call"]
+    assert len(calls) == 4
+    for theorem in map(closed_form, calls):
+        assert all(holds(need, POINT) for need in theorem.hypotheses)
+        call, formula = theorem.statement.args
+        expected = float(value(integrated(call, density, support), POINT))
+        assert float(value(formula, POINT)) == pytest.approx(expected, rel=1e-8)
+
+
+def test_only_a_known_transform_at_the_timers_own_symbols_has_a_closed_form():
+    def call(law, parameters):
+        found, _ = mean(timer(law, parameters, named=True), t * exp(-(b * t)))
+        return next(part for part in subterms(found) if part.op == "call")
+
+    fixed = closed_form(call("fixed", [a]))
+    assert fixed.statement.args[1] == -(a * exp(-(b * a)))
+    assert fixed.hypotheses == (gt(a, 0), gt(b, 0))
+    for other in (
+        call("any", [a]),
+        replace(call("fixed", [a]), {a: c}),
+        a,
+        mean(timer("any", []), t)[0],
+    ):
+        with refuses("no closed form"):
+            closed_form(other)
