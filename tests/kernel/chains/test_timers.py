@@ -33,7 +33,7 @@ def integrated(term, *law):
     table = {}
     for call in (part for part in subterms(term) if part.op == "call"):
         point = {p: value(x, POINT) for p, x in zip(call.label.parameters, call.args, strict=True)}
-        table[call] = number(Fraction(average(call.label.body, *law, point)))
+        table[call] = number(Fraction(float(average(call.label.body, *law, point))))
     return replace(term, table)
 
 
