@@ -7,14 +7,25 @@ if TYPE_CHECKING:
     from derive.errors import InputError
     from derive.report.answers import Answer, Solution
     from derive.report.results import Report, Result
-    from derive.run.api import check, paper, solve
+    from derive.run.api import Model, check, paper, solve
 
-__all__ = ["Answer", "InputError", "Report", "Result", "Solution", "check", "paper", "solve"]
+__all__ = [
+    "Answer",
+    "InputError",
+    "Model",
+    "Report",
+    "Result",
+    "Solution",
+    "check",
+    "paper",
+    "solve",
+]
 
 _HOMES = {
     "Answer": "report.answers",
     "Solution": "report.answers",
     "solve": "run.api",
+    "Model": "run.api",
     "InputError": "errors",
     "Report": "report.results",
     "Result": "report.results",

@@ -30,15 +30,6 @@ def require_writable(folder: Path) -> None:
         raise _unwritable(folder, error) from None
 
 
-def require_ours(document: Path, mark: bytes, with_pdf: bool) -> None:
-    """Refuse to replace a document, or its PDF, unless it starts as those that derive writes do."""
-    ours = document.is_file() and document.read_bytes().startswith(mark)
-    for path in filter(
-        Path.exists, () if ours else [document, *[document.with_suffix(".pdf")] * with_pdf]
-    ):
-        raise InputError("is not this command's to replace; choose a folder with --out", str(path))
-
-
 def write_all(files: Mapping[Path, bytes]) -> None:
     """Replace these files only once all of them have been written beside their places."""
     drafts: dict[Path, Path] = {}

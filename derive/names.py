@@ -1,4 +1,4 @@
-"""Names that all layers share: Greek letters, spelt either way, and the questions to a model."""
+"""Names that all layers share: Greek letters, spelt either way, options, and questions."""
 
 import unicodedata
 from collections.abc import Sequence
@@ -13,6 +13,10 @@ def _spelt(letter: str) -> str:
 
 
 GREEK = {letter: _spelt(letter) for letter in _SMALL + _CAPITALS}
+
+FORMATS = ("tex", "pdf", "html")
+LANGUAGES = ("en", "ru")
+DETAILS = ("results", "steps", "full")
 
 # The questions about failure that have one number for an answer.
 MEASURES = (
@@ -37,6 +41,15 @@ OF_NETWORKS = (
     *("matrices", "intensity", "equations", "isolated", "one_link", "cascade"),
     *("influence", "joint", "density"),
 )
+TASKS = (
+    "equations",
+    "transient",
+    "steady",
+    "availability",
+    "steady_availability",
+    "reliability",
+    "mttf",
+)  # of an exercise
 QUESTIONS = tuple(dict.fromkeys((*OF_CHAINS, *OF_NETWORKS)))
 
 

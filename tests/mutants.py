@@ -102,6 +102,7 @@ def _is_true(claim):
     for whole in itertools.product(values, repeat=min(len(integers), 5)):
         point = {v: Fraction(2 + i, 7) for i, v in enumerate(reals)}
         point |= dict(zip(integers, map(Fraction, itertools.cycle(whole)), strict=False))
+        point |= {f: lambda *args: sum(args) + 1 for f in functions_in(*links, *hypotheses)}
         point |= {call.label: _function(call, body, point) for call, body in hints.items()}
         try:
             if not all(independent.holds(h, point) for h in plain):

@@ -16,6 +16,7 @@ def test_the_public_surface():
     assert derive.__all__ == [
         "Answer",
         "InputError",
+        "Model",
         "Report",
         "Result",
         "Solution",

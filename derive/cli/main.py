@@ -7,11 +7,12 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from typing import NoReturn
 
 from derive.errors import InputError
-from derive.names import QUESTIONS
+from derive.names import DETAILS, FORMATS, LANGUAGES, QUESTIONS, TASKS
 
 _STATUSES = (
     "Exit status: 0 if everything is as expected; 1 if something is refuted or undecided, or time "
@@ -62,8 +63,13 @@ def _parser() -> _Parser:
             name, help=purpose, description=purpose, epilog=_STATUSES, allow_abbrev=False
         )
         sub.add_argument("--out", metavar="DIR", help=f"the folder to write into (default: {out})")
-        sub.add_argument("--format", choices=("tex", "pdf"), help="write LaTeX, or LaTeX and PDF")
-        sub.add_argument("--lang", choices=("en",), default="en", help="the documents' language")
+        sub.add_argument(
+            "--format", choices=FORMATS, help="write LaTeX, LaTeX and PDF, or a web page"
+        )
+        sub.add_argument("--lang", choices=LANGUAGES, default="en", help="the documents' language")
+        sub.add_argument(
+            "--detail", choices=DETAILS, default="steps", help="how much working they show"
+        )
         sub.add_argument("--timeout", type=_seconds, metavar="SECONDS", help="for the whole run")
         sub.add_argument("--json", action="store_true", help="print JSON and nothing else")
         return sub
@@ -80,14 +86,41 @@ def _parser() -> _Parser:
     check = command("check", "prove each claim of a proof file, or find its wrong line", "here")
     check.add_argument("files", nargs="+", metavar="FILE", help="a .proof file")
     check.add_argument("--junit", metavar="FILE", help="also write the results as JUnit XML")
+    _option(check, "--model", "MODEL", "check equations and answers against this model")
+    _model_options(check)
+    _exercise_options(command("exercise", "make variants for a class, with a checked key", "here"))
     _solve_options(command("solve", "solve a Markov model, with every result checked", "here"))
     return parser
 
 
-def _solve_options(solve: argparse.ArgumentParser) -> None:
-    def option(flag: str, value: str, purpose: str, several: bool = False) -> None:
-        solve.add_argument(flag, metavar=value, help=purpose, action="append" if several else _Once)
+def _option(
+    command: argparse.ArgumentParser, flag: str, value: str, purpose: str, several: bool = False
+) -> None:
+    command.add_argument(flag, metavar=value, help=purpose, action="append" if several else _Once)
 
+
+def _model_options(command: argparse.ArgumentParser) -> None:
+    option = partial(_option, command)
+    option("--set", "NAME=VALUE", "a number or a formula for a symbol", several=True)
+    option("--assume", "CONDITION", "what is known of the symbols, as in 'p < 1'", several=True)
+    option("--start", "STATE", "the state at time 0 (default: the first)")
+    option("--failed", "STATE,...", "the failed states, or a condition on components", several=True)
+
+
+def _exercise_options(exercise: argparse.ArgumentParser) -> None:
+    purpose = "a model whose symbols get numbers (default: random graphs of three states)"
+    exercise.add_argument("model", nargs="?", metavar="MODEL", help=purpose)
+    exercise.add_argument("--variants", type=_whole, default=10, metavar="N", help="default: 10")
+    exercise.add_argument(
+        "--seed", type=_whole, default=1, help="the same seed gives the same variants"
+    )
+    _option(exercise, "--find", "WHAT,...", f"the tasks, of: {', '.join(TASKS)}", several=True)
+    _model_options(exercise)
+    exercise.set_defaults(detail="results")
+
+
+def _solve_options(solve: argparse.ArgumentParser) -> None:
+    option = partial(_option, solve)
     solve.add_argument(
         "model",
         nargs="?",
@@ -98,15 +131,12 @@ def _solve_options(solve: argparse.ArgumentParser) -> None:
         "--list", action="store_true", help="show the gallery's models, or the text of one"
     )
     option("--find", "WHAT,...", f"any of: {', '.join(QUESTIONS)}", several=True)
-    option("--set", "NAME=VALUE", "a number or a formula for a symbol", several=True)
-    option("--assume", "CONDITION", "what is known of the symbols, as in 'p < 1'", several=True)
     option("--at", "TIME", "the time at which to give values")
     option("--table", "FIRST..LAST[:STEP]", "print values over time as CSV")
     solve.add_argument(
         "--digits", type=_whole, default=15, metavar="D", help="significant digits (default: 15)"
     )
-    option("--start", "STATE", "the state at time 0 (default: the first)")
-    option("--failed", "STATE,...", "the failed states, or a condition on components", several=True)
+    _model_options(solve)
     option("--smallest", "NAME[=FIRST..LAST]", "find the least whole value that meets --require")
     option("--require", "BOUND", "as in 'availability >= 0.9999' or 'mttf >= 1e6'")
     option("--rare", "NAME,...", "the small symbols of a leading term", several=True)
@@ -120,7 +150,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("derive", import_module("importlib.metadata").version("kolmogorov-derive"))
         return 0
     if not options.command:
-        parser.error("a command is needed: paper, solve or check (see derive --help)")
+        parser.error("a command is needed: paper, solve, check or exercise (see derive --help)")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -15,7 +15,7 @@ def run(options: Namespace) -> int:
         raise InputError(f"-n is the number of units in zhurbin; {name} has no size to choose")
     n = 3 if options.n is None else options.n
     with terminal.progress() as progress:
-        outcomes = derive_papers(name, n, out, options.format == "pdf", clock, progress)
+        outcomes = derive_papers(name, n, out, terminal.style(options), clock, progress)
     report, numeric = merged(outcomes), outcomes[0].cross_check
     terminal.diagnose(report.claims, quiet=options.json)
     if options.json:

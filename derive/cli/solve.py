@@ -3,6 +3,7 @@
 import json
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from derive.cli import terminal
@@ -14,19 +15,26 @@ from derive.run.checking import Clock
 from derive.run.solving import gallery, solve_model, source_of
 
 
+def given_by(options: Namespace) -> Given:
+    """The model of any command that takes one."""
+    return Given(
+        model=source_of(options.model),
+        values=tuple(options.set or ()),
+        assume=tuple(options.assume or ()),
+        start=options.start,
+        failed=options.failed and ", ".join(options.failed),
+    )
+
+
 def run(options: Namespace) -> int:
     if options.list:
         return _list(options.model)
     if options.model is None:
         raise InputError("solve needs a model: a file, or a name from `derive solve --list`")
     clock, table = Clock(options.timeout), options.table is not None
-    document = options.format or ("tex" if options.out and not table else None)
-    given = Given(
-        model=source_of(options.model),
-        values=tuple(options.set or ()),
-        assume=tuple(options.assume or ()),
-        start=options.start,
-        failed=options.failed and ", ".join(options.failed),
+    document = terminal.style(options) if options.format or (options.out and not table) else None
+    given = replace(
+        given_by(options),
         expand=options.expand,
         times=() if options.at is None else (options.at,),
         table=options.table,

@@ -1,14 +1,16 @@
-"""What both commands print: progress, diagnostics, annotations and JSON."""
+"""What the commands print: progress, diagnostics, annotations and JSON."""
 
 import json
 import os
 import sys
 import time
+from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from derive.report.ci import annotation
 from derive.report.results import Result, as_json
+from derive.report.style import Style
 from derive.run.checking import Progress
 
 _QUIET = 3.0  # seconds between lines of progress, when standard error is not a terminal
@@ -33,6 +35,10 @@ def progress() -> Iterator[Progress]:
             last = time.monotonic()
 
     yield report
+
+
+def style(options: Namespace) -> Style:
+    return Style(options.format or "tex", options.lang, options.detail)
 
 
 def annotate(file: str | None, line: int | None, title: str, message: str, quiet: bool) -> None:

@@ -39,6 +39,8 @@ class Step:
     formulas: tuple[Term, ...] = ()  # statements of theorems
     groups: tuple[Group, ...] = ()
     count: int = 0  # of the states that it is about
+    again: bool = False  # a step of its kind has been explained before
+    rests_on: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ _MEAN_TIMES = {
     "mean_up_time": ("MUT", "steady_availability"),
     "mean_down_time": ("MDT", "steady_unavailability"),
 }
-_OTHER_NAMES = {"nu": ("omega", "w")}
+_OTHER_NAMES = {"nu": ("f", "phi")}
 _USUAL_IN_TIME = 24  # states, after merging
 _MAX_EQUATIONS = 2_000
 _MAX_EACH = 300  # states, where each needs a solution of its own

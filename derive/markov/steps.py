@@ -2,24 +2,28 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from derive.kernel import logic
 from derive.kernel.algebra import algebra
 from derive.kernel.chains.chain import Chain, Kind, T, chain, kolmogorov, quantity
 from derive.kernel.chains.renewal import Cycle, Renewal, of_cycle
 from derive.kernel.errors import TooLarge
+from derive.kernel.rational import Ratio
 from derive.kernel.terms import ONE, Function, Term, eq, join, subterms, times
+from derive.kernel.terms import replace as put
 from derive.kernel.theorem import Theorem
 from derive.markov.findings import Finding, Group, Step
-from derive.markov.model import Graph
+from derive.markov.model import Graph, Model
 from derive.markov.solving.study import Study
 from derive.markov.solving.writing import written
-from derive.markov.subjects import Route
+from derive.markov.subjects import Route, Subject
 from derive.markov.timers.cycles import is_printable, measures, tidied
 from derive.names import subscripts
 
 STEMS: dict[Kind, str] = {"at": "P", "transform": "F", "limit": "pi", "total": "tau"}
 _MOST = 12  # equations or formulas in one step
+_MOST_MERGED = 1_100  # states of a graph whose merged one is drawn
 _MOST_CYCLES = 4  # that are worked through
 _LONGEST = 1_200  # symbols of a formula in a step
 
@@ -66,6 +70,10 @@ class Explainer:
         return new
 
     def steps(self, routes: Sequence[Route], findings: Sequence[Finding]) -> Iterator[Step]:
+        for step in self._steps(routes, findings):
+            yield replace(step, again=not self._new("kind", step.kind))
+
+    def _steps(self, routes: Sequence[Route], findings: Sequence[Finding]) -> Iterator[Step]:
         route = routes[0]
         if not (study := route.study):
             groups = tuple(Group(name, ()) for name, _ in route.factors)
@@ -98,6 +106,7 @@ class Explainer:
                 yield from self._solved(study, routes, "transform" if kind == "at" else kind, names)
             if kind == "at":
                 yield from _inversion([found.formula for found in findings if found.formula])
+                yield from [Step("unique")] * self._new("unique")
 
     def cycles(self, of: Renewal, states: Sequence[str], measured: bool = True) -> Iterator[Step]:
         """The regeneration states, each timer's run and, if `measured`, the embedded chain."""
@@ -140,8 +149,8 @@ class Explainer:
             if kind == "limit" and len(states) < len(of.rows):
                 lasting = (Group("", tuple(names[i] for i in each)) for each in of.classes)
                 yield Step("classes", groups=tuple(lasting))
-            equations = (equation(of, state, named).statement for state in sorted(states)[:_MOST])
-            yield Step(f"system {kind}", tuple(equations), count=len(states))
+            equations = [equation(of, state, named) for state in sorted(states)[:_MOST]]
+            yield replace(_shown(f"system {kind}", equations), count=len(states))
             if kind != "transform" and not routes[1:] and len(states) <= _MOST:
                 yield from short(f"each {kind}", [study.formula(named[i]) for i in sorted(states)])
         smalls = [study.carried(route.term)[0].label for route in routes]
@@ -158,7 +167,9 @@ class Explainer:
                 else [quantity("F", of, kind, smalls[0].weights)]
             )
             yield from short("transform", [study.formula(term) for term in wanted])
+            yield _poles(study, wanted)
             yield from short("fractions", list(filter(None, (_in_parts(study, f) for f in wanted))))
+            yield from _constants(study, wanted[0])
 
 
 def _inversion(formulas: Sequence[Term]) -> Iterator[Step]:
@@ -175,6 +186,44 @@ def _inversion(formulas: Sequence[Term]) -> Iterator[Step]:
         yield Step("factored")
 
 
+def _factors(study: Study, terms: Sequence[Term]) -> list[tuple[Ratio, int]]:
+    """Of the denominators of some transforms, the slowest first."""
+    fractions = study.writer.fractions
+    found = {
+        str(f): (f, m) for term in terms for f, m in fractions.factors(study.value(term).bottom)
+    }
+    return sorted(found.values(), key=lambda pair: study.writer.order(pair[0]))
+
+
+def _root(study: Study, factor: Ratio) -> Term | None:
+    """Of a linear factor. The kernel sees that it is one."""
+    writer, s = study.writer, study.chain.s
+    if writer.fractions.degree(factor.top) > 1:
+        return None
+    root = written(study.chain.form, writer.fractions.s - factor)
+    algebra(eq(put(writer.in_powers(factor, s), {s: root}), 0), lambda _: False)
+    return root
+
+
+def _poles(study: Study, terms: Sequence[Term]) -> Step:
+    roots = [_root(study, factor) for factor, _ in _factors(study, terms)]
+    listed = tuple(eq(study.chain.s, root) for root in roots[:_MOST] if root)
+    return Step("poles", listed, count=roots.count(None))
+
+
+def _constants(study: Study, term: Term) -> Iterator[Step]:
+    """For each simple root: the transform without that factor, at the root."""
+    value, s, theorems = study.value(term), study.chain.s, []
+    for factor, m, top in sorted(
+        study.writer.fractions.parts(value), key=lambda p: study.writer.order(p[0])
+    ):
+        if m == 1 and (root := _root(study, factor)):
+            rest = put(study.writer.transform(value * factor, s), {s: root})
+            theorems.append(algebra(eq(rest, written(study.chain.form, top)), lambda _: False))
+    for step in short("constants", theorems if 1 < len(theorems) <= _MOST // 2 else []):
+        yield replace(step, groups=(Group(term.label.name, ()),))
+
+
 def _in_parts(study: Study, term: Term) -> Theorem | None:
     whole = study.formula(term)
     split = study.writer.partial_fractions(study.value(term), study.chain.s)
@@ -187,7 +236,27 @@ def short(kind: str, theorems: Sequence[Theorem]) -> Iterator[Step]:
     if theorems and all(
         th.statement.size <= _LONGEST and is_printable(th.statement) for th in theorems
     ):
-        yield Step(kind, tuple(theorem.statement for theorem in theorems))
+        yield _shown(kind, theorems)
+
+
+def _shown(kind: str, theorems: Sequence[Theorem]) -> Step:
+    cited = sorted({name for theorem in theorems for name in theorem.rests_on})
+    return Step(kind, tuple(theorem.statement for theorem in theorems), rests_on=tuple(cited))
+
+
+def merged_graph(model: Model) -> tuple[Graph | None, list[Group]]:
+    """The graph of the blocks that keep the availability, or else every probability."""
+    graph = model.structure
+    if not isinstance(graph, Graph) or graph.endings or len(graph.states) > _MOST_MERGED:
+        return None, []
+    study = Subject(model).study(graph, False, not graph.failed)
+    if not study.lumpings:
+        return None, []
+    named = blocks(study, graph.states)
+    names = tuple(group.name if group.members[1:] else group.members[0] for group in named.values())
+    failed = frozenset(block for block, own in study.blocks.items() if own[0] in graph.failed)
+    merged = Graph(names, study.chain.arrows, study.chain.start, failed)
+    return merged, [group for group in named.values() if group.members[1:]]
 
 
 def kolmogorov_step(graph: Graph) -> Step:

@@ -14,7 +14,7 @@ from derive.kernel.chains.enclosure import in_the_end
 from derive.kernel.chains.graph import gather
 from derive.kernel.errors import TooLarge, require
 from derive.kernel.normal import NormalForm
-from derive.kernel.terms import ZERO, Term, between, by_name, eq, subterms
+from derive.kernel.terms import ZERO, Term, between, by_name, eq, join, subterms
 from derive.kernel.terms import replace as put
 from derive.kernel.theorem import Theorem
 from derive.markov.conditions import Conditions, balanced
@@ -134,12 +134,13 @@ class Values:
         study, timed, times = route.study, T in route.term.free, self._request.times
         dated = not timed or bool(times and not any(time.free for time in times))
         numeric = dated and study is not None and all(r.term.free <= {T} for r in routes.values())
-        means = self._quadrature if study and means_in(study.whole.positive) else None
+        given = _given(routes) if route.renewal else ZERO
+        means = self._quadrature if means_in(given) else None
         if not (study and numeric and timed and len(study.chain.rows) > _FEW_STATES):
             try:
                 return self._exact(routes)
             except TooLarge:
-                if not numeric or (study and means and not means.suits(study.whole.positive)):
+                if not numeric or (means and not means.suits(given)):
                     raise
         return self._by_quadrature(routes, means) if means else self._enclosed(routes)
 
@@ -224,6 +225,14 @@ class Values:
                     weaker, symbol=symbol, formula=None, values=(value,), bounds=bounds
                 ), []
         return undecided(key, above.reason or below.reason or "its digits could not be settled"), []
+
+
+def _given(routes: Mapping[str, Route]) -> Term:
+    """A term that holds the rates and the weights of some quantities of a chain of cycles."""
+    own = [r.study.entries[r.term].statement.args[1].label for r in routes.values() if r.study]
+    rates = (rate for _, _, rate in own[0].chain.arrows)
+    means = (means_in(x) for x in (*rates, *(w for each in own for w in each.weights.values())))
+    return join("add", dict.fromkeys(mean for some in means for mean in some))
 
 
 def _length(term: Term) -> int:

@@ -109,6 +109,14 @@ class Checker:
             self._bearing = claim, self._prover.bearing_on(own, claim.assumptions)
         return [*self._bearing[1], *claim.conditions]
 
+    def implies(self, claim: Claim, condition: Term) -> bool:
+        """Whether a condition is seen to follow from a claim's assumptions and conditions."""
+        known = [*claim.assumptions, *claim.conditions]
+        with suppress(*_NO_PROOF, Refusal):
+            scope = self._prover.scope(self._prover.bearing_on([condition], known), steps=2000)
+            return bool(scope.prove(condition))
+        return False
+
     def _prove(self, claim: Claim, formula: Term, extra: Sequence[Term] = ()) -> Theorem:
         hypotheses = [*self.hypotheses(claim), *extra]
         lemmas = [lemma for name in claim.using for lemma in self._lemmas_of(name)]

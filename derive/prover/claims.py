@@ -131,6 +131,7 @@ class Fix:
 class Verdict:
     status: Status
     rests_on: tuple[str, ...] = ()
+    conditions: tuple[Term, ...] = ()  # not stated by its author, under which it is proved
     link: int | None = None  # the first wrong link, or else the first that is not proved
     reason: str | None = None  # why it is undecided
     unshown: Term | None = None  # the side condition or step at which the proof stopped

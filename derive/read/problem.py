@@ -1,7 +1,7 @@
 """From what a user has given to a `Model` and a `Request`."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import PurePath
@@ -44,8 +44,10 @@ def _term(given: str | Term) -> Term:
     return formula(given) if isinstance(given, str) else given
 
 
-def read_problem(given: Given, extra: Mapping[str, int]) -> tuple[Model, Request]:
-    """`extra` sets further names."""
+def read_problem(
+    given: Given, extra: Mapping[str, int], freed: Iterable[str] = ()
+) -> tuple[Model, Request]:
+    """`extra` sets further names, and the `freed` ones stay symbols whatever sets them."""
     values, laws = dict[str, Term](), dict[str, str]()
     with _option("--set"):
         for item in given.values:
@@ -57,7 +59,8 @@ def read_problem(given: Given, extra: Mapping[str, int]) -> tuple[Model, Request
                 if name in values or name in extra:
                     raise InputError(f"{name} is given two values")
                 values[name] = _term(value)
-    builder = Builder(given.name, Settings(values | {k: number(v) for k, v in extra.items()}))
+    values |= {k: number(v) for k, v in extra.items()} | {k: variable(k) for k in freed}
+    builder = Builder(given.name, Settings(values))
     builder.laws = laws
     model = _model(given, builder)
     for name in laws:  # a timer takes its own away

@@ -1,6 +1,7 @@
 """The reader of `.proof` files: takes the statements in order, and keeps what is in force."""
 
 import dataclasses
+from collections.abc import Mapping
 
 from derive.errors import InputError
 from derive.kernel.errors import TooLarge
@@ -19,9 +20,17 @@ from derive.read.text import Source
 MAX_STATEMENT = 100_000  # characters
 
 
-def read_proof(source: Source, prover: Prover) -> Theory:
-    title, pieces = split(source)
+def read_proof(
+    source: Source,
+    prover: Prover,
+    names: Mapping[str, Term | Function] | None = None,
+    assumptions: tuple[Term, ...] = (),
+) -> Theory:
+    """A file about a model starts from its `names` and `assumptions`; it may omit `claim`."""
+    title, pieces = split(source, bare=bool(names))
     reader = _Reader(source, prover)
+    reader.names.update(names or {})
+    reader.assumptions = assumptions
     entries = [piece if isinstance(piece, Remark) else reader.read(piece) for piece in pieces]
     if not reader.claims:
         raise InputError("there is no claim to check; write `claim name: a = b`", source.name)

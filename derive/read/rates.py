@@ -99,6 +99,8 @@ def formula(text: str) -> Term:
     """Raises an `InputError`, whose place the caller supplies."""
     if _PLAIN_NUMBER.fullmatch(text := text.strip()):
         return numeral(Fraction(text))
+    if text.endswith("%") and _PLAIN_NUMBER.fullmatch(text[:-1].strip()):
+        return numeral(Fraction(text[:-1]) / 100)
     formulas, items = _parsed(text)
     if len(nodes(items)) > 1 or not is_bare(nodes(items)[0]):
         raise InputError(f"a single formula is needed here, not '{text}'")

@@ -9,6 +9,7 @@ from derive.read.text import Source
 
 _KEYWORDS = ["real", "int", "integer", "assume", "define", "example", "claim", "erratum"]
 _LINE = re.compile(r"^[^\S\n]*(?:#+(?P<remark>.*)|(?P<word>\w+)?.*)", re.MULTILINE)
+_EQUATION = re.compile(r"(?:\s*[^\s=+*/#−-]|[-−])[^=#]*=")
 
 
 @dataclass
@@ -18,8 +19,11 @@ class Statement:
     end: int
 
 
-def split(source: Source) -> tuple[str | None, list[Statement | Remark]]:
-    """A statement runs from its keyword to the next line that starts with one."""
+def split(source: Source, bare: bool = False) -> tuple[str | None, list[Statement | Remark]]:
+    """A statement runs from its keyword to the next line that starts with one.
+
+    With `bare`, a line that is an equation by itself is a claim.
+    """
     pieces: list[Statement | Remark] = []
     title, current, remark = None, None, list[str]()
     for line in _LINE.finditer(source.text + "\n"):
@@ -32,6 +36,8 @@ def split(source: Source) -> tuple[str | None, list[Statement | Remark]]:
         remark = []
         if word in _KEYWORDS:
             pieces.append(current := Statement(word, line.end("word"), line.end()))
+        elif bare and _EQUATION.match(line[0]) and word not in ("for", "by"):
+            pieces.append(current := Statement("claim", line.start(), line.end()))
         elif not text.strip(",;\t "):
             continue
         elif not current and not title and _is_title(word, text):

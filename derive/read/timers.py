@@ -72,6 +72,10 @@ class Timers:
         alike = [own for own in self._timers if own.casefold() == name.casefold()]
         if name not in self and len(alike) != 1:
             advice = choices(name, self._timers) if self._timers else f"add a line `timer {name}`"
+            if name[0].isdigit():
+                advice = (
+                    f"for a fixed time, add `timer wait : fixed({name})` and write `after wait`"
+                )
             raise InputError(f"there is no timer {name}; {advice}")
         self._used.add(name := name if name in self else alike[0])
         return self._timers[name]
@@ -82,6 +86,10 @@ class Timers:
 
     def _timer(self, name: str) -> Timer:
         builder, (line, text) = self._builder, self._declared[name]
+        if name in builder.settings:
+            raise InputError(
+                f"{name} is a timer; set it to a distribution, such as fixed(5)", builder.name
+            )
         if name in builder.laws:
             with builder.at(line):  # its symbols may still be set
                 for term in self._parameters(name, text)[1]:
@@ -122,13 +130,15 @@ class Timers:
         positive = dict(zip(_LAWS[law], given, strict=True))
         if any(T in term.free for term in given):
             raise InputError("a distribution cannot hold t, which is time")
-        if law == "lognormal":
-            del positive["mu"]
+        if law in ("lognormal", "normal"):  # the first may have either sign
+            del positive[_LAWS[law][0]]
         if law == "uniform":
             low, high = given
-            positive = {"high - low": high - low} | (
-                {"low": low} if low != as_term(Fraction(0)) else {}
-            )
+            if not (low.free or high.free) and not computed(
+                make("and", make(">=", low, 0), make("<", low, high))
+            ):
+                raise InputError(f"the ends of {name} have to be 0 <= low < high")
+            positive = {"width": high - low} | ({"low end": low} if low.free else {})
         for key, term in positive.items():
             what = f"the {key} of {name}"
             if (

@@ -54,7 +54,7 @@ _TOKEN = re.compile(
     r"|(?P<stop>\.(?=\s|$))"
 )
 _LABELS = re.compile(r"(?P<skip>[\s,;]+|#.*|and\b)|(?!(?:for|by|using)\b)[^\s,;#]+", re.IGNORECASE)
-_LETTER = re.compile(r"[^\W\d_](?:_\w+|[0-9₀-₉]+)?")
+LETTER = re.compile(r"[^\W\d_](?:_\w+|[0-9₀-₉]+)?")
 
 # How many arguments a name takes: 0 for a variable or a constant, None if it is not declared.
 Arity = Callable[[str], int | None]
@@ -159,7 +159,7 @@ class Lexer:
             )
         lower = _ALIASES.get(name.lower(), name.lower())
         arity = self._arity(name)
-        letters = _LETTER.findall(typed) if not typed.isascii() else []
+        letters = LETTER.findall(typed) if not typed.isascii() else []
         if last and last.type == "FOR" and lower in ("all", "every", "each") and arity is None:
             yield self._token("ALL", "all", start, end)
         elif last and last.type in ("BY", "WORD") and lower in _METHOD_WORDS.get(last.value, ()):

@@ -2,13 +2,13 @@
 
 import csv
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from derive.kernel.terms import Term
+from derive.kernel.terms import Term, eq
 from derive.markov.findings import Finding, Outline, Root, Section
 from derive.report.text import digits, text
 
@@ -50,6 +50,8 @@ class Answer:
 
         from derive.report.symbolic import expression
 
+        if self._finding.matrix:
+            return sympy.Matrix(self._finding.matrix)
         term = self._finding.at_time or self._finding.formula
         return sympy.oo if self._finding.infinite else term and expression(term, self._symbols)
 
@@ -58,6 +60,15 @@ class Answer:
         from derive.report.symbolic import expression
 
         return tuple(expression(need, self._symbols) for need in self._finding.conditions)
+
+    def _repr_latex_(self) -> str | None:
+        from derive.report.displays import block, listed
+
+        found = self._finding
+        if not (found.symbol and found.formula) or found.roots:
+            return None
+        needs = rf"\quad \text{{if }} {listed(found.conditions)}" * bool(found.conditions)
+        return rf"$\displaystyle {block(eq(found.symbol, found.formula))}{needs}$"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,10 +79,15 @@ class Solution:
     results: Mapping[str, Answer]
     omitted: Mapping[str, str]
     warnings: tuple[str, ...]
+    legend: tuple[str, ...]
     ok: bool
+    _worked: Callable[[], str] = field(repr=False, compare=False)
+
+    def _repr_html_(self) -> str:
+        return self._worked()
 
 
-def solution_of(solved: Solved, symbols: Mapping[str, Any]) -> Solution:
+def solution_of(solved: Solved, symbols: Mapping[str, Any], worked: Callable[[], str]) -> Solution:
     results = {
         found.key: Answer(
             verdict=found.verdict,
@@ -86,7 +102,13 @@ def solution_of(solved: Solved, symbols: Mapping[str, Any]) -> Solution:
     }
     states, warnings = solved.outline.states, solved.outline.warnings
     return Solution(
-        states=states, results=results, omitted=solved.omitted, warnings=warnings, ok=solved.ok
+        states=states,
+        results=results,
+        omitted=solved.omitted,
+        warnings=warnings,
+        legend=tuple(legend(solved)),
+        ok=solved.ok,
+        _worked=worked,
     )
 
 
@@ -110,7 +132,7 @@ def as_json(solved: Solved) -> dict[str, Any]:
     times = solved.outline.times
     return {
         "states": list(solved.outline.states),
-        "results": {found.key: dict(_fields(found)) for found in solved.findings},
+        "results": {found.key: dict(fields(found)) for found in solved.findings},
         "times": [decimal_time(time) for time in times],
         "legend": legend(solved),
         "omitted": dict(solved.omitted),
@@ -119,7 +141,7 @@ def as_json(solved: Solved) -> dict[str, Any]:
     }
 
 
-def _fields(found: Finding) -> Iterator[tuple[str, Any]]:
+def fields(found: Finding) -> Iterator[tuple[str, Any]]:
     yield "expr", "inf" if found.infinite else _text(found.at_time or found.formula)
     yield "verdict", found.verdict
     yield "conditions", [text(need) for need in found.conditions]

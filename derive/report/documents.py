@@ -1,120 +1,137 @@
-"""LaTeX documents from the templates. A template holds prose and layout, and no formula."""
+"""Documents from the templates. A template holds prose and layout, and no formula.
 
+Its prose stands in both languages, as ⟦English¦Russian⟧. It is LaTeX, of which a web page is made.
+"""
+
+import base64
+import hashlib
+import json
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import cache
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context
 
 from derive.files import packaged
-from derive.kernel.terms import Term, eq, number
-from derive.names import subscripts
-from derive.prover.claims import Counterexample, Verdict
-from derive.report import displays, latex
+from derive.names import LANGUAGES
+from derive.prover.claims import Claim, Verdict
+from derive.report import displays
 from derive.report.escape import breakable, escape, has_cyrillic
-from derive.report.naming import named
-from derive.report.pieces import tex
-from derive.report.text import text
+from derive.report.filters import FILTERS
+from derive.report.pictures.drawing import in_latex, in_svg
+from derive.report.style import Style
+from derive.report.wording import wording
 
-if TYPE_CHECKING:
-    from derive.markov.model import Graph
-
-_T = TypeVar("_T")
+_EITHER = re.compile(r"(?s)⟦(.*?)\n?¦(.*?)⟧")
 
 
-def _abridged(items: Sequence[_T], most: int) -> list[_T | None]:
-    """All the items or, if they are too many, the first three, a gap, and the last."""
-    return list(items) if len(items) <= most else [*items[:3], None, items[-1]]
+class _Loader(FileSystemLoader):
+    def __init__(self, lang: str) -> None:
+        super().__init__(packaged("templates"))
+        self._which = 1 + LANGUAGES.index(lang)
+
+    def get_source(
+        self, environment: Environment, template: str
+    ) -> tuple[str, str, Callable[[], bool]]:
+        source, path, fresh = super().get_source(environment, template)
+        return _EITHER.sub(lambda match: match[self._which], source), path, fresh
 
 
-def _assignments(found: Counterexample) -> list[Term]:
-    values = [eq(var, number(value)) for var, value in found.point.items()]
-    return values + [eq(call, body) for call, body in found.functions.items()]
+def _asset(name: str) -> bytes:
+    """A script's digest is of its text with plain line ends, which is what a browser sees."""
+    path = packaged("templates") / "web" / name
+    return path.read_bytes() if path.suffix == ".woff2" else path.read_text("utf-8").encode()
 
 
-def _grouped(formulas: Iterable[Term]) -> list[tuple[str, list[Term]]]:
-    """Conclusions, under the variables and premises that they share."""
-    groups: dict[str, list[Term]] = {}
-    for conclusion, where in map(latex.quantified, formulas):
-        groups.setdefault(f"${tex(where)}$" if where else "", []).append(conclusion)
-    return list(groups.items())
+def _for_pages(environment: Environment) -> None:
+    from derive.report.web import mathml, sliders, tokens
 
+    @pass_context
+    def display(context: Context, shown: Any, *args: str, badge: bool = True, **named: str) -> str:
+        """A claim of the proof file comes with its verdict."""
+        verdicts: Mapping[str, Verdict] = context.get("verdicts") or {}
+        found = verdicts.get(shown.name) if badge and isinstance(shown, Claim) else None
+        layout: Any = environment.get_template("layout.tex.j2").module
+        more = layout.verdict(found.status, found.rests_on) if found else ""
+        return f"{displays.display(shown, *args, **named)}{more}"
 
-def _value(shown: str, dollars: bool = True) -> str:
-    """A number that the prover or mpmath has put into digits."""
-    scaled = re.sub(r"e\+?(-?\d+)", r" \\cdot 10^{\1}", shown)
-    scaled = re.sub(r"(\d+)/(\d+)", r"\\frac{\1}{\2}", scaled)
-    scaled = re.sub(r"(\d{30})(?=\d)", r"\1\\allowbreak ", scaled).replace("inf", r"\infty")
-    return f"${scaled}$" if dollars else scaled
-
-
-def _columns(graph: "Graph", most: int) -> str:
-    """Of the table of arrows. Long cells get a width, within which they break."""
-    wide = max(map(len, graph.states)) > 16
-    long = any(
-        len(text(rate)) > 40
-        for rate in (*(a[2] for a in graph.arrows[:most]), *(e[3] for e in graph.endings[:most]))
-    )
-    cells = (rf">{{\raggedright\arraybackslash}}p{{{cm}cm}}" for cm in (4.2, 4.2, 6))
-    return "".join(cells) if wide or long else "lll"
-
-
-def _cited(verdicts: Mapping[str, Verdict]) -> list[tuple[str, list[str]]]:
-    theorems = sorted({theorem for verdict in verdicts.values() for theorem in verdict.rests_on})
-    return [(t, [name for name, v in verdicts.items() if t in v.rests_on]) for t in theorems]
+    environment.filters |= {
+        "text": tokens.text,
+        "name": tokens.text,
+        "html": lambda html: tokens.block(tokens.decoded(html)),
+        "display": display,
+        "drawn": lambda picture: in_svg(picture, mathml.mathml),
+        "mathml": mathml.mathml,
+        "lab": lambda curves: json.dumps(sliders.as_json(curves), separators=(",", ":")),
+        "sliders": sliders.sliders,
+    }
+    environment.globals |= {
+        "asset": lambda name: _asset(name).decode(),
+        "encoded": lambda name: base64.b64encode(_asset(name)).decode(),
+        "digest": lambda name: (
+            f"sha256-{base64.b64encode(hashlib.sha256(_asset(name)).digest()).decode()}"
+        ),
+    }
 
 
 @cache
-def _environment() -> Environment:
+def _environment(style: Style) -> Environment:
     # Braces and percent signs belong to LaTeX, so the tags are <% %>, << >> and <# #>.
     environment = Environment(
-        "<%",
-        "%>",
-        "<<",
-        ">>",
-        "<#",
-        "#>",
+        *("<%", "%>", "<<", ">>", "<#", "#>"),
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
         undefined=StrictUndefined,
-        loader=FileSystemLoader(packaged("templates")),
+        loader=_Loader(style.lang),
     )
-    environment.filters |= {
+    say = wording(style.lang)
+    environment.globals["style"] = style
+    environment.filters |= FILTERS | {
+        "say": say,
+        "tally": lambda counts: re.sub("[a-z]+", lambda word: say(word[0]), counts) or "--",
         "text": escape,
         "name": breakable,
-        "columns": _columns,
-        "subscripts": subscripts,
-        "symbol": lambda name: latex.name(name).tex,
-        "equation": lambda found: eq(found.symbol, found.formula),
-        "math": displays.inline,
-        "display": displays.display,
-        "block": displays.block,
-        "abridged": _abridged,
-        "assignments": _assignments,
-        "conclusion": lambda formula: latex.quantified(formula)[0],
-        "grouped": _grouped,
-        "value": _value,
-        "cited": _cited,
-        "named": named,
-        "characters": lambda term: len(text(term)),
-        "listed": displays.listed,
-        "first_link": lambda claim: claim.links[0].formula,
-        "numbered": lambda items: list(enumerate(items)),
-        "kind": lambda entry: type(entry).__name__,
+        "display": lambda *args, badge=False, **named: displays.display(*args, **named),
+        "drawn": in_latex,
     }
+    if style.is_html:
+        _for_pages(environment)
+    else:  # a template names these, though only a page uses them
+        environment.filters |= dict.fromkeys(("html", "mathml", "lab", "sliders"), str)
     return environment
 
 
-def prepare(*templates: str) -> None:
+def prepare(style: Style, *templates: str) -> None:
     """Compile templates ahead of their use."""
     for template in templates:
-        _environment().get_template(template)
+        _environment(style).get_template(template)
 
 
-def render(template: str, **values: Any) -> str:
+def fragment(template: str, **values: Any) -> str:
+    """A piece of HTML for a notebook."""
+    from derive.report.web.page import Page
+
+    environment = _environment(Style("fragment"))
+    body = environment.get_template(template).render(**values)
+    return environment.get_template("web/page.html.j2").render(page=Page(body=body))
+
+
+def render(template: str, style: Style, **values: Any) -> str:
     """A document. The Cyrillic fonts are asked for only if it needs them."""
-    compiled = _environment().get_template(template)
+    environment, say = _environment(style), wording(style.lang)
+    compiled = environment.get_template(template)
     document = compiled.render(cyrillic=False, **values)
-    return compiled.render(cyrillic=True, **values) if has_cyrillic(document) else document
+    if style.lang == "en" and not style.is_html and has_cyrillic(document):
+        document = compiled.render(cyrillic=True, **values)
+    document = re.sub(r"(?<=\\text\{)[a-z ]+(?=\})", lambda words: say(words[0]), document)
+    if not style.is_html:
+        return re.sub(r"\n{3,}", "\n\n", document)
+    from derive.report.web.page import converted
+
+    mark = document.partition("\n")[0].lstrip("% ")
+    return environment.get_template("web/page.html.j2").render(
+        page=converted(document, say), mark=mark
+    )

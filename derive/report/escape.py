@@ -40,9 +40,29 @@ def breakable(name: str) -> str:
     return r"\allowbreak{}".join(map(escape, parts))
 
 
+def unescape(latex: str) -> str:
+    """The text that `escape` was given, from within a formula."""
+    for character, command in _SPECIAL.items():
+        latex = latex.replace(command, rf"\texttt{{U+{ord(character):04X}}}")
+    letters = {f"\\ensuremath{{\\{name}}}": letter for letter, name in GREEK.items()}
+    latex = re.sub(r"\\ensuremath\{\\\w+\}", lambda match: letters.get(match[0], match[0]), latex)
+    parts = re.split(
+        r"\\texttt\{U\+([0-9A-F]+)\}", re.sub(r"\\(?:itshape |rus|allowbreak)", "", latex)
+    )
+    return "".join(chr(int(part, 16)) if i % 2 else _plain(part) for i, part in enumerate(parts))
+
+
+def _plain(latex: str) -> str:
+    if "\\" not in latex:
+        return re.sub("[{}]", "", latex)
+    from pylatexenc.latex2text import LatexNodes2Text
+
+    return str(LatexNodes2Text().latex_to_text(latex))
+
+
 def _escaped(run: str) -> str:
     if has_cyrillic(run):
-        return rf"\cyr{{{run}}}"
+        return rf"\rus{{{run}}}"
     if run.isspace():
         return " "
     if run.isascii() and run.isprintable():

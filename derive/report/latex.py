@@ -49,6 +49,11 @@ def _word(text: str) -> Piece:
     return Piece(rf"\text{{\itshape {escape(text)}}}", size if text.isascii() else 3 * size)
 
 
+def quoted(text: str) -> Piece:
+    """A user's name for something that is no symbol."""
+    return Piece(rf"\text{{{escape(text)}}}", 0.6 * len(text))
+
+
 def words(text: str, depth: int | None = None) -> Piece:
     return Piece(rf"\text{{{text}}}", 0.5 * len(text), depth=depth)
 

@@ -11,8 +11,8 @@ from derive.errors import InputError
 _SECONDS = 120
 _ADVICE = (
     "On Debian or Ubuntu install texlive-latex-base, texlive-latex-recommended and lmodern, "
-    "and for Cyrillic texlive-lang-cyrillic and cm-super-minimal; elsewhere TeX Live or MiKTeX "
-    "with amscls, amsfonts, amsmath, booktabs, geometry and lm"
+    "and for Russian or Cyrillic texlive-lang-cyrillic and cm-super-minimal; "
+    "elsewhere TeX Live or MiKTeX with amscls, amsfonts, amsmath, booktabs, geometry and lm"
 )
 
 

@@ -1,10 +1,12 @@
 """LaTeX mathematics in pieces of known width, and the choice of where to break a line."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 LINE = 40.0  # ems that a display may fill, of the 41.5 in a text block of 16 cm at 11 pt
 _SIZES = (("", 0.39), ("big", 0.46), ("Big", 0.6), ("bigg", 0.74))
+_NEEDLESS = re.compile(r"(\\[a-zA-Z]+) (?=[ _^,)}\\])")  # a space after a command
 TALL = 3  # the height of a stacked fraction or a sum
 
 
@@ -31,7 +33,7 @@ def height(pieces: Iterable[Piece]) -> int:
 
 
 def tex(pieces: Iterable[Piece]) -> str:
-    return "".join(piece.tex for piece in pieces).strip()
+    return _NEEDLESS.sub(r"\1", "".join(piece.tex for piece in pieces).strip())
 
 
 def breakable(pieces: Pieces, depth: int, resume: str = "") -> Pieces:

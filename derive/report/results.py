@@ -22,12 +22,17 @@ class Result:
     verdict: Status
     expected: Status  # "refuted" for an erratum, and otherwise "proved"
     rests_on: tuple[str, ...] = ()
+    conditions: tuple[str, ...] = ()  # not stated in the file, under which it is proved
     counterexample: Mapping[str, str] | None = None
     message: str | None = None  # the diagnostic, for a claim that is not proved
+    slip: str | None = None  # the usual mistake that a wrong answer about a model looks like
 
     @property
     def ok(self) -> bool:
         return self.verdict == self.expected
+
+    def _repr_html_(self) -> str:
+        return Report(claims=(self,))._repr_html_()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,14 +47,25 @@ class Report:
     def ok(self) -> bool:
         return bool(self.claims) and all(claim.ok for claim in self.claims) and not self._faults
 
+    def _repr_html_(self) -> str:
+        from derive.report.documents import fragment
+
+        return fragment("web/verdicts.html.j2", claims=self.claims)
+
 
 def as_json(result: Result) -> dict[str, Any]:
-    return {**vars(result), "rests_on": list(result.rests_on)}
+    return {
+        **vars(result),
+        "rests_on": list(result.rests_on),
+        "conditions": list(result.conditions),
+    }
 
 
-def result_of(claim: Claim, verdict: Verdict, file: str | None, source: str) -> Result:
+def result_of(
+    claim: Claim, verdict: Verdict, file: str | None, source: str, slip: str | None = None
+) -> Result:
     line = claim.line if verdict.link is None else claim.links[verdict.link].line
-    lines = list(_explanation(claim, verdict, source))
+    lines = [*_explanation(claim, verdict, source), *[f"   {'it seems':12} {slip}"] * bool(slip)]
     where = f"{file}:{line}" if file else claim.name
     return Result(
         name=claim.name,
@@ -58,8 +74,10 @@ def result_of(claim: Claim, verdict: Verdict, file: str | None, source: str) -> 
         verdict=verdict.status,
         expected="refuted" if claim.erratum else "proved",
         rests_on=verdict.rests_on,
+        conditions=tuple(map(text, verdict.conditions)),
         counterexample=_assigned(verdict.counterexample) if verdict.counterexample else None,
         message=f"{where}: {verdict.status}: " + "\n".join(lines) if lines else None,
+        slip=slip,
     )
 
 

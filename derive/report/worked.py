@@ -1,20 +1,23 @@
-"""The worked solution of a model, as a LaTeX document."""
+"""The worked solution of a model, ready to be set."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from derive.kernel.terms import Function, Term, eq, replace, variable
+from derive.kernel.chains.chain import T
+from derive.kernel.terms import Function, Term, eq, replace
+from derive.markov.curves import Curves
 from derive.markov.findings import READINGS, Finding, Request, Section
-from derive.markov.model import CLOSED_LAWS, Components, Graph, Model, Network
-from derive.markov.steps import kolmogorov_step
+from derive.markov.model import Components, Graph, Model, Network
+from derive.markov.steps import kolmogorov_step, merged_graph
 from derive.report import networks
-from derive.report.documents import render
 from derive.report.listing import is_shown
 from derive.report.naming import named
 from derive.report.text import text
 
 _MOST = 30  # rows of a table, and results of one question
+_MOST_SPOKEN = 8  # arrows of a state
 _LONGEST = 12_000  # characters of a formula
 
 
@@ -28,18 +31,28 @@ class Results:
     valued: list[Finding]
     too_long: list[Finding]
     left_out: int
+    verdict: str  # the weakest
+    rests_on: list[str]
     table: Mapping[str, Mapping[str, Finding]] | None  # of a network's values, by column and row
 
 
+def _cited(findings: Sequence[Finding]) -> list[str]:
+    return sorted({theorem for found in findings for theorem in found.rests_on})
+
+
 def results(section: Section, symbols: Sequence[str], subsystems: Sequence[str]) -> Results:
-    proved = [found for found in section.findings if found.answered]
+    proved, verdicts = (
+        [f for f in section.findings if f.answered],
+        {f.verdict for f in section.findings},
+    )
+    standing = next(v for v in ("undecided", "numeric", "proved") if v in verdicts), _cited(proved)
     by_column = networks.columns(proved, subsystems) if subsystems else {"": {}}
     valued_only = all(found.values and found.formula for found in proved)
     table = by_column if subsystems and proved and valued_only else None
     share = max(_MOST // max(len(by_column), 1), 1)
     kept = [f for own in by_column.values() for f in list(own.values())[:share]] or proved[:_MOST]
     if table and not any(found.formula and found.formula.free for found in proved):
-        return Results([], [], [], [], [], 0, table)
+        return Results([], [], [], [], [], 0, *standing, table)
     pairs = [(f, f.formula) for f in kept if f.symbol and f.formula and is_shown(f)]
     too_long = [found for found, formula in pairs if len(text(formula)) > _LONGEST]
     equations = [eq(_left(f), formula) for f, formula in pairs if f not in too_long]
@@ -56,7 +69,14 @@ def results(section: Section, symbols: Sequence[str], subsystems: Sequence[str])
     ]
     count = len(equations)
     return Results(
-        terms[:count], definitions, terms[count:], valued, too_long, len(proved) - len(kept), table
+        terms[:count],
+        definitions,
+        terms[count:],
+        valued,
+        too_long,
+        len(proved) - len(kept),
+        *standing,
+        table,
     )
 
 
@@ -77,39 +97,51 @@ def _joined(sections: Sequence[Section]) -> list[Section]:
     )
 
 
-def worked_solution(
-    model: Model, request: Request, sections: Sequence[Section], omitted: Mapping[str, str]
-) -> str:
-    symbols = sorted(symbol.name for symbol in model.symbols)
-    structure, findings = model.structure, [f for section in sections for f in section.findings]
-    graphs: list[tuple[list[str], Graph]]
-    if isinstance(structure, Components):
-        graphs = [([member.name for member in group], group[0].graph) for group in structure.alike]
-    else:
-        graphs = [([], graph) for _, graph in model.graphs]
-    subsystems = structure.names if isinstance(structure, Network) else ()
-    return render(
-        "solution.tex.j2",
-        model=model,
-        title=model.title or PurePath(model.name).name,
-        components=structure if isinstance(structure, Components) else None,
-        graphs=graphs,
-        symbols=symbols,
-        values=model.settings,
-        digits=request.digits,
-        sections=[
-            (section, results(section, symbols, subsystems)) for section in _joined(sections)
-        ],
-        omitted=omitted,
-        proved=any(found.answered for found in findings),
-        cited=sorted({theorem for found in findings for theorem in found.rests_on}),
-        most=_MOST,
-        closed=CLOSED_LAWS,
-        network=structure if isinstance(structure, Network) else None,
-        times=request.times,
-        failed=lambda graph: [graph.states[i] for i in sorted(graph.failed)],
-        kolmogorov=kolmogorov_step,
-        at=lambda term, i: (
-            replace(term, {variable("t"): request.times[i]}) if request.times else term
-        ),
-    )
+class Worked:
+    """A model and what was found of it, as the templates ask for them."""
+
+    most, kolmogorov = _MOST, staticmethod(kolmogorov_step)
+
+    def __init__(
+        self,
+        model: Model,
+        request: Request,
+        sections: Sequence[Section],
+        omitted: Mapping[str, str],
+        curves: Curves | None = None,
+    ) -> None:
+        self.model, self.request, self.omitted, self.curves = model, request, omitted, curves
+        self.title = model.title or PurePath(model.name).name
+        self.symbols = sorted(symbol.name for symbol in model.symbols)
+        self.components = model.structure if isinstance(model.structure, Components) else None
+        self.network = model.structure if isinstance(model.structure, Network) else None
+        subsystems = self.network.names if self.network else ()
+        self.sections = [(s, results(s, self.symbols, subsystems)) for s in _joined(sections)]
+        findings = [found for section in sections for found in section.findings]
+        self.answered = any(found.answered for found in findings)
+        self.cited = _cited(findings)
+        self.merged, self.blocks = merged_graph(model)
+
+    @property
+    def graphs(self) -> list[tuple[list[str], Graph]]:
+        """Each graph once, after the components that have it."""
+        if self.components:
+            return [([m.name for m in group], group[0].graph) for group in self.components.alike]
+        return [([], graph) for _, graph in self.model.graphs]
+
+    def asks(self, question: str) -> bool:
+        return any(section.question == question for section, _ in self.sections)
+
+    def at(self, term: Term, i: int) -> Term:
+        return replace(term, {T: self.request.times[i]}) if self.request.times else term
+
+    @staticmethod
+    def failed(graph: Graph) -> list[str]:
+        return [graph.states[i] for i in sorted(graph.failed)]
+
+    @staticmethod
+    def read_aloud(graph: Graph, every: bool) -> list[int]:
+        """The states whose arrows are put into words: all, or one with the most."""
+        counts = Counter(state for i, j, _ in graph.arrows for state in (i, j))
+        few = [state for state in sorted(counts) if counts[state] <= _MOST_SPOKEN]
+        return few[:_MOST] if every else sorted(few, key=lambda state: -counts[state])[:1]

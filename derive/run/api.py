@@ -2,22 +2,103 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from textwrap import dedent
 from typing import TYPE_CHECKING, Any
 
 from derive.read.text import Source
 from derive.report.results import Report
+from derive.report.style import Style
 from derive.run.checking import Clock, ProofFile
 from derive.run.papers import derive_papers, merged
 
 if TYPE_CHECKING:
+    from derive.read.given import Given
+    from derive.read.objects import Objects
     from derive.report.answers import Solution
 
 
-def check(path: str | os.PathLike[str], *, timeout: float | None = None) -> Report:
-    """Check each claim of a proof file. Raises `InputError` if the file cannot be used."""
-    clock = Clock(timeout)
-    with ProofFile(Source.load(os.fspath(path))) as file:
+class Model:
+    """A model, with the options that shape it. In a notebook it shows its graph and its equations.
+
+    `source` is a path, a gallery name, the text of a model file, a dict of arrows, a SymPy matrix
+    or a NetworkX graph.
+    """
+
+    def __init__(
+        self,
+        source: Any,
+        *,
+        values: Mapping[Any, Any] | None = None,
+        assume: str | Iterable[str] = (),
+        start: Any = None,
+        failed: Any = None,
+        states: Iterable[Any] | None = None,
+        lang: str = "en",
+    ) -> None:
+        from derive.run.solving import outline_of
+
+        self._given, self._objects = _given(source, states, values, assume, start, failed)
+        self._style = Style("fragment", lang)
+        self.states = outline_of(self._given).states
+
+    def __repr__(self) -> str:
+        return f"<Model {self._given.name}: {len(self.states):,} states>"
+
+    def _repr_html_(self) -> str:
+        from derive.run.solving import displayed
+
+        return displayed(self._given, None, None, self._style)
+
+
+def _given(
+    model: Any,
+    states: Iterable[Any] | None = None,
+    values: Mapping[Any, Any] | None = None,
+    assume: str | Iterable[str] = (),
+    start: Any = None,
+    failed: Any = None,
+) -> tuple["Given", "Objects"]:
+    from derive.read.given import Given
+    from derive.read.objects import Objects
+    from derive.run.solving import source_of
+
+    objects = Objects()
+    if isinstance(model, Model):
+        base, objects.symbols = model._given, dict(model._objects.symbols)
+    elif isinstance(model, str | os.PathLike):
+        base = Given(model=_typed(model, "model") or source_of(os.fspath(model)))
+    else:
+        base = Given(model=objects.model(model, states))
+    named = {objects.name(k): objects.formula(v) for k, v in (values or {}).items()}
+    one_state = isinstance(failed, tuple) and str(failed) in getattr(base.model, "states", ())
+    if failed is not None and not isinstance(failed, str):
+        failed = tuple(map(str, [failed] if one_state else _listed(failed)))
+    return replace(
+        base,
+        values=(*(pair for pair in base.values if pair[0] not in named), *named.items()),
+        assume=(*base.assume, *map(str, _listed(assume))),
+        start=base.start if start is None else str(start),
+        failed=base.failed if failed is None else failed,
+    ), objects
+
+
+def _typed(given: str | os.PathLike[str], name: str) -> Source | None:
+    """Text of several lines is a file's content, and not its path."""
+    return Source(name, dedent(given)) if isinstance(given, str) and "\n" in given else None
+
+
+def check(
+    path: str | os.PathLike[str], *, model: Any = None, timeout: float | None = None
+) -> Report:
+    """Check each claim of a proof file or its text, perhaps against a model.
+
+    Raises `InputError` if the file cannot be used.
+    """
+    clock, source = Clock(timeout), _typed(path, "text") or Source.load(os.fspath(path))
+    with ProofFile(source, about=None if model is None else _given(model)[0]) as file:
         return Report(claims=tuple(file.results(clock)))
 
 
@@ -26,11 +107,14 @@ def paper(
     *,
     n: int = 3,
     out: str | os.PathLike[str] | None = None,
+    format: str = "tex",
+    lang: str = "en",
+    detail: str = "steps",
     timeout: float | None = None,
 ) -> Report:
-    """Derive and check a paper, or `all`; Zhurbin's for n units. With `out`, write LaTeX there."""
-    folder = None if out is None else Path(out)
-    return merged(derive_papers(name, n, folder, False, Clock(timeout), lambda _: None))
+    """Derive and check a paper, or `all`; Zhurbin's for n units. With `out`, write it there."""
+    folder, style = None if out is None else Path(out), Style(format, lang, detail)
+    return merged(derive_papers(name, n, folder, style, Clock(timeout), lambda _: None))
 
 
 def solve(
@@ -48,28 +132,22 @@ def solve(
     require: str | None = None,
     rare: Iterable[Any] = (),
     expand: bool = False,
+    lang: str = "en",
+    detail: str = "steps",
     timeout: float | None = None,
 ) -> "Solution":
-    """Solve a model: a path, a gallery name, a dict of arrows, a SymPy matrix or a NetworkX graph.
+    """Solve a `Model`, or anything that one is made from.
 
     The arguments are the options of `derive solve`, with `values` for `--set`. `at` may be a list
-    of times, and `states` names the rows of a matrix.
+    of times, and `states` names the rows of a matrix. `lang` and `detail` are for a notebook.
     """
-    from derive.read.given import Given
-    from derive.read.objects import Objects
     from derive.report.answers import solution_of
-    from derive.run.solving import solve_model, source_of
+    from derive.run.solving import displayed, solve_model
 
-    objects, clock = Objects(), Clock(timeout)
-    is_path = isinstance(model, str | os.PathLike)
-    given = Given(
-        model=source_of(os.fspath(model)) if is_path else objects.model(model, states),
-        values=tuple((objects.name(k), objects.formula(v)) for k, v in (values or {}).items()),
-        assume=tuple(map(str, _listed(assume))),
-        start=None if start is None else str(start),
-        failed=failed
-        if failed is None or isinstance(failed, str)
-        else tuple(map(str, _listed(failed))),
+    clock, style = Clock(timeout), Style("fragment", lang, detail)
+    given, objects = _given(model, states, values, assume, start, failed)
+    given = replace(
+        given,
         expand=expand,
         times=tuple(map(objects.formula, _listed(at))),
         digits=digits,
@@ -77,7 +155,9 @@ def solve(
         smallest=smallest,
         require=require,
     )
-    return solution_of(solve_model(given, list(map(str, _listed(find))), clock), objects.symbols)
+    asked = list(map(str, _listed(find)))
+    worked = partial(displayed, given, asked, timeout, style)
+    return solution_of(solve_model(given, asked, clock), objects.symbols, worked)
 
 
 def _listed(items: Any) -> list[Any]:

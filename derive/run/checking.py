@@ -9,12 +9,17 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from derive.errors import InputError
 from derive.prover.claims import Verdict
 from derive.read.text import Source
 from derive.report.results import Result
+from derive.report.style import Style
 from derive.run.worker import Stopped, Worker
+
+if TYPE_CHECKING:
+    from derive.read.given import Given
 
 PER_CLAIM = 20.0  # seconds, where no limit is given for the run
 READING = 60.0
@@ -47,14 +52,20 @@ class Clock:
 class ProofFile:
     """A proof file, read and checked in workers. A long one is shared among several."""
 
-    def __init__(self, source: Source, parallel: bool = True) -> None:
+    def __init__(
+        self, source: Source, parallel: bool = True, about: "Given | None" = None, lang: str = "en"
+    ) -> None:
+        """Its claims may be `about` a model. Their slips are then named in the language `lang`."""
         self.source = source
         self.verdicts: dict[str, Verdict] = {}
         self._abandoned: dict[str, str] = {}
         self._uses: dict[str, tuple[str, ...]] = {}
         claims = len(re.findall(r"(?im)^[ \t]*claim\b", source.text)) if parallel else 0
         count = max(1, min(claims // _CLAIMS_PER_WORKER, _processors(), _MAX_WORKERS))
-        self._workers = [Worker("derive.run.jobs.ProofJob", source) for _ in range(count)]
+        job: tuple[Any, ...] = ("derive.run.jobs.ProofJob", source)
+        if about:
+            job, count = ("derive.run.marking.MarkingJob", source, about, lang), 1
+        self._workers = [Worker(*job) for _ in range(count)]
         self._threads = ThreadPoolExecutor(count)
 
     def __enter__(self) -> "ProofFile":
@@ -105,11 +116,11 @@ class ProofFile:
         self.verdicts = {name: self.verdicts[name] for name in claims}
         return [found[name] for name in claims]
 
-    def document(self, title: str) -> str:
+    def document(self, name: str, style: Style) -> str:
         try:
-            return str(self._workers[0].call(READING, "document", self.verdicts, title))
+            return str(self._workers[0].call(READING, "document", self.verdicts, name, style))
         except Stopped as stopped:
-            raise InputError(f"cannot be set in LaTeX: {stopped}", self.source.name) from None
+            raise InputError(f"cannot be set: {stopped}", self.source.name) from None
 
 
 def _processors() -> int:

@@ -1,16 +1,17 @@
 """What runs inside a worker: checking one proof file, and deriving a paper."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from derive.files import packaged
 from derive.prover.checker import Checker
-from derive.prover.claims import Claim, Verdict
+from derive.prover.claims import Claim, Theory, Verdict
 from derive.prover.proving import Prover
 from derive.read.proof import read_proof
 from derive.read.text import Source
 from derive.report.results import Result, result_of
+from derive.report.style import Style
 
 if TYPE_CHECKING:
     from derive.markov.asking import Asking
@@ -20,9 +21,11 @@ if TYPE_CHECKING:
 
 
 class ProofJob:
-    def __init__(self, source: Source) -> None:
+    def __init__(
+        self, source: Source, read: Callable[[Source, Prover], Theory] = read_proof
+    ) -> None:
         prover = Prover()
-        self.name, self.theory = source.name, read_proof(source, prover)
+        self.name, self.theory = source.name, read(source, prover)
         self.claims = self.theory.claims
         self.checker = Checker(self.claims, prover)
 
@@ -38,10 +41,10 @@ class ProofJob:
         verdict = self.checker.verdict(name)
         return result_of(self.claims[name], verdict, self.name, self.theory.text), verdict
 
-    def document(self, verdicts: Mapping[str, Verdict], title: str) -> str:
+    def document(self, verdicts: Mapping[str, Verdict], name: str, style: Style) -> str:
         from derive.report.documents import render
 
-        return render("proof.tex.j2", theory=self.theory, verdicts=verdicts, title=title)
+        return render("proof.tex.j2", style, theory=self.theory, verdicts=verdicts, name=name)
 
 
 def _load(stem: str, **options: Any) -> tuple["Model", "Asking"]:
@@ -81,22 +84,25 @@ class PaperJob(ProofJob):
         found: CrossCheck | None = self.instance.cross_check
         return found
 
-    def prepare(self) -> None:
+    def prepare(self, style: Style) -> None:
         from derive.report.documents import prepare
 
-        prepare(f"{self.paper}.tex.j2", "formulas.tex.j2", "preamble.tex.j2", "parts.tex.j2")
+        prepare(style, f"{self.paper}.tex.j2", "formulas.tex.j2", "layout.tex.j2", "parts.tex.j2")
 
-    def documents(self, verdicts: Mapping[str, Verdict], table: object) -> dict[str, str]:
+    def documents(
+        self, verdicts: Mapping[str, Verdict], table: object, style: Style
+    ) -> tuple[str, str]:
+        """The article, and the file of formulas."""
         from derive.report.documents import render
 
         values = {
+            "theory": self.theory,
             "claim": self.claims,
             "defined": self.theory.definitions,
             "verdicts": verdicts,
             "case": self.instance,
             "table": table,
         }
-        return {
-            f"{self.paper}.tex": render(f"{self.paper}.tex.j2", **values),
-            f"{self.paper}-formulas.tex": render("formulas.tex.j2", paper=self.paper, **values),
-        }
+        plain = style if not style.is_html else Style(lang=style.lang)
+        formulas = render("formulas.tex.j2", plain, paper=self.paper, **values)
+        return render(f"{self.paper}.tex.j2", style, **values), formulas

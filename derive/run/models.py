@@ -13,6 +13,8 @@ from derive.markov.questions import Questions
 from derive.markov.sizing import smallest
 from derive.read.given import Given
 from derive.read.problem import read_problem, read_requirement
+from derive.read.tuning import tunable
+from derive.report.style import Style
 
 
 def questions(model: Model, request: Request) -> Asking:
@@ -75,8 +77,17 @@ class ModelJob:
         extra: Mapping[str, int],
         sections: Sequence[Section],
         omitted: Mapping[str, str],
+        style: Style,
     ) -> str:
-        from derive.report.worked import worked_solution
+        from derive.markov.curves import curves
+        from derive.report.documents import render
+        from derive.report.worked import Worked
 
         self._load(run, given, extra)
-        return worked_solution(self._model, self._request, sections, omitted)
+        model, chosen = (
+            tunable(given, extra, self._model) if style.format == "html" else (self._model, {})
+        )
+        drawn = curves(model, chosen)
+        return render(
+            "solution.tex.j2", style, w=Worked(self._model, self._request, sections, omitted, drawn)
+        )

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from derive.errors import InputError
-from derive.files import packaged, require_writable, write_all
+from derive.files import packaged, write_all
 from derive.markov.papers.outline import MAX_N, PAPERS, Step
 from derive.read.text import Source
-from derive.report import pdf
 from derive.report.results import Report, Result
+from derive.report.style import Style
 from derive.run.checking import READING, Clock, Progress, ProofFile
 from derive.run.worker import Stopped, Worker
 
@@ -48,7 +48,7 @@ def tally(results: Sequence[Result]) -> str:
 
 
 def derive_papers(
-    name: str, n: int, out: Path | None, as_pdf: bool, clock: Clock, progress: Progress
+    name: str, n: int, out: Path | None, style: Style, clock: Clock, progress: Progress
 ) -> list[Outcome]:
     """One paper, or `all`. Only Zhurbin's has a size n."""
     if name not in (*PAPERS, "all"):
@@ -56,11 +56,9 @@ def derive_papers(
     if type(n) is not int or not 1 <= n <= MAX_N:
         raise InputError(f"n is a whole number from 1 to {MAX_N}, not {n}")
     if out:
-        require_writable(out)
-    if as_pdf:
-        pdf.require_tex()
+        style.require_ready(out)
     chosen = [paper for paper in PAPERS if name in (paper, "all")]
-    return [_derived(paper, n, out, as_pdf, clock, progress) for paper in chosen]
+    return [_derived(paper, n, out, style, clock, progress) for paper in chosen]
 
 
 def merged(outcomes: Sequence[Outcome]) -> Report:
@@ -73,7 +71,7 @@ def merged(outcomes: Sequence[Outcome]) -> Report:
 
 
 def _derived(
-    name: str, n: int, out: Path | None, as_pdf: bool, clock: Clock, progress: Progress
+    name: str, n: int, out: Path | None, style: Style, clock: Clock, progress: Progress
 ) -> Outcome:
     """The documents are written only if every verdict is the one that their text states."""
     outline, sized = PAPERS[name], name == "zhurbin"
@@ -91,7 +89,7 @@ def _derived(
         polynomials = threads.submit(_steps, second, apart, clock, lambda _: None)
         steps = _steps(job, [step for step in outline if step not in apart], clock, progress)
         progress("the numeric cross-check")
-        cross_check = _cross_check(job, clock)
+        cross_check = _cross_check(job, clock, style)
         progress("the characteristic polynomials" if apart else "the proof file")
         steps |= polynomials.result()
         proved = {result.name: result for result in general.result()}
@@ -105,12 +103,11 @@ def _derived(
         if out and report.ok:
             progress("writing")
             try:
-                documents = job.call(READING, "documents", proofs.verdicts, table)
+                article, formulas = job.call(READING, "documents", proofs.verdicts, table, style)
             except Stopped as stopped:
                 raise InputError(f"the article could not be set: {stopped}") from None
-            files = {out / file: document.encode() for file, document in documents.items()}
-            if as_pdf:
-                files[out / f"{name}.pdf"] = pdf.compiled(documents[f"{name}.tex"])[0]
+            files = style.files(out, name, article)
+            files |= {} if style.is_html else {out / f"{name}-formulas.tex": formulas.encode()}
             write_all(files)
             report = replace(report, files=tuple(map(str, files)))
     return Outcome(name, report, table, cross_check)
@@ -132,10 +129,10 @@ def _steps(
     return found
 
 
-def _cross_check(job: Worker, clock: Clock) -> "CrossCheck | None":
+def _cross_check(job: Worker, clock: Clock, style: Style) -> "CrossCheck | None":
     try:
         found: CrossCheck | None = job.call(clock.left(_PER_STEP), "cross_check")
-        job.call(READING, "prepare")
+        job.call(READING, "prepare", style)
     except Stopped:
         return None
     return found

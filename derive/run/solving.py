@@ -12,20 +12,19 @@ from pathlib import Path
 from typing import Any
 
 from derive.errors import InputError
-from derive.files import packaged, require_ours, require_writable, write_all
+from derive.files import packaged, require_writable, write_all
 from derive.markov.findings import IN_TIME, MAX_DIGITS, READINGS, Outline, Section, undecided
 from derive.names import NEED_FAILED, QUESTIONS
 from derive.read.given import Given
 from derive.read.text import Source
-from derive.report import pdf
 from derive.report.answers import Solved, as_table
 from derive.report.listing import LONG
+from derive.report.style import Style
 from derive.report.text import text
 from derive.run.checking import READING, Clock, Progress
 from derive.run.worker import OutOfTime, Stopped, Worker
 
 PER_QUESTION = 30.0  # seconds, where no limit is given for the run
-_MARK = b"% Written by derive solve."
 _runs = count()
 _idle: list[tuple[int, Worker]] = []  # with the process that started each
 
@@ -72,7 +71,7 @@ def _dismiss() -> None:
             worker.close()
 
 
-def _questions(find: Sequence[str]) -> list[str]:
+def questions_in(find: Sequence[str]) -> list[str]:
     found = []
     for word in (w for item in find for w in re.split(r"[,;\s]+", item) if w):
         if (name := word.lower().replace("-", "_")) not in QUESTIONS:
@@ -100,31 +99,40 @@ def solve_model(
     clock: Clock,
     progress: Progress = lambda _: None,
     out: Path | None = None,
-    document: str | None = None,
+    style: Style | None = None,
 ) -> Solved:
-    """With `out`, writes any table there, and the `document`: "tex" or "pdf"."""
-    asked = _questions(find)
+    """With `out`, writes any table there, and a document in any `style`."""
+    asked = questions_in(find)
     _require_sense(given)
-    target = (out or Path()) / f"{Path(given.name).stem}.tex"
+    folder, stem = out or Path(), Path(given.name).stem
     if out:
         require_writable(out)
-    if document:
-        require_ours(target, _MARK, document == "pdf")
-    if document == "pdf":
-        pdf.require_tex()
+    if style:
+        style.require_ready(folder)
+        style.require_ours(folder, stem, "solve")
     with _worker() as worker:
         run = _Run(worker, given, clock, progress)
         solved = run.solved(asked)
         files: dict[Path, bytes] = {}
         if out and given.table:
-            files[target.with_name(f"{target.stem}-table.csv")] = as_table(solved).encode()
-        if document and solved.outline.states:
+            files[folder / f"{stem}-table.csv"] = as_table(solved).encode()
+        if style and solved.outline.states:
             progress("writing")
-            files[target] = (source := run.document(solved)).encode()
-            if document == "pdf":
-                files[target.with_suffix(".pdf")] = pdf.compiled(source)[0]
+            files |= style.files(folder, stem, run.document(solved, style))
     write_all(files)
     return replace(solved, files=tuple(map(str, files)))
+
+
+def displayed(given: Given, find: Sequence[str] | None, timeout: float | None, style: Style) -> str:
+    """The worked solution for a notebook; or, with None to find, the model alone."""
+    with _worker() as worker:
+        run = _Run(worker, replace(given, explain=True), Clock(timeout), lambda _: None)
+        return run.document(run.solved(None if find is None else questions_in(find)), style)
+
+
+def outline_of(given: Given) -> Outline:
+    with _worker() as worker:
+        return _Run(worker, given, Clock(None), lambda _: None).solved(None).outline
 
 
 class _Run:
@@ -135,7 +143,8 @@ class _Run:
     def _call(self, seconds: float, method: str, *args: object) -> Any:
         return self._worker.call(seconds, method, self._number, self._given, self._extra, *args)
 
-    def solved(self, asked: list[str]) -> Solved:
+    def solved(self, asked: list[str] | None) -> Solved:
+        """With no questions, the usual ones are put; with None, the model is only read."""
         sections, omitted, given = list[Section](), dict[str, str](), self._given
         try:
             if given.smallest is not None:
@@ -146,7 +155,7 @@ class _Run:
             self._progress("reading the model")
             outline: Outline = self._call(max(self._clock.left(READING), 2.0), "outline")
         except Stopped as stopped:
-            lost = ["smallest"] * (given.smallest is not None) + asked or ["model"]
+            lost = ["smallest"] * (given.smallest is not None) + (asked or []) or ["model"]
             sections = [Section(key, (undecided(key, str(stopped)),)) for key in lost]
             return Solved(
                 given.name,
@@ -154,7 +163,8 @@ class _Run:
                 tuple(sections),
                 {},
             )
-        questions = self._suited(asked, outline, omitted) if asked or not sections else []
+        wanted = asked is not None and (asked or not sections)
+        questions = self._suited(asked or [], outline, omitted) if wanted else []
         for question in questions:
             self._progress(question)
             section = self._answer(question, bool(asked), question == questions[-1], outline)
@@ -200,11 +210,11 @@ class _Run:
             return Section(question, (undecided(question, reason),))
         return section
 
-    def document(self, solved: Solved) -> str:
+    def document(self, solved: Solved, style: Style) -> str:
         try:
-            return str(self._call(READING, "document", solved.sections, solved.omitted))
+            return str(self._call(READING, "document", solved.sections, solved.omitted, style))
         except Stopped as stopped:
-            raise InputError(f"cannot be set in LaTeX: {stopped}", self._given.name) from None
+            raise InputError(f"cannot be set: {stopped}", self._given.name) from None
 
 
 def _unsuited(section: Section) -> str | None:

@@ -32,7 +32,9 @@ def test_json_names_the_first_wrong_line(derive):
         "verdict": "refuted",
         "expected": "proved",
         "rests_on": [],
+        "conditions": [],
         "counterexample": {"a": "1", "b": "1"},
+        "slip": None,
     }
     assert (later["verdict"], later["line"], later["counterexample"]) == ("proved", 5, None)
 

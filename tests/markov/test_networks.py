@@ -163,3 +163,8 @@ def test_a_wrong_gaussian_and_a_drift_with_a_pole_are_not_proved(monkeypatch):
     monkeypatch.setattr(density, "_relaxed", lambda first, rate, c: right(first, rate, c * 2))
     model = (PROOFS / "lobaty-phase.model").read_text()
     assert solve(model, "density")["density[unit]"].verdict == "undecided"
+
+
+def test_an_intensity_of_unknown_sign_is_a_condition():
+    found = solve("subsystem a : x - y\nsubsystem b : z", "cascade")
+    assert [list(map(text, each.conditions)) for each in found.values()] == [["x > y"], []]

@@ -46,6 +46,12 @@ MODELS = {
     "real roots, fixed": inspected("fixed", 2),
     "real roots, erlang": inspected("erlang", 3, 2),
     "real roots, weibull": inspected("weibull", 2, 2),
+    "periodic inspection": Simulation(
+        {"check": ("fixed", 2)},
+        [(0, 1, 0.7), (1, 2, 0.5)],
+        [(i, 0, "check", 1) for i in range(3)],
+        [2],
+    ),
     "complex roots, fixed": inspected("fixed", 2, back=[(2, 0, 1.3)]),
     "complex roots, uniform": inspected("uniform", 1, 3, back=[(2, 0, 1.3)]),
 }
@@ -182,3 +188,48 @@ def test_the_questions_about_cycles_suit_a_markov_chain_too():
         assert close(evaluate(text(found[key].formula), point), mpmath.mpf(top) / bottom, 12)
     pair = "component u for i = 1..2\nup -> down : 1\ndown -> up : 2\nfailed count(down) >= 2"
     assert solve(pair, "mttf_from")["mttf_from[down.up]"].values == ("2",)
+
+
+def test_a_state_that_is_passed_within_a_cycle_that_never_changes():
+    model = (
+        "timer T : fixed(tau)\nok -> hid : a\nok -> ok : after T\nhid -> ok : after T\nfailed hid"
+    )
+    found = solve(model, "steady_availability", "mean_up_time", "mean_down_time")
+    got = evaluate(text(found["steady_availability"].formula), {"a": 2, "tau": 3})
+    assert close(got, (1 - mpmath.exp(-6)) / 6, 12)
+    assert text(found["mean_up_time"].formula) == "1/a"
+
+
+@pytest.mark.parametrize(
+    ("mean", "sd", "rate"), [(1, 1, 10**4), (8, 2, 1000), (8, 2, 10**6), (0, 1, 3)]
+)
+def test_what_happens_quickly_at_the_start_of_a_timer_is_not_missed(mean, sd, rate):
+    values = (f"repair=normal({mean}, {sd})", f"lambda={rate}")
+    found = solve(STANDBY, "regeneration", values=values)
+    with mpmath.workdps(60):
+        z = mpmath.mpf(mean) / sd
+        g = mpmath.exp(mpmath.mpf(rate * sd) ** 2 / 2 - rate * mean)
+        g *= mpmath.ncdf(z - rate * sd) / mpmath.ncdf(z)
+        assert close(mpmath.mpf(found["embedded[1,0]"].values[0]), g, 14)
+        assert close(mpmath.mpf(found["embedded[1,1]"].values[0]), 1 - g, 14)
+
+
+def test_a_long_timer_keeps_the_short_transient_of_a_circle():
+    circle = (
+        "a -> b : 1\nb -> c : 2\nc -> a : 3\na -> a : after T\nb -> a : after T\nc -> d : after T"
+    )
+    [found] = solve(f"timer T : uniform(0, 1000)\n{circle}\nfailed d", "mttf", digits=12).values()
+    with mpmath.workdps(40):  # by Wald's identity, the mean length over the chance of ending in c
+        rows = [[-1, 1, 0, 0], [0, -2, 2, 0], [3, 0, -3, 1], [0, 0, 0, 0]]
+        assert close(
+            mpmath.mpf(found.values[0]), 500_000 / mpmath.expm(mpmath.matrix(rows) * 1000)[0, 3], 11
+        )
+
+
+def test_a_law_with_a_symbol_keeps_its_formula():
+    [found] = solve(STANDBY, "mttf", values=("repair=weibull(k, 8), lambda=1",)).values()
+    assert (found.verdict, text(found.formula), found.values) == (
+        "proved",
+        "(2 - g(1))/(1 - g(1))",
+        (),
+    )

@@ -90,7 +90,7 @@ def test_the_new_keywords_can_still_name_states():
         ("timer r : fixed(0)" + WAIT, 1, "has to be positive"),
         ("timer r : fixed(-d)" + WAIT, 1, "is negative"),
         ("timer r : fixed(t)" + WAIT, 1, "cannot hold t"),
-        ("timer r : uniform(3, 1)" + WAIT, 1, "has to be positive"),
+        ("timer r : uniform(3, 1)" + WAIT, 1, "0 <= low < high"),
         ("timer r : erlang(1.5, 1)" + WAIT, 1, "whole number"),
         ("timer r\nset r = fixed(1)" + WAIT, 2, "timer r : ..."),
         ("timer r\ncomponent c" + WAIT, 4, "components cannot have timers"),

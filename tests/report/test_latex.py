@@ -9,6 +9,7 @@ from derive.kernel.terms import eq, variable
 from derive.report import displays
 from derive.report.documents import render
 from derive.report.escape import escape
+from derive.report.style import Style
 
 HEAD = "real lambda, mu, t, x, e, rate_up\nint n, k\ndefine R(k, t) = t^k\n"
 
@@ -53,7 +54,9 @@ def test_text_stays_text():
 
 
 def document(source):
-    return render("proof.tex.j2", theory=theory(source), verdicts=verdicts(source), title="a_b")
+    return render(
+        "proof.tex.j2", Style(), theory=theory(source), verdicts=verdicts(source), name="a_b"
+    )
 
 
 def test_any_names_and_remarks_compile(typeset):
@@ -84,5 +87,5 @@ def test_random_formulas_stay_within_the_margins(typeset):
     terms = [independent.random_term(rng, names, 5) for _ in range(160)]
     shown = [displays.display(eq(a, b), "1") for a, b in zip(terms[::2], terms[1::2], strict=True)]
     body = "\n\n".join(shown)
-    typeset(render("preamble.tex.j2") + f"\\begin{{document}}\n{body}\n\\end{{document}}")
+    typeset(render("preamble.tex.j2", Style()) + f"\\begin{{document}}\n{body}\n\\end{{document}}")
     assert sum(r"\\" in display for display in shown) > 10

@@ -13,7 +13,7 @@ from derive.kernel.errors import TooLarge, require
 from derive.kernel.terms import ONE, ZERO, Function, Term, eq, join, number, times, variable
 from derive.kernel.theorem import Theorem
 from derive.markov.asking import Asking
-from derive.markov.conditions import Conditions
+from derive.markov.conditions import Conditions, balanced
 from derive.markov.findings import Declined, Finding, Request
 from derive.markov.model import Model, Network
 from derive.markov.networks import flows
@@ -56,6 +56,9 @@ class NetworkQuestions(Asking):
         found = [
             replace(find(term), key=before + name + after, symbol=None) for name, term in pairs
         ]
+        for i, term in enumerate(terms if self._model.unsigned else ()):  # that it is an intensity
+            taken = (need for need in self._model.unsigned if not need.free.isdisjoint(term.free))
+            found[i] = replace(found[i], conditions=(*found[i].conditions, *map(balanced, taken)))
         for i, short in enumerate(self._short[:_MAX_NAMED]):
             timed = T in terms[i].free or stem in _STEMS.values()
             named = Function(f"{stem}_{short}", (T,), False, int(timed))

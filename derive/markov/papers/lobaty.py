@@ -2,13 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
 
 from derive.kernel.chains.chain import T
 from derive.kernel.terms import Term, join, number, variable
+from derive.markov.curves import Curves, curves
 from derive.markov.findings import READINGS, Finding
 from derive.markov.networks.density import X
 from derive.markov.papers.derived import Checked, Derived, Load, plain
 from derive.prover.claims import Theory
+from derive.prover.linear import constant
 
 _NODES, _LINKS = range(1, 5), range(1, 7)
 _SYMBOLIC = (*(f"nu_{i}=nu_{i}" for i in _NODES), "mu=mu")
@@ -29,6 +33,15 @@ class Instance(Derived):
 
     def valued(self, question: str) -> Sequence[Finding]:
         return self.found(question, times=self.times, digits=4)
+
+    @cached_property
+    def curves(self) -> Curves | None:
+        """With the subsystems' own intensities as symbols, so that a page can vary them."""
+        chosen = {
+            variable(f"nu_{i}"): Fraction(constant(self.model.values[f"nu_{i}"]) or 0)
+            for i in _NODES
+        }
+        return curves(self.load("lobaty", values=_SYMBOLIC[:-1])[0], chosen)
 
     @property
     def phase(self) -> Sequence[Finding]:

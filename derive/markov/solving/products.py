@@ -24,7 +24,8 @@ class Products:
     def shortest(self, modes: Sequence[Mode]) -> Term:
         """The inverse transform: as a product, as 1 minus a product, or else as a sum."""
         fractions, form = self._writer.fractions, self._form
-        if all(fractions.degree(mode.factor.top) == 1 for mode in modes):
+        plain = len(modes) <= 3 and all(mode.top.constant() is not None for mode in modes)
+        if not plain and all(fractions.degree(mode.factor.top) == 1 for mode in modes):
             pieces = [(mode.top, mode.order, mode.factor - fractions.s) for mode in modes]
             pieces = self._ordered(pieces)
             direct = self._product(pieces)

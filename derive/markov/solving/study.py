@@ -9,6 +9,7 @@ from derive.kernel.chains.enclosure import enclosed
 from derive.kernel.chains.exact import Solved, conclude, conclude_quotient, weighted
 from derive.kernel.chains.lumping import Lumping, merged
 from derive.kernel.errors import TooLarge
+from derive.kernel.normal import NormalForm
 from derive.kernel.rational import Ratio
 from derive.kernel.terms import Term, eq, join, number
 from derive.kernel.theorem import Theorem
@@ -101,9 +102,13 @@ class Study:
 
     def value(self, small: Term) -> Ratio:
         """A quantity of the solved chain, or its transform, in that chain's ring."""
+        return self.chain.form.adopted(self._weighed(small)[1][0])
+
+    def _weighed(self, *smalls: Term) -> tuple[NormalForm, list[Ratio]]:
+        """With a form that has the atoms of their weights too, which a chain of cycles may lack."""
         form = self.chain.form
-        value = weighted(self.solution(small.label.kind), small.label.weights, form.fork())
-        return form.adopted(value)
+        values = [weighted(self.solution(x.label.kind), x.label.weights, form) for x in smalls]
+        return form, list(map(form.adopted, values))
 
     def formula(self, term: Term) -> Theorem:
         """`term = answer`, for a quantity of the whole chain or of the solved one."""
@@ -122,7 +127,8 @@ class Study:
     def quotient(self, top: Term, bottom: Term) -> Theorem:
         """`top/bottom = answer`, for two limits of which the second is not zero."""
         (above, first), (below, second) = self.carried(top), self.carried(bottom)
-        answer = shortest(self.chain.form, self.value(above) / self.value(below))
+        form, values = self._weighed(above, below)
+        answer = shortest(form, values[0] / values[1])
         theorem = conclude_quotient(eq(above / below, answer), self.solution("limit"))
         back = [reduce(logic.chain, steps) for steps in (first, second) if steps]
         return logic.cut(
@@ -130,7 +136,8 @@ class Study:
         )
 
     def _answer(self, small: Term) -> Term:
-        value, kind = self.value(small), small.label.kind
+        (form, [value]), kind = self._weighed(small), small.label.kind
+        value = value if kind in ("limit", "total") else self.chain.form.adopted(value)
         if kind == "at":
             answer = self._products.shortest(self.writer.fractions.modes(value))
         elif kind == "until":
@@ -139,7 +146,7 @@ class Study:
         elif kind == "transform":
             answer = self.writer.transform(value, self.chain.s)
         else:
-            answer = shortest(self.chain.form, value)
+            answer = shortest(form, value)
         if answer.size > MAX_SYMBOLS:
             raise TooLarge(f"it has {answer.size:,} symbols")
         return answer

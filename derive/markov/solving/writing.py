@@ -12,7 +12,7 @@ from derive.kernel.chains.chain import Chain, T
 from derive.kernel.errors import Refusal
 from derive.kernel.numeric import Evaluator
 from derive.kernel.rational import Ratio
-from derive.kernel.terms import ONE, ZERO, Term, join, literal, make, parts, power, times
+from derive.kernel.terms import ONE, ZERO, Term, join, literal, make, number, parts, power, times
 from derive.markov.solving.fractions import Fractions, Mode
 from derive.markov.solving.nesting import MAX_TERMS, Nesting
 from derive.prover import points
@@ -86,7 +86,8 @@ class Writer:
         common = Ratio.of(reduce(fmpq_mpoly.gcd, (c.top for c in tops)), value.bottom)
         scale = (coefficients[-1] / common).top.leading_coefficient()
         if common.constant() is None:
-            return common * common.scalar(scale)
+            positive = self._value(coefficients[-1] / common, self._witness) > 0
+            return common * common.scalar(abs(scale) if positive else -abs(scale))
         return common * common.scalar(-1 if scale < 0 else 1)
 
     def _fraction(self, top: Ratio, below: Term, var: Term) -> Term:
@@ -115,12 +116,17 @@ class Writer:
             rest = (self._inverse(replace(mode, top=mode.top / common)) for mode in ordered)
             if self.fractions.degree(common.top) == 0:
                 return times(written(self.form, common), added(list(rest)))
-        return added([self._inverse(mode) for mode in ordered])
+        numbers = (mode.top.constant() for mode in ordered)
+        decimals = all(x is None or numeral(abs(fraction(x))).op == "number" for x in numbers)
+        return added([self._inverse(mode, decimals) for mode in ordered])
 
-    def _inverse(self, mode: Mode) -> Term:
+    def _inverse(self, mode: Mode, decimals: bool = True) -> Term:
+        """Without `decimals`, 2/5 is not written 0.4, as beside a 1/3."""
         form, growth = self.form, power(T, mode.order)
         *p, _ = self.fractions.coefficients(mode.factor)
         a = [*self.fractions.coefficients(mode.top), *[form.zero] * len(p)][: len(p)]
+        if len(p) == 1 and not decimals and (constant := a[0].constant()) is not None:
+            return times(number(fraction(constant)), growth, self.decay(p[0]))
         if len(p) == 1:
             return times(written(form, a[0]), growth, self.decay(p[0]))
         if len(p) > 2:

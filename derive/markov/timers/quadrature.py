@@ -16,17 +16,19 @@ from derive.markov.model import Timer
 
 Real = Any  # an mpmath number
 _GUARD = 20  # bits
-_MAX_PANELS = 40  # on each side
+_MAX_PANELS = 60  # on each side
 _MAX_HALVINGS = 12
 
 
 @dataclass(frozen=True)
 class _Shape:
-    """A distribution in a variable z in which its bulk is near 0, and about 1 wide."""
+    """A distribution in a variable z in which its bulk is near 0, and about 1 wide.
+
+    Towards its least time, z is a logarithm, so that what happens quickly there is not missed.
+    """
 
     time: Callable[[Real], Real]
     weight: Callable[[Real], Real]  # the density, up to a factor
-    ends: tuple[Real, Real] = (-mpmath.inf, mpmath.inf)
 
 
 def _bell(z: Real) -> Real:
@@ -34,16 +36,21 @@ def _bell(z: Real) -> Real:
 
 
 def _shape(law: str, a: Real, b: Real) -> _Shape:
-    exp = mpmath.exp
+    exp, sigmoid = mpmath.exp, mpmath.sigmoid
     match law:
         case "weibull":
             return _Shape(lambda z: b * exp(z / a), lambda z: exp(z - exp(z)))
         case "lognormal":
             return _Shape(lambda z: exp(a + b * z), _bell)
-        case "normal":
-            return _Shape(lambda z: a + b * z, _bell, (-a / b, mpmath.inf))
         case "uniform":
-            return _Shape(lambda z: a + (b - a) * z, lambda _: 1, (0, 1))
+            return _Shape(lambda z: a + (b - a) * sigmoid(z), lambda z: sigmoid(z) * sigmoid(-z))
+        case "normal":
+            middle = max(a / b, 0)
+
+            def time(z: Real) -> Real:
+                return b * mpmath.log1p(exp(middle + z))
+
+            return _Shape(time, lambda z: _bell((time(z) - a) / b) * sigmoid(middle + z))
     width = 1 / mpmath.sqrt(max(a, 1))
     return _Shape(
         lambda z: a / b * exp(width * z), lambda z: exp(a * (width * z + 1 - exp(width * z)))
@@ -58,21 +65,21 @@ def _panel(
     value, error = mpmath.quad(
         lambda z: f(z) / scale, sorted([a, b]), method="gauss-legendre", error=True, maxdegree=6
     )
-    if error < mpmath.eps * 2**_GUARD or depth == _MAX_HALVINGS:
+    if error < mpmath.eps * 2**_GUARD:
         return value * scale, error * scale
+    if depth == _MAX_HALVINGS:
+        raise Unsure("an integral does not settle")
     halves = [_panel(f, end, (a + b) / 2, scale, depth + 1) for end in (a, b)]
     return halves[0][0] + halves[1][0], halves[0][1] + halves[1][1]
 
 
-def _integral(f: Callable[[Real], Real], ends: tuple[Real, Real]) -> arb:
-    """Outwards from 0 in panels that double, until one adds nothing."""
+def _integral(f: Callable[[Real], Real]) -> arb:
+    """Outwards from 0 in panels that widen, until one adds nothing."""
     total = error = mpmath.mpf(0)
-    for end in ends:
+    for sign in (-1, 1):
         near = mpmath.mpf(0)
-        for k in range(_MAX_PANELS):
-            if near == end:
-                break
-            far = mpmath.sign(end) * min(mpmath.mpf(2) ** k, abs(end))
+        for _ in range(_MAX_PANELS):
+            far = near + sign * max(min(abs(near), 6), abs(near) / 3, 2)
             part, doubt = _panel(f, near, far, abs(total), 0)
             total, error, near = total + part, error + doubt, far
             if abs(part) < abs(total) * mpmath.eps and abs(f(far)) <= abs(part):
@@ -103,7 +110,8 @@ class Quadrature:
         self._given, self._mean = given, cache(self._integrated)
 
     def suits(self, term: Term) -> bool:
-        return all(self._given[mean.label.timer].law != "any" for mean in means_in(term))
+        used = [self._given[mean.label.timer] for mean in means_in(term)]
+        return not any(t.law == "any" or any(x.free for x in t.parameters) for t in used)
 
     def value(self, term: Term) -> arb:
         names = {mean: variable(f"?{i}") for i, mean in enumerate(means_in(term))}
@@ -122,4 +130,4 @@ class Quadrature:
                     value = judge.value(body, {T: _ball(shape.time(z))})
                 return _real(value) * shape.weight(z)
 
-            return _integral(integrand, shape.ends) / _integral(shape.weight, shape.ends)
+            return _integral(integrand) / _integral(shape.weight)

@@ -1,5 +1,6 @@
 """The paper's model given to the general solver, which is told nothing of levels or of (20)."""
 
+from dataclasses import replace
 from math import comb
 
 from derive.kernel.errors import Refusal
@@ -16,25 +17,32 @@ from derive.prover.claims import Claim
 
 def solved(given: Given) -> list[Claim]:
     """Its merging has a block for each level, and its formula for each state is (20)."""
-    n, questions = given.n, Questions(Model("units", _graph(given.n)), Request())
+    n = given.n
+    graph = replace(of_states(n) if n <= LISTED else of_levels(n), failed=frozenset())
+    questions = Questions(Model("units", graph), Request())
+    levels = [state.bit_count() for state in Units(n).states()] if n <= LISTED else range(n + 1)
     sizes = [1 if n <= LISTED else comb(n, k) for k in range(n + 1)]
     sides = [{times(number(size), given.call("R", k, T)): None} for k, size in enumerate(sizes)]
-    for state, found in enumerate(questions.answer("transient").findings):
+    for level, found in zip(levels, questions.answer("transient").findings, strict=True):
         if not found.formula or found.conditions:
             raise Refusal(f"the solver found no formula: {found.reason}")
-        sides[state.bit_count() if n <= LISTED else state][found.formula] = None
+        sides[level][found.formula] = None
     blocks = questions.answer("lumping").findings[0].blocks
     count = given.claim("solved[levels]", number(len(blocks)), number(n + 1))
     return [count, *(given.claim(f"solved[{k}]", *each) for k, each in enumerate(sides))]
 
 
-def _graph(n: int) -> Graph:
-    """Of all the states if they are few, and otherwise of the levels."""
-    if n <= LISTED:
-        size, leaving = 2**n, Units(n).leaving
-        arrows = [(s, to, term_of(rate)) for s in range(size) for to, rate in leaving(s)]
-    else:
-        size = n + 1
-        arrows = [(k, k + 1, times(number(n - k), LAMBDA)) for k in range(n)]
-        arrows += [(k, k - 1, times(number(k), MU)) for k in range(1, size)]
-    return Graph(tuple(map(str, range(size))), tuple(arrows), 0)
+def of_states(n: int) -> Graph:
+    """Numbered from 1, level by level."""
+    units = Units(n)
+    places = {state: i for i, state in enumerate(units.states())}
+    arrows = ((i, places[to], term_of(x)) for s, i in places.items() for to, x in units.leaving(s))
+    return Graph(
+        tuple(str(i + 1) for i in places.values()), tuple(arrows), 0, frozenset([2**n - 1])
+    )
+
+
+def of_levels(n: int) -> Graph:
+    arrows = [(k, k + 1, times(number(n - k), LAMBDA)) for k in range(n)]
+    arrows += [(k, k - 1, times(number(k), MU)) for k in range(1, n + 1)]
+    return Graph(tuple(map(str, range(n + 1))), tuple(arrows), 0, frozenset([n]))

@@ -1,0 +1,1 @@
+"""For a class: exercises, and the marking of answers against a model."""

@@ -1,0 +1,205 @@
+"""Claims about a model, checked against it. Any equivalent form is accepted.
+
+Each quantity gives way to the formula that the kernel has proved for it, and each derivative of a
+probability to the right side of its Kolmogorov equation. What is left is an ordinary claim.
+"""
+
+import re
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+
+from derive.kernel.chains.chain import T
+from derive.kernel.definitions import functions_in
+from derive.kernel.errors import Refusal
+from derive.kernel.terms import (
+    ONE,
+    ZERO,
+    Function,
+    Term,
+    diff,
+    join,
+    make,
+    number,
+    subterms,
+    variable,
+)
+from derive.kernel.terms import replace as put
+from derive.markov.curves import sample
+from derive.markov.findings import Finding, Request
+from derive.markov.model import Graph, Model
+from derive.markov.questions import Questions
+from derive.markov.teaching.unknowns import Unknowns, put_in, unfolded
+from derive.prover.checker import Checker
+from derive.prover.claims import Claim, Link, Verdict
+from derive.prover.polynomials import simplified
+
+MAX_STATES = 60
+_ROUNDED = re.compile(r"-?\d+[.,](\d{2,})")
+
+
+class _Missing(Exception):
+    """There is no formula for a quantity. The message says why."""
+
+
+class Marker:
+    def __init__(self, model: Model, unknowns: Unknowns, checker: Checker, text: str) -> None:
+        self._model, self._unknowns, self._checker, self._text = model, unknowns, checker, text
+        self._symbolic = self._solver(model)
+
+    @staticmethod
+    def _solver(model: Model) -> Callable[[str], dict[str, Finding]]:
+        questions = Questions(model, Request())
+        return cache(lambda question: {f.key: f for f in questions.answer(question).findings})
+
+    def is_about_the_model(self, claim: Claim) -> bool:
+        used = functions_in(
+            *(link.formula for link in claim.links), *claim.conditions, *claim.assumptions
+        )
+        return not self._unknowns.asked.keys().isdisjoint(used)
+
+    def verdict(self, claim: Claim) -> Verdict:
+        if not self._unknowns.asked.keys().isdisjoint(
+            functions_in(*claim.conditions, *claim.assumptions)
+        ):
+            return Verdict(
+                "undecided", reason="nothing can be assumed of the model's own quantities"
+            )
+        links = [self._prepared(link) for link in claim.links]
+        claim = replace(claim, links=tuple(links), using=(), method=None)
+        with suppress(_Missing):  # equations need no solution in time
+            if (
+                quick := self._checked(self._for_any_distribution(claim), self._symbolic)
+            ).status == "proved":
+                return quick
+        try:
+            verdict = self._checked(claim, self._symbolic)
+        except _Missing as missing:
+            verdict = self._at_a_point(claim) or Verdict("undecided", reason=str(missing))
+        if verdict.link is None or not self._is_timed(formula := claim.links[verdict.link].formula):
+            return verdict
+        return replace(verdict, difference=self._gap(formula), fix=None, unshown=None)
+
+    def _is_timed(self, formula: Term) -> bool:
+        return any(function.shown for function in self._unknowns.within(formula))
+
+    def _prepared(self, link: Link) -> Link:
+        """With derivatives and initial values put in. A rounded decimal stands for its interval."""
+        own, formula = self._unknowns, unfolded(link.formula)
+        flows: list[list[Term]] = [[] for _ in own.chances]
+        for i, j, rate in own.graph.arrows:
+            flows[i].append(-(rate * own.chances[i]))
+            flows[j].append(rate * own.chances[i])
+        table = {diff(p, T): join("add", each) for p, each in zip(own.chances, flows, strict=True)}
+        table |= {
+            p.label(ZERO): number(int(i == own.graph.start)) for i, p in enumerate(own.chances)
+        }
+        formula = put(formula, table)
+        side = link.place.children[1] if link.place else None
+        typed = side and _ROUNDED.fullmatch(self._text[side.start : side.end])
+        if (
+            typed
+            and formula.op == "="
+            and len(own.within(formula)) == 1
+            and formula.args[0].op == "call"
+        ):
+            half = number(Fraction(1, 2 * 10 ** len(typed[1])))
+            formula = make("<=", (formula.args[0] - formula.args[1]) ** 2, half**2)
+        return Link(
+            formula,
+            link.line,
+            link.place if formula == link.formula and not self._is_timed(formula) else None,
+        )
+
+    def _free(self, normalised: bool) -> dict[Term, Term]:
+        """A variable for each probability at time t, or for all but one of them."""
+        own = self._unknowns
+        names = [variable(f"{p.label.name}(t)") for p in own.chances]
+        if normalised:
+            names[-1] = ONE - join("add", names[:-1])
+        up = join("add", (names[i] for i in own.up))
+        return dict(zip(own.chances, names, strict=True)) | {own.availability: up}
+
+    def _for_any_distribution(self, claim: Claim) -> Claim:
+        links = [Link(put(link.formula, self._free(True))) for link in claim.links]
+        if not any(self._is_timed(link.formula) for link in claim.links) or any(
+            self._is_timed(link.formula) for link in links
+        ):
+            raise _Missing
+        return replace(claim, links=tuple(links), line=1)
+
+    def _gap(self, formula: Term) -> Term | None:
+        """What is left over of an equation among the probabilities."""
+        plain = put(formula, self._free(False))
+        solved = any(side in self._free(False) for side in formula.args)
+        if solved or T in plain.free or self._unknowns.within(plain) or plain.op != "=":
+            return None
+        with suppress(Refusal):
+            return simplified(plain.args[1] - plain.args[0])
+        return None
+
+    def _checked(self, claim: Claim, solve: Callable[[str], Mapping[str, Finding]]) -> Verdict:
+        found: dict[Function, Finding] = {}
+        for function in self._unknowns.within(make("and", *(link.formula for link in claim.links))):
+            question, key = self._unknowns.asked[function]
+            results = solve(question)
+            found[function] = result = results.get(key) or next(iter(results.values()))
+            if result.formula is None:
+                raise _Missing(
+                    f"{key} is infinite"
+                    if result.infinite
+                    else f"{key} has no formula: {result.reason}"
+                )
+        if any(result.conditions for result in found.values()) and _moves_a_symbol(claim):
+            raise _Missing("it varies a symbol on which the conditions of a formula depend")
+        bodies = {function: result.formula or ZERO for function, result in found.items()}
+        links = tuple(replace(link, formula=put_in(link.formula, bodies)) for link in claim.links)
+        if not self._unknowns.asked.keys().isdisjoint(
+            functions_in(*(link.formula for link in links))
+        ):
+            raise _Missing("it speaks of the model through a definition that cannot be unfolded")
+        needs = dict.fromkeys(need for result in found.values() for need in result.conditions)
+        verdict = self._checker.check(
+            replace(claim, links=links, conditions=(*claim.conditions, *needs))
+        )
+        cited = {
+            *verdict.rests_on,
+            *(name for result in found.values() for name in result.rests_on),
+        }
+        if verdict.status != "proved":
+            return verdict
+        unstated = tuple(need for need in needs if not self._checker.implies(claim, need))
+        return replace(verdict, rests_on=tuple(sorted(cited)), conditions=unstated)
+
+    def _at_a_point(self, claim: Claim) -> Verdict | None:
+        """A refutation with numbers for the symbols, where their formulas would be too large."""
+        graph = self._unknowns.graph
+        if not (point := sample(self._model, {})) or _moves_a_symbol(claim):
+            return None
+        values = {var: number(x) for var, x in point.items()}
+        arrows = tuple((i, j, put(rate, values)) for i, j, rate in graph.arrows)
+        numeric = Model(self._model.name, Graph(graph.states, arrows, graph.start, graph.failed))
+        links = tuple(Link(put(link.formula, values)) for link in claim.links)
+        conditions = tuple(put(x, values) for x in (*claim.assumptions, *claim.conditions))
+        with suppress(_Missing):
+            verdict = self._checked(
+                replace(claim, links=links, assumptions=(), conditions=conditions),
+                self._solver(numeric),
+            )
+            if found := verdict.counterexample:
+                return replace(
+                    verdict,
+                    counterexample=replace(found, point={**point, **found.point}),
+                    difference=None,
+                )
+        return None
+
+
+def _moves_a_symbol(claim: Claim) -> bool:
+    """Whether some quantity is taken at other values of the symbols than their own."""
+    calls = (part for link in claim.links for part in subterms(link.formula) if part.op == "call")
+    return any(
+        call.args[call.label.shown :] != call.label.parameters[call.label.shown :] for call in calls
+    )

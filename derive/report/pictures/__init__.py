@@ -1,0 +1,1 @@
+"""Pictures: laid out once, and drawn in LaTeX or in SVG."""
