@@ -1,7 +1,9 @@
 """Names that all layers share: Greek letters, spelt either way, options, and questions."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import count
 
 _CAPITALS = "ΓΔΘΛΞΠΣΥΦΨΩ"  # those that differ from a Latin letter
 _SMALL = "αβγδεζηθικλμνξπρστυφχψω"
@@ -53,7 +55,25 @@ TASKS = (
 QUESTIONS = tuple(dict.fromkeys((*OF_CHAINS, *OF_NETWORKS)))
 
 
+def state_numbers(states: Sequence[str]) -> dict[int, str]:
+    """The numbers in names such as 2, S2 and S_2, by the state's place, if no two are alike."""
+    matches = (re.fullmatch(r"[^\W\d]{0,3}\[?([0-9]+)\]?", name) for name in states)
+    found = {i: str(int(match[1])) for i, match in enumerate(matches) if match}
+    return found if len(set(found.values())) == len(found) else {}
+
+
 def subscripts(states: Sequence[str]) -> list[str]:
-    """The states' names if they can stand in a formula, and otherwise their numbers."""
-    plain = all(name.isalnum() and name.isascii() and len(name) <= 10 for name in states)
-    return list(states) if plain else [str(i) for i in range(len(states))]
+    """The states' names if they can stand in a formula, and otherwise numbers: their own first."""
+    if all(name.isalnum() and name.isascii() and len(name) <= 10 for name in states):
+        return list(states)
+    own = state_numbers(states)
+    others = count(max(map(int, own.values()), default=-1) + 1)
+    return [own.get(i) or str(next(others)) for i in range(len(states))]
+
+
+def is_markdown(name: str) -> bool:
+    return name.lower().endswith((".md", ".markdown", ".qmd", ".rmd"))
+
+
+def is_manuscript(name: str) -> bool:
+    return is_markdown(name) or name.lower().endswith((".tex", ".ltx", ".latex"))

@@ -2,13 +2,13 @@
 
 from derive.prover.checker import Checker
 from derive.prover.proving import Prover
-from derive.read.proof import read_proof
+from derive.read.proof import Context, read_proof
 from derive.read.text import Source
 from derive.report.results import result_of
 
 
 def theory(text):
-    return read_proof(Source("a.proof", text), Prover())
+    return read_proof(Source("a.proof", text), Context(Prover()))
 
 
 def verdicts(text):

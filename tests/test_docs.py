@@ -2,7 +2,7 @@
 
 A `proof` block has to check. One whose first line is `# NAME.proof` is saved under that name
 instead, for the `console` and `python` blocks after it, whose output has to be as printed. A
-`model` or a `csv` block is saved likewise, and has to be solved.
+`model` or a `csv` block is saved likewise, and has to be solved. A `tex` block is only saved.
 """
 
 import doctest
@@ -19,7 +19,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def blocks(page):
     return re.findall(
-        r"(?ms)^```(proof|model|csv|console|python)\n(.*?)^```", page.read_text("utf-8")
+        r"(?ms)^```(proof|model|csv|tex|prism|console|python)\n(.*?)^```", page.read_text("utf-8")
     )
 
 
@@ -27,9 +27,9 @@ def blocks(page):
 def test_the_examples_run(page, derive, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for kind, block in blocks(page):
-        if name := re.match(rf"# (\w+\.{kind})\n", block):
+        if name := re.match(rf"[#%/]+ (\w+\.{kind})\n", block):
             (tmp_path / name[1]).write_text(block, encoding="utf-8")
-            assert kind == "proof" or derive("solve", name[1]).returncode == 0
+            assert kind in ("proof", "tex") or derive("solve", name[1]).returncode == 0
         elif kind == "proof":
             assert [result.message for result in results(block) if not result.ok] == []
         elif kind == "console":

@@ -2,53 +2,74 @@
 
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from derive.cli import terminal
 from derive.errors import InputError
 from derive.files import require_writable, write_all
+from derive.names import is_manuscript
 from derive.read.text import Source
 from derive.report import ci
-from derive.report.results import Result
+from derive.report.results import Result, tallied
 from derive.report.style import Style
 from derive.run.checking import Clock, ProofFile
 
 if TYPE_CHECKING:
     from derive.read.given import Given
 
+_NOTHING = (
+    "found nothing to check: it has no formula with a relation between $ signs or in a display",
+    "found nothing to check: every link is skipped",
+)
+_LINES = 12  # that are listed beside one note
+
 
 def run(options: Namespace) -> int:
     clock, names = Clock(options.timeout), list(dict.fromkeys(options.files))
-    style = terminal.style(options)
-    folder = _folder(options, names, style)
-    about = _model(options)
+    styles = {name: _style(options, name) for name in names}
+    folder, about = _folder(options, styles), _model(options)
+    extra = Source.load(context) if (context := getattr(options, "with")) else None
     results: list[Result] = []
     errors: list[InputError] = []
+    empty: list[InputError] = []
     files: dict[Path, bytes] = {}
     with terminal.progress() as progress:
-        for name in names:
+        for name, style in styles.items():
             try:
-                with ProofFile(Source.load(name), about=about, lang=options.lang) as file:
-                    results += file.results(clock, progress)
+                with ProofFile(
+                    Source.load(name), extra=extra, about=about, lang=style.lang
+                ) as file:
+                    results += (own := file.results(clock, progress))
+                    if all(result.verdict == "skipped" for result in own):
+                        empty.append(InputError(_NOTHING[bool(own)], name))
                     if folder:
                         document = file.document(Path(name).name, style)
                         files |= style.files(folder, Path(name).stem, document)
             except InputError as error:
                 errors.append(error)
     if options.junit:
-        files[Path(options.junit)] = ci.junit(results, errors)
+        files[Path(options.junit)] = ci.junit(results, errors + empty, options.strict)
     write_all(files)
     terminal.diagnose(results, quiet=options.json)
-    for fault in errors:
-        terminal.annotate(fault.file, fault.line, "bad input", str(fault), options.json)
-        print(fault, file=sys.stderr)
     if options.json:
-        faults = [{"file": e.file, "line": e.line, "cause": e.cause} for e in errors]
+        faults = [{"file": e.file, "line": e.line, "cause": e.cause} for e in errors + empty]
         terminal.print_json(results, errors=faults, files=list(map(str, files)))
-    elif results:
-        _summarise(results, list(files))
-    return 2 if errors else 0 if all(result.ok for result in results) else 1
+    elif results or empty:
+        _summarise(results, list(files), any(map(is_manuscript, names)))
+    for fault in errors + empty:
+        terminal.annotate(fault.file, fault.line, "not checked", str(fault), options.json)
+        print(fault, file=sys.stderr)
+    lapses = options.strict and any(result.verdict == "skipped" for result in results)
+    return 2 if errors else int(bool(empty or lapses) or not all(r.ok for r in results))
+
+
+def _style(options: Namespace, name: str) -> Style:
+    style = terminal.style(options)
+    if is_manuscript(name) and options.format in ("tex", "pdf"):
+        raise InputError("a manuscript's verdicts are written with --format html", name)
+    return replace(style, format="html") if is_manuscript(name) else style
 
 
 def _model(options: Namespace) -> "Given | None":
@@ -61,18 +82,22 @@ def _model(options: Namespace) -> "Given | None":
     return given_by(options)
 
 
-def _folder(options: Namespace, names: list[str], style: Style) -> Path | None:
+def _folder(options: Namespace, styles: dict[str, Style]) -> Path | None:
     """Where documents go, if any are wanted. Nothing that derive did not write is replaced."""
     if options.junit:
         junit = Path(options.junit)
         require_writable(junit.parent)
-        if junit.suffix == ".proof" or junit.resolve() in [Path(name).resolve() for name in names]:
+        if (
+            junit.suffix == ".proof"
+            or is_manuscript(junit.name)
+            or junit.resolve() in [Path(name).resolve() for name in styles]
+        ):
             raise InputError("--junit names the XML file to write, and this is a proof", str(junit))
     if not options.format and not options.out:
         return None
-    style.require_ready(folder := Path(options.out or "."))
-    stems = [Path(name).stem for name in names]
-    for stem in stems:
+    folder, stems = Path(options.out or "."), [Path(name).stem for name in styles]
+    for stem, style in zip(stems, styles.values(), strict=True):
+        style.require_ready(folder)
         if stems.count(stem) > 1:
             cause = "two of the files would be written here; check them apart"
             raise InputError(cause, str(style.paths(folder, stem)[0]))
@@ -80,15 +105,22 @@ def _folder(options: Namespace, names: list[str], style: Style) -> Path | None:
     return folder
 
 
-def _summarise(results: list[Result], written: list[Path]) -> None:
-    for result in (result for result in results if result.conditions):
-        print(f"{result.file}:{result.line}: proved if {', '.join(result.conditions)}")
+def _summarise(results: list[Result], written: list[Path], manuscript: bool) -> None:
+    notes: dict[tuple[str | None, str], list[int]] = {}
+    for result in sorted(results, key=lambda result: result.verdict):
+        needs = result.conditions and f"proved if {', '.join(result.conditions)}"
+        if note := f"skipped: {result.reason}" if result.verdict == "skipped" else needs:
+            notes.setdefault((result.file, str(note)), []).append(result.line or 0)
+    for (file, said), lines in notes.items():
+        first, *others = dict.fromkeys(lines)
+        more = ", ".join([*map(str, others[:_LINES]), *["..."] * (len(others) > _LINES)])
+        print(f"{file}:{first}: {said}" + f" (also {more})" * bool(others))
     for cited in sorted({theorem for result in results for theorem in result.rests_on}):
         users = ", ".join(result.name for result in results if cited in result.rests_on)
         print(f"cited, for {users}: {cited}")
-    claims = [result.verdict for result in results if result.expected == "proved"]
+    claims = [result for result in results if result.expected == "proved"]
     errata = [result for result in results if result.expected == "refuted"]
-    counts = [f"{claims.count(v)} {v}" for v in ("proved", "refuted", "undecided") if v in claims]
+    counts = [tallied(claims, manuscript)] * bool(claims or manuscript)
     if errata:
         counts.append(f"{sum(erratum.ok for erratum in errata)} of {len(errata)} errata refuted")
     print(", ".join(counts))

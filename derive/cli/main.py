@@ -83,9 +83,11 @@ def _parser() -> _Parser:
         help="zhurbin (default), emelyanov, lobaty or all",
     )
     paper.add_argument("-n", type=_whole, help="the number of units in zhurbin (default: 3)")
-    check = command("check", "prove each claim of a proof file, or find its wrong line", "here")
-    check.add_argument("files", nargs="+", metavar="FILE", help="a .proof file")
+    check = command("check", "prove a proof file or a manuscript, or find its wrong line", "here")
+    check.add_argument("files", nargs="+", metavar="FILE", help="a .proof, .tex or .md file")
     check.add_argument("--junit", metavar="FILE", help="also write the results as JUnit XML")
+    check.add_argument("--strict", action="store_true", help="fail if any link is skipped")
+    _option(check, "--with", "CONTEXT.proof", "declarations, assumptions and definitions to add")
     _option(check, "--model", "MODEL", "check equations and answers against this model")
     _model_options(check)
     _exercise_options(command("exercise", "make variants for a class, with a checked key", "here"))

@@ -1,6 +1,6 @@
 """From a claim to its verdict. `proved` needs the kernel's theorem, `refuted` its refutation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
@@ -20,11 +20,21 @@ from derive.prover.scope import Exhausted, Stuck
 _NO_PROOF = (Stuck, Exhausted, TooLarge)
 
 
+def _proved(proofs: Sequence[Theorem]) -> Verdict:
+    return Verdict("proved", tuple(sorted(frozenset().union(*(p.rests_on for p in proofs)))))
+
+
 class Checker:
     """Checks claims in any order. A claim that another uses is checked when it is first needed."""
 
-    def __init__(self, claims: Mapping[str, Claim], prover: Prover | None = None) -> None:
-        self._claims = claims
+    def __init__(
+        self,
+        claims: Mapping[str, Claim],
+        prover: Prover | None = None,
+        tacit: Callable[[Term], Sequence[Term]] = lambda _: (),
+    ) -> None:
+        """`tacit` gives the conditions that a mended link may take for granted."""
+        self._claims, self._tacit = claims, tacit
         self._prover = prover or Prover()
         self._examples = Examples(self._prover)
         self._verdicts: dict[str, Verdict] = {}
@@ -56,6 +66,16 @@ class Checker:
         except TooLarge as limit:
             return Verdict("undecided", reason=str(limit))
 
+    def attempt(self, claim: Claim) -> Verdict | None:
+        """`proved`, or else None, with no search for what is wrong."""
+        hypotheses, examples = self.hypotheses(claim), self._examples
+        with suppress(*_NO_PROOF, RecursionError):
+            if any(examples.fails_simply(hypotheses, link.formula) for link in claim.links):
+                return None
+            proofs = [self._prove(claim, link.formula) for link in claim.links]
+            return None if self._baseless(claim) else _proved(proofs)
+        return None
+
     def _check(self, claim: Claim) -> Verdict:
         if unsound := self._baseless(claim):
             return unsound
@@ -82,8 +102,7 @@ class Checker:
         if undecided:
             return undecided
         self._theorems[claim.name] = proofs
-        cited = frozenset().union(*(proof.rests_on for proof in proofs))
-        return Verdict("proved", tuple(sorted(cited)))
+        return _proved(proofs)
 
     def _baseless(self, claim: Claim) -> Verdict | None:
         """Anything follows from a contradiction, so the hypotheses must be seen to hold."""
@@ -152,7 +171,7 @@ class Checker:
 
         def provable(formula: Term, extra: Sequence[Term]) -> bool:
             with suppress(*_NO_PROOF, Refusal):
-                return bool(self._prove(claim, formula, extra))
+                return bool(self._prove(claim, formula, [*extra, *self._tacit(formula)]))
             return False
 
         generic = examples.instances(hypotheses, link.formula, claim.example, thorough=False)

@@ -10,7 +10,7 @@ from typing import Literal
 
 from derive.kernel.terms import Function, Term, make
 
-Status = Literal["proved", "refuted", "undecided"]
+Status = Literal["proved", "refuted", "undecided", "skipped"]
 Point = Mapping[Term, Fraction]
 
 
@@ -133,10 +133,11 @@ class Verdict:
     rests_on: tuple[str, ...] = ()
     conditions: tuple[Term, ...] = ()  # not stated by its author, under which it is proved
     link: int | None = None  # the first wrong link, or else the first that is not proved
-    reason: str | None = None  # why it is undecided
+    reason: str | None = None  # why it is undecided or skipped
     unshown: Term | None = None  # the side condition or step at which the proof stopped
     cases: tuple[Term, ...] = ()  # and in which case
     difference: Term | None = None  # the link's right side minus its left
     counterexample: Counterexample | None = None
     fix: Fix | None = None
+    slip: str | None = None  # the usual mistake that a wrong answer about a model looks like
     instances: tuple[Point, ...] = ()  # where an undecided link was seen to hold

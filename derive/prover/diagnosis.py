@@ -9,7 +9,18 @@ from flint import fmpq
 
 from derive.kernel.domain import conditions, strict_parts
 from derive.kernel.errors import Refusal
-from derive.kernel.terms import Term, by_name, eq, is_integer, make, number, opposite
+from derive.kernel.terms import (
+    Term,
+    by_name,
+    eq,
+    is_integer,
+    join,
+    make,
+    number,
+    opposite,
+    parts,
+    times,
+)
 from derive.prover import points, search
 from derive.prover.attempt import Attempt
 from derive.prover.claims import Fix, Link, Place
@@ -27,6 +38,10 @@ def left_over(scope: Scope, link: Term) -> Term | None:
     """The right side minus the left, in the shortest form that the kernel confirms."""
     forms = []
     with suppress(Refusal, Stuck, Exhausted, RecursionError):
+        left, right = (parts(side, "mul") for side in link.args)
+        if shared := [x for x in left if left.count(x) == right.count(x)]:
+            one, two = (join("mul", (x for x in side if x not in shared)) for side in (left, right))
+            forms.append(times(simplified(two - one), *shared))
         attempt = Attempt(scope, link)
         for _ in range(12):
             while any(move(attempt) for move in search.TIDYING):

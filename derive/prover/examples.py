@@ -104,6 +104,20 @@ class Examples:
                 elif general and (refused := refused + 1) > 24:
                     return
 
+    def generic(self, goal: Term, point: Point) -> Instance:
+        """At a point, with functions for the unknown ones that satisfy no simple identity."""
+        choices = {}
+        for i, function in enumerate(_unknowns(goal)):
+            own = [p for p in function.parameters if is_integer(p) or not function.integer]
+            total = join("add", [*(p * (2 + 5 * k) for k, p in enumerate(own)), number(i + 1)])
+            if choice := self._choice(function, total**3 + total + 7 * i):
+                choices[function] = choice
+        return Instance(point, choices)
+
+    @staticmethod
+    def has_unknowns(term: Term) -> bool:
+        return bool(_unknowns(term))
+
     def _choose(
         self, unknowns: list[Function], bodies: Mapping[Function, Term], point: Point
     ) -> Iterator[dict[Function, Definition]]:
@@ -154,6 +168,22 @@ class Examples:
         with ctx.workprec(PRECISIONS[-1]):
             gap = left - right
             return (1 if gap > 0 else -1 if gap < 0 else 0) not in SIGNS[goal.op]
+
+    def fails_simply(self, hypotheses: Sequence[Term], goal: Term) -> bool:
+        """A screen: whether it is false or undefined where one variable is 0 or negative."""
+        plain = [h for h in hypotheses if h.kind == "c" and not _unknowns(h)]
+        variables = _ordered(goal.free.union(*(h.free for h in plain)))
+        usual = next((p for p in points.generic(variables, 20) if points.meets(plain, p)), None)
+        if not usual or _unknowns(*hypotheses):
+            return False
+        for point in ({**usual, v: Fraction(x)} for v in variables[:8] for x in (0, -2)):
+            try:
+                if points.meets(plain, point) and self.seems_false(goal, self.generic(goal, point)):
+                    return True
+            except Refusal as refusal:
+                if isinstance(refusal, Undefined):
+                    return True
+        return False
 
     def counterexample(
         self, hypotheses: Sequence[Term], goal: Term, instances: Iterable[Instance]

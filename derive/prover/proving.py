@@ -17,7 +17,8 @@ from derive.prover.search import Tactic, by_cases, search
 class Prover:
     """Starts each search afresh, but for Z3's answers, which cannot change a verdict."""
 
-    def __init__(self) -> None:
+    def __init__(self, steps: int = STEPS) -> None:
+        self._steps = steps
         self._memory: dict[tuple[Term, ...], Theorem | None] = {}
         self._symbols: dict[Term, frozenset[object]] = {}
 
@@ -30,9 +31,9 @@ class Prover:
         return connected(start, {other: self._symbols[other] for other in others})
 
     def scope(
-        self, hypotheses: Sequence[Term], lemmas: Sequence[Theorem] = (), steps: int = STEPS
+        self, hypotheses: Sequence[Term], lemmas: Sequence[Theorem] = (), steps: int | None = None
     ) -> Scope:
-        empty = Scope(Effort(search, self._memory, steps))
+        empty = Scope(Effort(search, self._memory, steps or self._steps))
         return reduce(Scope.given, hypotheses, empty.knowing(lemmas))
 
     def prove(

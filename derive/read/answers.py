@@ -1,88 +1,114 @@
 """A file of answers about a model: a proof file in which the model's quantities have names."""
 
 import re
+from collections.abc import Mapping
 
 from derive.kernel.chains.chain import T
 from derive.kernel.terms import Function, Term, by_name, make
 from derive.markov.model import Model
-from derive.markov.teaching.unknowns import Unknowns
+from derive.markov.teaching.unknowns import INFINITY, Unknowns
+from derive.names import state_numbers
 from derive.prover.claims import Theory
-from derive.prover.proving import Prover
-from derive.read.proof import read_proof
+from derive.read.proof import Context, read_proof
+from derive.read.statements import Statement, split
 from derive.read.text import Source
-from derive.read.tokens import LETTER, canonical
+from derive.read.tokens import LETTER, canonical, reserved
 
-_WORD = re.compile(r"([^\W\d]\w*)(\s*['′’]+)?(\s*\()?")
-_LEIBNIZ = re.compile(r"\bd\s*([^\W\d]\w*)(?:\(t\))?\s*/\s*dt\b")
-_OWN = re.compile(r"\s*(define|real)\s+", re.IGNORECASE)
-_DECLARED = re.compile(r"([^\W\d]\w*)(\s*\([^()]*\))?")
+_NAME = r"([^\W\d]\w*)"
+_WORD = re.compile(rf"{_NAME}(\s*['′’]+)?(\s*\()?")
+_LEIBNIZ = re.compile(rf"\bd\s*{_NAME}(?:\(t\))?\s*/\s*dt\b|\bd\s*/\s*dt\s*\*?\s*{_NAME}(?:\(t\))?")
+_AT_INFINITY = re.compile(rf"{_NAME}\((?:inf|∞)\)")
+_OWN = re.compile(r"\s*(define|real|int)\s+", re.IGNORECASE)
+_DECLARED = re.compile(rf"{_NAME}(\s*\([^()]*\))?")
+_NUMBERED = re.compile(r"^\s*\d{1,2}[.)]\s+(?=[^\W\d])")
 _LIMIT = re.compile(r"\blim(it)?\s*\(.*?(->|→)[^()]*\)", re.IGNORECASE)
-_IN_TIME = re.compile(r"\bt\b|['′’]")
+_IN_TIME = re.compile(r"\bt\b|(?<=[^\W_a-zA-Z])t\b|['′’]")
 
 
-def _indices(states: tuple[str, ...], i: int, short: str) -> list[str]:
-    """How a state may stand in a subscript. Among S0, S1, S2 the number is enough."""
-    stems = {state.rstrip("0123456789") for state in states}
-    number = states[i].removeprefix(min(stems)) if len(stems) == 1 else ""
-    named = [short] if short == states[i] or not number.isdigit() else []
-    return [index for index in (*named, states[i], number) if re.fullmatch(r"\w+", index)]
-
-
-def read_answers(model: Model, own: Unknowns, source: Source, prover: Prover) -> Theory:
+def model_context(model: Model, own: Unknowns, context: Context) -> tuple[Context, dict[str, str]]:
+    """With the model's names, and which name each function of time has in the long run."""
     symbols, states = by_name(model.symbols), own.graph.states
     names: dict[str, Term | Function] = {}
-    steady: dict[str, str] = {}  # what a name means in a line that does not speak of time
+    steady: dict[str, str] = {}
+    numbers = state_numbers(states)
     for i, (chance, limit) in enumerate(zip(own.chances, own.limits, strict=True)):
-        for index in _indices(states, i, chance.label.name[2:]):
+        ways = (chance.label.name[2:], states[i], numbers.get(i, ""))
+        for index in (way for way in ways if re.fullmatch(r"\w+", way)):
             for bar in ("_", "") if index[0].isdigit() or index[0].isupper() else ("_",):
                 names[canonical(f"pi{bar}{index}")] = limit.label
                 for name in (canonical(f"{stem}{bar}{index}") for stem in "Pp"):
-                    names[name], steady[name] = chance.label, f"pi{bar}{index}"
+                    names[name], steady[name] = chance.label, canonical(f"pi{bar}{index}")
     if own.graph.failed:
-        names |= {
-            x.label.name: x.label for x in (own.availability, own.reliability, own.steady, own.mttf)
-        }
-        names |= {"mttf": own.mttf.label, "K": own.steady.label}
-        steady["A"] = own.steady.label.name
-    names |= {var.name: var for var in (*symbols, T)}
-    steady = {name: new for name, new in steady.items() if isinstance(names[name], Function)}
-    taken = {name for name, meant in names.items() if isinstance(meant, Function)}
-    lines = (_spelt_out(_claimed(line, taken), steady) for line in source.text.split("\n"))
-    text = "\n".join(lines)
+        names |= {x.label.name: x.label for x in (own.availability, own.reliability, own.mttf)}
+        names |= dict.fromkeys(("A_inf", "K", "Kг", "K_г", "Кг", "К_г"), own.steady.label)
+        names["mttf"], steady["A"] = own.mttf.label, "A_inf"
+    names |= model.values | {var.name: var for var in (*symbols, T)}
     known = (*(make(">", var, 0) for var in symbols), *model.assumptions, *model.unsigned)
-    return read_proof(Source(source.name, text), prover, names, (*known, make(">=", T, 0)))
+    steady = {name: new for name, new in steady.items() if isinstance(names[name], Function)}
+    return Context(context.prover, names, (*known, make(">=", T, 0))), steady
 
 
-def _claimed(line: str, taken: set[str]) -> str:
-    """To define a quantity of the model is to claim its value, and to declare one adds nothing."""
+def read_answers(source: Source, context: Context, steady: Mapping[str, str]) -> Theory:
+    context = context.with_names({"e": make("exp", 1), "inf": INFINITY, **context.names})
+    known, lines = set(context.names), list[str]()
+    for number, line in enumerate(source.text.replace("≈", "=").split("\n"), 1):
+        lines.append(_stated(_NUMBERED.sub("", line), context.names, known))
+        for call in re.finditer(r"\b([AR])\(t\)", line.partition("#")[0]):
+            if isinstance(context.names.get(call[1]), Term):
+                cause = f"{call[1]} is a symbol of the model; rename it there to speak of {call[0]}"
+                raise source.error(len("\n".join(source.text.split("\n")[:number])), cause)
+    text = "\n".join(lines)
+    pieces = split(Source(source.name, text), bare=True)[1]
+    for piece in reversed([piece for piece in pieces if isinstance(piece, Statement)]):
+        if piece.keyword in ("claim", "erratum", "define", "assume"):
+            spelt = _spelt_out(text[piece.start : piece.end], context.names, steady)
+            text = text[: piece.start] + spelt + text[piece.end :]
+    return read_proof(Source(source.name, text), context, bare=True)
+
+
+def _stated(line: str, given: Mapping[str, Term | Function], known: set[str]) -> str:
+    """To define a quantity of the model is to claim its value; to declare one adds nothing.
+
+    An equation for a new name defines it, unless that looks like a state which the model lacks.
+    """
     if not (own := _OWN.match(line)):
-        return line
+        new = re.match(rf"{_NAME}\s*=", line)
+        name = canonical(new[1]) if new else "for"
+        if name in known or reserved(name) or re.match(r"(?i)(pi|p)(_|\d)|[KT]|mt", name):
+            return line
+        known.add(name)
+        return f"define {line}"
     rest = line[own.end() :]
-    if own[1].lower() == "real":
-        return own[0] + _DECLARED.sub(lambda m: "" if canonical(m[1]) in taken else m[0], rest)
-    name = _DECLARED.match(rest)
-    return f"claim {rest}" if name and canonical(name[1]) in taken else line
+    first = [canonical(match[1]) for match in _DECLARED.finditer(rest)]
+    known.update(first[:1] if own[1].lower() == "define" else first)
+    if own[1].lower() != "define":
+        return own[0] + _DECLARED.sub(lambda m: "" if canonical(m[1]) in given else m[0], rest)
+    return f"claim {rest}" if first and isinstance(given.get(first[0]), Function) else line
 
 
-def _spelt_out(line: str, steady: dict[str, str]) -> str:
+def _spelt_out(text: str, names: Mapping[str, Term | Function], steady: Mapping[str, str]) -> str:
     """As on paper, dP0/dt is P0'(t); and a bare P0 is P0(t) beside t, and otherwise its limit."""
-    line, bar, remark = line.partition("#")
-    label, colon, line = line.rpartition(":")
-    line = _LEIBNIZ.sub(lambda m: f"{m[1]}'(t)" if canonical(m[1]) in steady else m[0], line)
-    timed = _IN_TIME.search(_LIMIT.sub("", line))
 
-    def spelt(match: re.Match[str]) -> str:
-        if match[3] or (name := canonical(match[1])) not in steady:
-            return match[0]
-        return f"{match[0]}(t)" if timed else steady[name]
+    def moves(word: str) -> bool:
+        found = names.get(canonical(word))
+        return isinstance(found, Function) and found.parameters[:1] == (T,)
 
     def parted(match: re.Match[str]) -> str:
         """λP0 is a product."""
-        letters = [] if match[1].isascii() else LETTER.findall(match[1])
-        glued = "".join(letters) == match[1] and canonical(match[1]) not in steady
-        if glued and any(canonical(letter) in steady for letter in letters):
+        letters = [] if match[1].isascii() or moves(match[1]) else LETTER.findall(match[1])
+        if "".join(letters) == match[1] and any(map(moves, letters)):
             return " ".join(letters) + match[0].removeprefix(match[1])
         return match[0]
 
-    line = _WORD.sub(parted, line)
-    return label + colon + _WORD.sub(spelt, line).rstrip(",; \t") + bar + remark
+    def spelt(match: re.Match[str]) -> str:
+        if match[3] or not moves(match[1]):
+            return match[0]
+        return f"{match[0]}(t)" if timed else steady.get(canonical(match[1]), match[0])
+
+    label = re.match(r"[^:#\n]*:(?!=)|", text)
+    head = label[0] if label else ""
+    text = re.sub("#.*", "", text.removeprefix(head))
+    text = _LEIBNIZ.sub(lambda m: f"{name}'(t)" if moves(name := m[1] or m[2]) else m[0], text)
+    text = _AT_INFINITY.sub(lambda m: steady.get(canonical(m[1]), m[0]), text)
+    timed = _IN_TIME.search(_LIMIT.sub("", text))
+    return head + _WORD.sub(spelt, _WORD.sub(parted, text))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import Any
 
 from lark import Token, Tree
@@ -26,7 +26,7 @@ def claimed(formulas: Formulas, statement: Statement, earlier: Mapping[str, Clai
     """A claim, as yet without the assumptions that are in force."""
     source = formulas.source
     line, named = source.line(statement.start), _NAME.match(source.text, statement.start)
-    name = (named and " ".join(named["name"].split())) or f"line {line}"
+    name = (named and " ".join(named["name"].split())) or _unused(f"line {line}", earlier)
     if "=" in name or (" " in name and re.search("[<>≤≥≠]", name)):
         raise source.error(statement.start, "a name goes before the colon, and `for` at the end")
     if name in earlier:
@@ -60,6 +60,10 @@ def claimed(formulas: Formulas, statement: Statement, earlier: Mapping[str, Clai
         raise source.error(statement.start, _SHAPES[method.name])
     erratum = statement.keyword == "erratum"
     return Claim(name, tuple(links), (), tuple(own), method, tuple(using), erratum, line)
+
+
+def _unused(name: str, earlier: Mapping[str, Claim]) -> str:
+    return next(new for i in count(1) if (new := f"{name}, {i}" if i > 1 else name) not in earlier)
 
 
 def _premises(formulas: Formulas, items: Node) -> Node:

@@ -20,17 +20,31 @@ from derive.read.text import Source
 MAX_STATEMENT = 100_000  # characters
 
 
-def read_proof(
-    source: Source,
-    prover: Prover,
-    names: Mapping[str, Term | Function] | None = None,
-    assumptions: tuple[Term, ...] = (),
-) -> Theory:
-    """A file about a model starts from its `names` and `assumptions`; it may omit `claim`."""
-    title, pieces = split(source, bare=bool(names))
-    reader = _Reader(source, prover)
-    reader.names.update(names or {})
-    reader.assumptions = assumptions
+@dataclasses.dataclass(frozen=True)
+class Context:
+    """What is in force before a file starts."""
+
+    prover: Prover
+    names: Mapping[str, Term | Function] = dataclasses.field(default_factory=dict)
+    assumptions: tuple[Term, ...] = ()
+
+    def with_names(self, names: Mapping[str, Term | Function]) -> "Context":
+        return dataclasses.replace(self, names={**self.names, **names})
+
+
+def read_context(source: Source, context: Context) -> Context:
+    """With a file's declarations, assumptions and definitions added. Its claims are not used."""
+    reader = _Reader(source, context)
+    for piece in split(source)[1]:
+        if isinstance(piece, Statement):
+            reader.read(piece)
+    return Context(context.prover, reader.names, reader.assumptions)
+
+
+def read_proof(source: Source, context: Context, bare: bool = False) -> Theory:
+    """With `bare`, a line that is an equation by itself is a claim."""
+    title, pieces = split(source, bare)
+    reader = _Reader(source, context)
     entries = [piece if isinstance(piece, Remark) else reader.read(piece) for piece in pieces]
     if not reader.claims:
         raise InputError("there is no claim to check; write `claim name: a = b`", source.name)
@@ -38,12 +52,12 @@ def read_proof(
 
 
 class _Reader:
-    def __init__(self, source: Source, prover: Prover) -> None:
-        self.source, self.prover = source, prover
-        self.names: dict[str, Term | Function] = {}
+    def __init__(self, source: Source, context: Context) -> None:
+        self.source, self.prover = source, context.prover
+        self.names = dict(context.names)
         self.formulas = Formulas(source, self.names)
         self.claims: dict[str, Claim] = {}
-        self.assumptions: tuple[Term, ...] = ()
+        self.assumptions = context.assumptions
         self.example: dict[Term, Term] = {}
 
     def read(self, statement: Statement) -> Entry | None:

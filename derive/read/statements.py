@@ -9,7 +9,8 @@ from derive.read.text import Source
 
 _KEYWORDS = ["real", "int", "integer", "assume", "define", "example", "claim", "erratum"]
 _LINE = re.compile(r"^[^\S\n]*(?:#+(?P<remark>.*)|(?P<word>\w+)?.*)", re.MULTILINE)
-_EQUATION = re.compile(r"(?:\s*[^\s=+*/#−-]|[-−])[^=#]*=")
+_EQUATION = re.compile(r"(?:\s*[^\s=+*/#−-]|[-−])[^=#]*[=<>≤≥]")
+_NEXT = re.compile(r"(?:;|,\s)\s*(?=[^\W\d][\w'′]*(?:\([^()]*\))?\s*=)")
 
 
 @dataclass
@@ -22,7 +23,7 @@ class Statement:
 def split(source: Source, bare: bool = False) -> tuple[str | None, list[Statement | Remark]]:
     """A statement runs from its keyword to the next line that starts with one.
 
-    With `bare`, a line that is an equation by itself is a claim.
+    With `bare`, a line that is an equation by itself is a claim, or several are.
     """
     pieces: list[Statement | Remark] = []
     title, current, remark = None, None, list[str]()
@@ -37,11 +38,20 @@ def split(source: Source, bare: bool = False) -> tuple[str | None, list[Statemen
         if word in _KEYWORDS:
             pieces.append(current := Statement(word, line.end("word"), line.end()))
         elif bare and _EQUATION.match(line[0]) and word not in ("for", "by"):
-            pieces.append(current := Statement("claim", line.start(), line.end()))
+            current = Statement("claim", line.start(), line.end())
+            hinted = re.search(r"\b(for|sum|prod|product|diff)\b|#", line[0])
+            for gap in _NEXT.finditer(
+                source.text,
+                line.start(),
+                line.start() + (hinted.start() if hinted else len(line[0])),
+            ):
+                pieces.append(Statement("claim", current.start, gap.start()))
+                current.start = gap.end()
+            pieces.append(current)
         elif not text.strip(",;\t "):
             continue
-        elif not current and not title and _is_title(word, text):
-            title = text
+        elif not current and (bare or not title) and _is_title("" if bare else word, text):
+            title = f"{title}. {text}" if title else text
         elif current and not _starts_statement(word, line[0]):
             current.end = line.end()
         else:
@@ -61,7 +71,7 @@ def _keyword_meant(word: str) -> str | None:
 def _is_title(word: str, text: str) -> bool:
     """A first line that cannot be a misspelt statement, which must not be dropped."""
     declares = _keyword_meant(word) and re.fullmatch(r"\w+\s+\w+(\s*,\s*\w+)*\s*", text)
-    return not declares and not re.search("[=<>≤≥≠]", text)
+    return not declares and not re.search("[=<>≤≥≠≈]", text)
 
 
 def _starts_statement(word: str, line: str) -> bool:

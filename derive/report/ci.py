@@ -7,12 +7,14 @@ from xml.etree import ElementTree
 from derive.errors import InputError
 from derive.report.results import Result
 
+_COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
+
 
 def _xml(text: str) -> str:
     return re.sub("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]", "\ufffd", text)
 
 
-def junit(results: Sequence[Result], errors: Sequence[InputError]) -> bytes:
+def junit(results: Sequence[Result], errors: Sequence[InputError], strict: bool) -> bytes:
     """One suite for each file, and one test for each claim or unreadable file."""
     root = ElementTree.Element("testsuites", name="derive")
     suites: dict[str, ElementTree.Element] = {}
@@ -32,13 +34,13 @@ def junit(results: Sequence[Result], errors: Sequence[InputError]) -> bytes:
             ElementTree.SubElement(test, fault, message=headline).text = _xml(message)
 
     for result in results:
-        case(
-            result.file, result.name, result.line, "failure", None if result.ok else result.message
-        )
+        excused = result.verdict == "skipped" and not strict
+        message = None if result.verdict == result.expected else result.message
+        case(result.file, result.name, result.line, "skipped" if excused else "failure", message)
     for error in errors:
         case(error.file, "reading the file", error.line, "error", str(error))
     for element in (root, *suites.values()):
-        for attribute, tag in (("tests", "testcase"), ("failures", "failure"), ("errors", "error")):
+        for attribute, tag in _COUNTED.items():
             element.set(attribute, str(len(element.findall(f".//{tag}"))))
     ElementTree.indent(root)
     document: bytes = ElementTree.tostring(root, "utf-8", xml_declaration=True)

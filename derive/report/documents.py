@@ -5,6 +5,7 @@ Its prose stands in both languages, as ⟦English¦Russian⟧. It is LaTeX, of w
 
 import base64
 import hashlib
+import html
 import json
 import re
 from collections.abc import Callable, Mapping
@@ -60,7 +61,7 @@ def _for_pages(environment: Environment) -> None:
     environment.filters |= {
         "text": tokens.text,
         "name": tokens.text,
-        "html": lambda html: tokens.block(tokens.decoded(html)),
+        "html": lambda markup: tokens.block(tokens.decoded(markup)),
         "display": display,
         "drawn": lambda picture: in_svg(picture, mathml.mathml),
         "mathml": mathml.mathml,
@@ -110,13 +111,14 @@ def prepare(style: Style, *templates: str) -> None:
         _environment(style).get_template(template)
 
 
-def fragment(template: str, **values: Any) -> str:
-    """A piece of HTML for a notebook."""
+def page_of(template: str, style: Style, title: str = "", **values: Any) -> str:
+    """A page, or a piece of one for a notebook, from a template in HTML."""
     from derive.report.web.page import Page
 
-    environment = _environment(Style("fragment"))
-    body = environment.get_template(template).render(**values)
-    return environment.get_template("web/page.html.j2").render(page=Page(body=body))
+    environment = _environment(style)
+    page = Page(html.escape(title), environment.get_template(template).render(**values))
+    shell = environment.get_template("web/page.html.j2")
+    return shell.render(page=page, mark="Written by derive check.")
 
 
 def render(template: str, style: Style, **values: Any) -> str:

@@ -1,11 +1,13 @@
 """Verdicts as users meet them: in the Python API, as JSON, and as a message that explains."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from derive.kernel.terms import Term, number, subterms
 from derive.prover.claims import Claim, Counterexample, Fix, Place, Point, Status, Verdict
+from derive.report.style import Style
 from derive.report.text import text
 
 _WIDTH = 100  # of a quoted line
@@ -25,11 +27,12 @@ class Result:
     conditions: tuple[str, ...] = ()  # not stated in the file, under which it is proved
     counterexample: Mapping[str, str] | None = None
     message: str | None = None  # the diagnostic, for a claim that is not proved
+    reason: str | None = None  # why it is undecided or skipped
     slip: str | None = None  # the usual mistake that a wrong answer about a model looks like
 
     @property
     def ok(self) -> bool:
-        return self.verdict == self.expected
+        return self.verdict in (self.expected, "skipped")
 
     def _repr_html_(self) -> str:
         return Report(claims=(self,))._repr_html_()
@@ -45,12 +48,20 @@ class Report:
 
     @property
     def ok(self) -> bool:
-        return bool(self.claims) and all(claim.ok for claim in self.claims) and not self._faults
+        checked = any(claim.verdict != "skipped" for claim in self.claims)
+        return checked and all(claim.ok for claim in self.claims) and not self._faults
 
     def _repr_html_(self) -> str:
-        from derive.report.documents import fragment
+        from derive.report.documents import page_of
 
-        return fragment("web/verdicts.html.j2", claims=self.claims)
+        return page_of("web/verdicts.html.j2", Style("fragment"), claims=self.claims)
+
+
+def tallied(results: Iterable[Result], always: bool = True) -> str:
+    """How many have each verdict; if not `always`, only the verdicts that occur."""
+    counts = Counter(result.verdict for result in results)
+    verdicts: tuple[Status, ...] = ("proved", "refuted", "undecided", "skipped")
+    return ", ".join(f"{counts[v]} {v}" for v in verdicts if always or counts[v])
 
 
 def as_json(result: Result) -> dict[str, Any]:
@@ -61,11 +72,9 @@ def as_json(result: Result) -> dict[str, Any]:
     }
 
 
-def result_of(
-    claim: Claim, verdict: Verdict, file: str | None, source: str, slip: str | None = None
-) -> Result:
+def result_of(claim: Claim, verdict: Verdict, file: str | None, source: str) -> Result:
     line = claim.line if verdict.link is None else claim.links[verdict.link].line
-    lines = [*_explanation(claim, verdict, source), *[f"   {'it seems':12} {slip}"] * bool(slip)]
+    lines = list(_explanation(claim, verdict, source))
     where = f"{file}:{line}" if file else claim.name
     return Result(
         name=claim.name,
@@ -77,7 +86,8 @@ def result_of(
         conditions=tuple(map(text, verdict.conditions)),
         counterexample=_assigned(verdict.counterexample) if verdict.counterexample else None,
         message=f"{where}: {verdict.status}: " + "\n".join(lines) if lines else None,
-        slip=slip,
+        reason=verdict.reason if verdict.status != "refuted" else None,
+        slip=verdict.slip,
     )
 
 
@@ -99,6 +109,8 @@ def _explanation(claim: Claim, verdict: Verdict, source: str) -> Iterator[str]:
             yield "this erratum is true, and was expected to be refuted"
         return
     yield _headline(claim, verdict)
+    if verdict.status == "skipped":
+        return
     found, fix = verdict.counterexample, verdict.fix
     place = claim.links[verdict.link].place if verdict.link is not None else None
     if place:
@@ -122,6 +134,8 @@ def _explanation(claim: Claim, verdict: Verdict, source: str) -> Iterator[str]:
         yield f"   note         a definition uses the declared {name}, not the local {name}"
     if fix:
         yield f"   it holds {_advice(fix)}"
+    if verdict.slip:
+        yield f"   it seems     {verdict.slip}"
 
 
 def _hidden(formula: Term) -> str | None:

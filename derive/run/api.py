@@ -91,15 +91,24 @@ def _typed(given: str | os.PathLike[str], name: str) -> Source | None:
 
 
 def check(
-    path: str | os.PathLike[str], *, model: Any = None, timeout: float | None = None
+    path: str | os.PathLike[str],
+    *,
+    model: Any = None,
+    context: str | os.PathLike[str] | None = None,
+    timeout: float | None = None,
 ) -> Report:
-    """Check each claim of a proof file or its text, perhaps against a model.
+    """Check a proof file or its text, or a manuscript, perhaps against a model.
 
     Raises `InputError` if the file cannot be used.
     """
-    clock, source = Clock(timeout), _typed(path, "text") or Source.load(os.fspath(path))
-    with ProofFile(source, about=None if model is None else _given(model)[0]) as file:
+    clock, about = Clock(timeout), None if model is None else _given(model)[0]
+    extra = None if context is None else _file(context, "context")
+    with ProofFile(_file(path, "text"), extra=extra, about=about) as file:
         return Report(claims=tuple(file.results(clock)))
+
+
+def _file(given: str | os.PathLike[str], name: str) -> Source:
+    return _typed(given, name) or Source.load(os.fspath(given))
 
 
 def paper(

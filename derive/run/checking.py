@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from derive.errors import InputError
+from derive.names import is_manuscript
 from derive.prover.claims import Verdict
 from derive.read.text import Source
 from derive.report.results import Result
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from derive.read.given import Given
 
 PER_CLAIM = 20.0  # seconds, where no limit is given for the run
+_PER_LINK = 4.0  # and for a link of a manuscript
 READING = 60.0
 _LEAST_READING = 5.0
 _CLAIMS_PER_WORKER = 12
@@ -50,23 +52,39 @@ class Clock:
 
 
 class ProofFile:
-    """A proof file, read and checked in workers. A long one is shared among several."""
+    """A proof file or a manuscript, read and checked in workers. A long one has several."""
 
     def __init__(
-        self, source: Source, parallel: bool = True, about: "Given | None" = None, lang: str = "en"
+        self,
+        source: Source,
+        parallel: bool = True,
+        *,
+        extra: Source | None = None,
+        about: "Given | None" = None,
+        lang: str = "en",
     ) -> None:
-        """Its claims may be `about` a model. Their slips are then named in the language `lang`."""
-        self.source = source
-        self.verdicts: dict[str, Verdict] = {}
+        """`extra` is its context. It may be `about` a model, whose slips are named in `lang`."""
+        self.source, self._manuscript = source, is_manuscript(source.name)
+        self._checked: dict[str, tuple[Result, Verdict]] = {}
         self._abandoned: dict[str, str] = {}
         self._uses: dict[str, tuple[str, ...]] = {}
-        claims = len(re.findall(r"(?im)^[ \t]*claim\b", source.text)) if parallel else 0
-        count = max(1, min(claims // _CLAIMS_PER_WORKER, _processors(), _MAX_WORKERS))
-        job: tuple[Any, ...] = ("derive.run.jobs.ProofJob", source)
-        if about:
-            job, count = ("derive.run.marking.MarkingJob", source, about, lang), 1
-        self._workers = [Worker(*job) for _ in range(count)]
-        self._threads = ThreadPoolExecutor(count)
+        claims = len(re.findall(r"(?im)^[ \t]*claim\b", source.text))
+        job: tuple[Any, ...] = ("derive.run.jobs.ProofJob", source, extra)
+        if self._manuscript:
+            job = ("derive.run.manuscripts.ManuscriptJob", source, extra, about, lang)
+            claims = source.text.count("=") // 4
+        elif about:
+            job = ("derive.run.marking.MarkingJob", source, extra, about, lang)
+        most = min(_processors(), _MAX_WORKERS) if parallel and not about else 1
+        self._workers = [
+            Worker(*job) for _ in range(max(1, min(claims // _CLAIMS_PER_WORKER, most)))
+        ]
+        self._threads = ThreadPoolExecutor(len(self._workers))
+        self._usual = _PER_LINK if self._manuscript and not about else PER_CLAIM
+
+    @property
+    def verdicts(self) -> dict[str, Verdict]:
+        return {name: verdict for name, (_, verdict) in self._checked.items()}
 
     def __enter__(self) -> "ProofFile":
         return self
@@ -88,6 +106,9 @@ class ProofFile:
         return [claim for claim, _ in read]
 
     def check(self, claim: Result, seconds: float, worker: int = 0) -> Result:
+        if claim.verdict == "skipped":
+            self._checked[claim.name] = claim, Verdict("skipped")
+            return claim
         try:
             abandoned = dict(self._abandoned)
             result: Result
@@ -95,8 +116,11 @@ class ProofFile:
         except Stopped as stopped:
             self._abandoned[claim.name] = str(stopped)
             verdict = Verdict("undecided", reason=str(stopped))
-            result = replace(claim, message=f"{claim.file}:{claim.line}: undecided: {stopped}")
-        self.verdicts[claim.name] = verdict
+            message = f"{claim.file}:{claim.line}: undecided: {stopped}"
+            result = replace(claim, message=message, reason=str(stopped))
+            with suppress(Stopped):  # so that reading the file again is not the next claim's loss
+                self._workers[worker].call(min(READING, 5 * seconds), "outline")
+        self._checked[claim.name] = result, verdict
         return result
 
     def results(self, clock: Clock, progress: Progress = lambda _: None) -> list[Result]:
@@ -109,16 +133,16 @@ class ProofFile:
                 while family := queue.popleft():
                     for name in family:
                         progress(f"{self.source.name}: {len(found)} of {len(claims)} claims")
-                        seconds = clock.share(last=not queue and name == family[-1])
+                        seconds = clock.share(not queue and name == family[-1], self._usual)
                         found[name] = self.check(claims[name], seconds, worker)
 
         list(self._threads.map(work, range(len(self._workers))))
-        self.verdicts = {name: self.verdicts[name] for name in claims}
+        self._checked = {name: self._checked[name] for name in claims}
         return [found[name] for name in claims]
 
     def document(self, name: str, style: Style) -> str:
         try:
-            return str(self._workers[0].call(READING, "document", self.verdicts, name, style))
+            return str(self._workers[0].call(READING, "document", self._checked, name, style))
         except Stopped as stopped:
             raise InputError(f"cannot be set: {stopped}", self.source.name) from None
 

@@ -1,6 +1,6 @@
 """What runs inside a worker: checking one proof file, and deriving a paper."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +8,7 @@ from derive.files import packaged
 from derive.prover.checker import Checker
 from derive.prover.claims import Claim, Theory, Verdict
 from derive.prover.proving import Prover
-from derive.read.proof import read_proof
+from derive.read.proof import Context, read_context, read_proof
 from derive.read.text import Source
 from derive.report.results import Result, result_of
 from derive.report.style import Style
@@ -21,13 +21,19 @@ if TYPE_CHECKING:
 
 
 class ProofJob:
-    def __init__(
-        self, source: Source, read: Callable[[Source, Prover], Theory] = read_proof
-    ) -> None:
-        prover = Prover()
-        self.name, self.theory = source.name, read(source, prover)
+    def __init__(self, source: Source, extra: Source | None = None) -> None:
+        """`extra` is a proof file whose declarations, assumptions and definitions come first."""
+        context = self._context(Context(Prover()))
+        self.name = source.name
+        self.theory = self._read(source, read_context(extra, context) if extra else context)
         self.claims = self.theory.claims
-        self.checker = Checker(self.claims, prover)
+        self.checker = Checker(self.claims, context.prover)
+
+    def _context(self, context: Context) -> Context:
+        return context
+
+    def _read(self, source: Source, context: Context) -> Theory:
+        return read_proof(source, context)
 
     def outline(self) -> list[tuple[Result, tuple[str, ...]]]:
         """Each claim, as yet undecided, with the names of those that it uses."""
@@ -41,9 +47,12 @@ class ProofJob:
         verdict = self.checker.verdict(name)
         return result_of(self.claims[name], verdict, self.name, self.theory.text), verdict
 
-    def document(self, verdicts: Mapping[str, Verdict], name: str, style: Style) -> str:
+    def document(
+        self, checked: Mapping[str, tuple[Result, Verdict]], name: str, style: Style
+    ) -> str:
         from derive.report.documents import render
 
+        verdicts = {claim: verdict for claim, (_, verdict) in checked.items()}
         return render("proof.tex.j2", style, theory=self.theory, verdicts=verdicts, name=name)
 
 

@@ -1,6 +1,5 @@
 """Deriving a paper: its proof file, and side by side with that its instance or its model."""
 
-from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -11,7 +10,7 @@ from derive.errors import InputError
 from derive.files import packaged, write_all
 from derive.markov.papers.outline import MAX_N, PAPERS, Step
 from derive.read.text import Source
-from derive.report.results import Report, Result
+from derive.report.results import Report, Result, tallied
 from derive.report.style import Style
 from derive.run.checking import READING, Clock, Progress, ProofFile
 from derive.run.worker import Stopped, Worker
@@ -40,11 +39,6 @@ class Outcome:
     report: Report
     table: list[Row]
     cross_check: "CrossCheck | None"
-
-
-def tally(results: Sequence[Result]) -> str:
-    counts = Counter(result.verdict for result in results)
-    return ", ".join(f"{counts[v]} {v}" for v in ("proved", "refuted", "undecided") if counts[v])
 
 
 def derive_papers(
@@ -94,7 +88,11 @@ def _derived(
         steps |= polynomials.result()
         proved = {result.name: result for result in general.result()}
         table = [
-            Row(s.equations, s.title, tally([proved[c] for c in s.general]), tally(steps[s.key]))
+            Row(
+                s.equations,
+                s.title,
+                *(tallied(x, False) for x in ([proved[c] for c in s.general], steps[s.key])),
+            )
             for s in outline
         ]
         claims = (*proved.values(), *(result for step in outline for result in steps[step.key]))

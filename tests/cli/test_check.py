@@ -34,6 +34,7 @@ def test_json_names_the_first_wrong_line(derive):
         "rests_on": [],
         "conditions": [],
         "counterexample": {"a": "1", "b": "1"},
+        "reason": None,
         "slip": None,
     }
     assert (later["verdict"], later["line"], later["counterexample"]) == ("proved", 5, None)

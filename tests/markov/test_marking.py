@@ -11,11 +11,12 @@ PAIR = "0 -> 1 : 2*lambda\n1 -> 0 : mu\n1 -> 2 : lambda\n2 -> 1 : mu\nfailed 2\n
 UNIT = "up -> down : lambda\ndown -> up : mu\nfailed down\n"
 NUMBERS = "S0 -> S1 : 1\nS1 -> S2 : 2\nS2 -> S0 : 4\nS1 -> S0 : 3\n"
 STAGES = "0 -> 1 : a\n1 -> 2 : b\nfailed 2\n"
+UNSURE = "ok -> bad : 1\nok -> safe : 1\nfailed bad\n"
 D = "(μ^2 + 2λμ + 2λ^2)"
 
 
 def marked(model, answers, lang="en"):
-    job = MarkingJob(Source("a.proof", answers), Given(model=Source("m.model", model)), lang)
+    job = MarkingJob(Source("a.proof", answers), None, Given(model=Source("m.model", model)), lang)
     return [job.check(name, {})[0] for name in job.claims]
 
 
@@ -39,6 +40,16 @@ def marked(model, answers, lang="en"):
         (UNIT, "R(t) = exp(-λt)"),
         (UNIT, "real lambda, mu, t, P_up(t)\ndefine P_down(t) = λ/(λ + μ)*(1 - exp(-λt)*exp(-μt))"),
         (NUMBERS, "p0 = 10/13"),
+        (NUMBERS, "p0 = 10/13\n  = 0.769"),
+        (NUMBERS, "Homework\nVariant 2\n1) 7.69e-1 ≈ p0"),
+        (UNIT, "dP_up/dt = -λP_up + μP_down\n  = -λP_up + μ(1 - P_up)"),
+        (UNIT, "R = e^(-λt)"),
+        (UNIT, "d/dt R = -λR"),
+        (UNIT, "ρ = λ/μ\nKг = 1/(1 + ρ)"),
+        (UNIT, "P_up(inf) > 0"),
+        ("S_1 -> S_2 : 1\nS_2 -> S_1 : 3\n", "pi_1 = 3/4"),
+        ("1 -> 2 : 1\n2 -> отказ : 1\nотказ -> 1 : 2\n", "p1 + p2 = 4*p3"),
+        (UNSURE, "MTTF = ∞"),
         (NUMBERS, "p0 = 0,77"),
         (NUMBERS, "p_S1 = 0.154"),
         (STAGES, "P1(t) = a/(b - a)*(exp(-a*t) - exp(-b*t)) for a != b"),
@@ -64,6 +75,10 @@ def test_any_equivalent_form_is_accepted(model, answer):
         (UNIT, "P_up(t) = μ/(λ + μ) + exp(-(λ + μ)*t)", "at t = 0 it has to be 1"),
         (UNIT, "R(t) = exp(-2λt)", None),
         (NUMBERS, "p0 = 0.78", None),
+        (STAGES, "P0'(t) = -a*P0(t)\n  + b*P1", None),
+        (PAIR, "A = p0", None),
+        (PAIR, "MTTF = inf", None),
+        (UNSURE, "MTTF = 1", "the arrow ok -> safe is"),
         (NUMBERS, "p0 = 0.8", None),
         (PAIR, "P0(0) = 0", None),
         (PAIR, f"P2(t) = 2λ^2/{D}", "at t = 0 it has to be 0"),
@@ -110,6 +125,17 @@ def test_from_python():
     ]
 
 
-def test_a_state_that_the_model_lacks():
-    with pytest.raises(library.InputError, match="P3 is not declared"):
-        marked(PAIR, "P3 = 0")
+def test_values_that_are_set_and_equations_on_one_line():
+    model = library.Model(UNIT, values={"lambda": 1, "mu": 2})
+    report = library.check("A = μ/(λ + μ)\nP_up(0) = 1, P_down(0) = 0; A = 0.60\n", model=model)
+    assert [claim.verdict for claim in report.claims] == ["proved"] * 3 + ["refuted"]
+    assert "2/3 and 3/5" in report.claims[-1].message
+
+
+@pytest.mark.parametrize(
+    ("model", "answer", "cause"),
+    [(PAIR, "P3 = 0", "P3 is not declared"), ("a -> b : R\nfailed b", "R(t) = 1", "R is a symbol")],
+)
+def test_a_name_that_means_nothing(model, answer, cause):
+    with pytest.raises(library.InputError, match=cause):
+        marked(model, answer)

@@ -5,7 +5,7 @@ probability to the right side of its Kolmogorov equation. What is left is an ord
 """
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -20,6 +20,7 @@ from derive.kernel.terms import (
     Function,
     Term,
     diff,
+    eq,
     join,
     make,
     number,
@@ -31,13 +32,16 @@ from derive.markov.curves import sample
 from derive.markov.findings import Finding, Request
 from derive.markov.model import Graph, Model
 from derive.markov.questions import Questions
-from derive.markov.teaching.unknowns import Unknowns, put_in, unfolded
+from derive.markov.teaching.unknowns import INFINITY, Unknowns, put_in, unfolded
 from derive.prover.checker import Checker
 from derive.prover.claims import Claim, Link, Verdict
+from derive.prover.judging import Judged, skipped, with_values
+from derive.prover.needs import definedness
 from derive.prover.polynomials import simplified
+from derive.prover.steps import Printed, Step
 
 MAX_STATES = 60
-_ROUNDED = re.compile(r"-?\d+[.,](\d{2,})")
+_ROUNDED = re.compile(r"(-?\d*[.,](\d{2,}))(?:[eE]([-+]?\d{1,3}))?")
 
 
 class _Missing(Exception):
@@ -45,8 +49,8 @@ class _Missing(Exception):
 
 
 class Marker:
-    def __init__(self, model: Model, unknowns: Unknowns, checker: Checker, text: str) -> None:
-        self._model, self._unknowns, self._checker, self._text = model, unknowns, checker, text
+    def __init__(self, model: Model, unknowns: Unknowns, checker: Checker) -> None:
+        self._model, self._unknowns, self._checker = model, unknowns, checker
         self._symbolic = self._solver(model)
 
     @staticmethod
@@ -60,13 +64,88 @@ class Marker:
         )
         return not self._unknowns.asked.keys().isdisjoint(used)
 
-    def verdict(self, claim: Claim) -> Verdict:
+    def verdict(self, claim: Claim, text: str) -> Verdict:
+        """`text` is the file's, in which a decimal shows how many places it has."""
         if not self._unknowns.asked.keys().isdisjoint(
             functions_in(*claim.conditions, *claim.assumptions)
         ):
-            return Verdict(
-                "undecided", reason="nothing can be assumed of the model's own quantities"
-            )
+            reason = "nothing can be assumed of the model's own quantities"
+            return Verdict("undecided", reason=reason)
+        verdicts = []
+        for i, link in enumerate(claim.links):
+            sides = link.place.children if link.place else ()
+            printed = [_printed(text[side.start : side.end]) for side in sides]
+            verdict = self._rounded(replace(claim, links=(link,)), printed)
+            verdicts.append(verdict if verdict.status == "proved" else replace(verdict, link=i))
+        failed = sorted((v for v in verdicts if v.status != "proved"), key=lambda v: v.status)
+        cited = tuple(sorted({name for each in verdicts for name in each.rests_on}))
+        needs = tuple(dict.fromkeys(need for each in verdicts for need in each.conditions))
+        return failed[0] if failed else Verdict("proved", cited, needs)
+
+    def judged(self, step: Step) -> Judged | None:
+        """The verdict on a link of a manuscript, if that is about the model."""
+        own = {T, *self._model.symbols}
+        foreign = [case for case in step.cases if variable(case.name) not in own]
+        general = with_values(step.meant, foreign, True)
+        if not self.is_about_the_model(claim := general.claim):
+            return None
+        formula, hints = general.formula, step.hints
+        unknown = [f for f in functions_in(formula) if type(f) is Function]
+        lacking = [var.name for var in formula.free - own]
+        for name in sorted(lacking + [f.name for f in unknown if f not in self._unknowns.asked]):
+            return claim, skipped(f"the model has no {name}")
+        printed = [each if each and each.decimal else None for each in step.meant.printed]
+        trials = [general, with_values(step.meant, step.cases, True)]
+        trials += [with_values(other, foreign, True) for other in step.others]
+        verdicts = []
+        for trial in {trial.formula: trial for trial in trials}.values():
+            needs = [x for x in definedness(trial.formula) if not functions_in(x)]
+            needs = [x for x in needs if not self._checker.implies(claim, x)]
+            verdicts.append(self._rounded(replace(trial.claim, conditions=tuple(needs)), printed))
+            if verdicts[-1].status == "proved":
+                values = (eq(variable(case.name), case.value) for case in trial.cases)
+                return claim, replace(
+                    verdicts[-1], conditions=(*values, *needs, *verdicts[-1].conditions)
+                )
+        resting = ZERO in formula.args and any(side.op == "diff" for side in formula.args)
+        unvalued = any(printed) and trials[1].formula.free
+        if not hints.claimed and (formula.op != "=" or resting or unvalued):
+            return claim, skipped("it is a condition, or needs values that are not given")
+        if not hints.claimed and (reason := hints.skip or (hints.approximate and not any(printed))):
+            return claim, skipped(reason if isinstance(reason, str) else "it is an approximation")
+        chosen = int(any(printed) and trials[1].formula != formula)
+        return trials[chosen].claim, verdicts[chosen]
+
+    def _rounded(self, claim: Claim, printed: Sequence[Printed | None]) -> Verdict:
+        """Of one link, a side of which may be the other's value rounded or cut."""
+        [link] = claim.links
+        verdict = self._of_links(claim)
+        for side, number_ in enumerate(printed):
+            if number_ and verdict.status == "refuted" and link.formula.op == "=":
+                bounds = tuple(map(Link, number_.bounds(link.formula.args[1 - side])))
+                if (rounded := self._of_links(replace(claim, links=bounds))).status == "proved":
+                    return rounded
+        return verdict
+
+    def _of_infinity(self, formula: Term) -> Verdict | None:
+        """Of a link that says what the mean time to failure is, where either may be infinite."""
+        mttf, said = self._unknowns.mttf, INFINITY in formula.free
+        others = [side for side in formula.args if side != mttf]
+        if formula.op != "=" or len(others) != 1 or self._unknowns.within(others[0]):
+            return Verdict("undecided", reason="only MTTF can be infinite") if said else None
+        found = self._symbolic("mttf")["mttf"]
+        if not (said or found.infinite):
+            return None
+        if found.verdict != "proved" or found.conditions or (said and others[0] != INFINITY):
+            return Verdict("undecided", reason="it is not known whether MTTF is infinite")
+        if said == found.infinite:
+            return Verdict("proved", found.rests_on)
+        cause = "finite, as failure is certain" if said else "infinite, as failure is not certain"
+        return Verdict("refuted", found.rests_on, reason=f"MTTF is {cause}")
+
+    def _of_links(self, claim: Claim) -> Verdict:
+        if infinite := self._of_infinity(claim.links[0].formula):
+            return infinite
         links = [self._prepared(link) for link in claim.links]
         claim = replace(claim, links=tuple(links), using=(), method=None)
         with suppress(_Missing):  # equations need no solution in time
@@ -86,7 +165,7 @@ class Marker:
         return any(function.shown for function in self._unknowns.within(formula))
 
     def _prepared(self, link: Link) -> Link:
-        """With derivatives and initial values put in. A rounded decimal stands for its interval."""
+        """With derivatives and initial values put in."""
         own, formula = self._unknowns, unfolded(link.formula)
         flows: list[list[Term]] = [[] for _ in own.chances]
         for i, j, rate in own.graph.arrows:
@@ -97,16 +176,6 @@ class Marker:
             p.label(ZERO): number(int(i == own.graph.start)) for i, p in enumerate(own.chances)
         }
         formula = put(formula, table)
-        side = link.place.children[1] if link.place else None
-        typed = side and _ROUNDED.fullmatch(self._text[side.start : side.end])
-        if (
-            typed
-            and formula.op == "="
-            and len(own.within(formula)) == 1
-            and formula.args[0].op == "call"
-        ):
-            half = number(Fraction(1, 2 * 10 ** len(typed[1])))
-            formula = make("<=", (formula.args[0] - formula.args[1]) ** 2, half**2)
         return Link(
             formula,
             link.line,
@@ -168,6 +237,9 @@ class Marker:
             *verdict.rests_on,
             *(name for result in found.values() for name in result.rests_on),
         }
+        if verdict.status == "undecided" and needs and claim.conditions:
+            advice = "the model's formula has conditions; for a special case, use --set"
+            return replace(verdict, reason=f"{verdict.reason}; {advice}")
         if verdict.status != "proved":
             return verdict
         unstated = tuple(need for need in needs if not self._checker.implies(claim, need))
@@ -195,6 +267,14 @@ class Marker:
                     difference=None,
                 )
         return None
+
+
+def _printed(typed: str) -> Printed | None:
+    """A decimal of two places or more."""
+    if not (match := _ROUNDED.fullmatch(typed)):
+        return None
+    scale = Fraction(10) ** int(match[3] or 0)
+    return Printed(Fraction(match[1].replace(",", ".")) * scale, scale / 10 ** len(match[2]), True)
 
 
 def _moves_a_symbol(claim: Claim) -> bool:

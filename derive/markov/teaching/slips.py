@@ -139,7 +139,8 @@ class Slips:
         return found | {own.mttf: chain.mttf(own.graph.failed) or fmpq(-1)}
 
     def _of_result(self, formula: Term, chain: Plain) -> Iterator[Slip]:
-        if any(function.shown for function in self._own.within(formula)):
+        mine, theirs = map(self._own.within, formula.args)
+        if any(function.shown for function in (*mine, *theirs)) or (mine and theirs):
             return
         true = dict(zip(self._own.limits, chain.limits, strict=True))
         scales = [1 / limit for limit in chain.limits if limit]

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 
 from derive.kernel.chains.chain import T
 from derive.kernel.domain import definition_of
-from derive.kernel.terms import Function, Term, by_name, subterms, transform
+from derive.kernel.terms import Function, Term, by_name, subterms, transform, variable
 from derive.markov.model import Graph, Model
 from derive.names import subscripts
+
+INFINITY = variable("inf")  # as an answer
 
 
 class Unknowns:

@@ -1,0 +1,35 @@
+"""What the prose beside a formula hints at, in English and Russian. A hint never proves a link."""
+
+import re
+
+
+def _words(*stems: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{'|'.join(' '.join(stems).split())})".replace("_", r"\s+"), re.I)
+
+
+EQUATION = _words(
+    r"solv equat condition root if\b iff\b when suppos assum such_that setting find requir",
+    "provided constraint satisf intersect balance",
+    "уравнени услови если когда реш[аие] корн найд найти приравн предполож потребу",
+)
+IDENTITY = _words("identit expand simplif factori[sz] for_(all|every|any) тождеств раскр упро[сщ]")
+REASON = _words(
+    r"since because using use[sd]?\b by\b from\b recall substitut assum given equal same identical",
+    "symmetr complement normali[sz] sums?_to adds?_up as\\b with\\b in_view",
+    "так_как поскольку учит уч[её]т подстав использ согласно равн одинаков нормиров в_силу из\\b",
+)
+ALIKE = _words(
+    "equal same identical alike symmetr coincid match interchang homogen common",
+    "равн одинаков совпада симметри однотипн идентичн",
+)
+SPECIAL_CASE = _words(
+    r"if\b when at\b for\b case suppos assum setting take taking при\b если когда для\b случа"
+)
+NOT_MEANT = _words(
+    r"contradict absurd mod(ulo|ular)?\b field binary boolean base_\d wrong incorrect fallac",
+    "противореч модул двоичн булев неверн ошибочн",
+)
+APPROXIMATION = _words(r"approximat(ion|e\b) poisson stirling taylor order приближени асимптот")
+MATRIX = re.compile(r"(?i)\b(matri(x|ces)|vectors?|operator|матриц\w*|вектор\w*)\s*$")
+WHERE = re.compile(r"(?i)\W*(where|here|in which|где|здесь)\b[^.]{0,60}|,?\s*with")
+AND = re.compile(r"(?i)[^.\n]{0,60}(\n[^.\n]{0,60})?")

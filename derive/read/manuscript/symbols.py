@@ -1,0 +1,95 @@
+"""The unknowns of a link: which of them can be plain variables, and which are integers."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from derive.kernel.terms import (
+    Function,
+    Term,
+    body_at,
+    is_integer,
+    replace,
+    subterms,
+    transform,
+    variable,
+)
+
+_COUNTS = (*"ijklmn", "N")  # the letters that are taken for integers in an exponent
+
+
+class Symbols:
+    """Makes the calls of functions that a document does not define."""
+
+    def __init__(self) -> None:
+        self._functions: dict[tuple[str, int, int], Function] = {}
+        self._indices: dict[Function, int] = {}  # how many of its arguments are subscripts
+
+    def call(self, name: str, indices: Sequence[Term], arguments: Sequence[Term]) -> Term:
+        if not (given := (*indices, *arguments)):
+            return variable(name)
+        if (key := (name, len(indices), len(arguments))) not in self._functions:
+            parameters = tuple(variable(f"x_{i + 1}") for i in range(len(given)))
+            self._functions[key] = Function(name, parameters, False, len(given))
+            self._indices[self._functions[key]] = len(indices)
+        return self._functions[key](*given)
+
+    def _name(self, term: Term, order: int = 0) -> str | None:
+        """That of a call at plain arguments, or of its derivative, as in P_0'(t)."""
+        if term.op == "diff" and not term.loose and term.args[1].op in ("variable", "number"):
+            x = variable("x''")
+            inner = self._name(body_at(term.args[0], x), order + 1)
+            plain = inner and inner.count(x.name) == 1 and inner.endswith(f"({x.name})")
+            return inner.replace(x.name, repr(term.args[1])) if inner and plain else None
+        if term.label not in self._indices or term.op != "call":
+            return None
+        if any(arg.op not in ("variable", "number") for arg in term.args):
+            return None
+        count, texts = self._indices[term.label], list(map(repr, term.args))
+        below, within = ",".join(texts[:count]), ", ".join(texts[count:])
+        return (
+            str(term.label.name)
+            + f"_{below}" * bool(below)
+            + "'" * order
+            + f"({within})" * bool(within)
+        )
+
+    def plain(self, terms: Sequence[Term]) -> list[Term]:
+        """With a variable for each such call, of each function that is called in no other way."""
+        kept: set[Function] = set()
+
+        def survey(part: Term, _: int) -> Term | None:
+            if self._name(part):
+                return part
+            kept.update([part.label] if part.op == "call" else [])
+            return None
+
+        def visit(part: Term, _: int) -> Term | None:
+            name = self._name(part)
+            free = name and kept.isdisjoint(p.label for p in subterms(part) if p.op == "call")
+            return variable(name) if name and free else None
+
+        for term in terms:
+            transform(term, survey)
+        return [transform(term, visit) for term in terms]
+
+    def integers(self, terms: Sequence[Term], declared: Collection[Term]) -> dict[Term, Term]:
+        """The integer that each variable has to be, by its declaration or its use."""
+        found = {var for term in terms for part in subterms(term) for var in self._counting(part)}
+        found -= set(declared)
+        found |= {variable(var.name) for var in declared if is_integer(var)}
+        return {var: variable(var.name, True) for var in found if not is_integer(var)}
+
+    def _counting(self, part: Term) -> Iterator[Term]:
+        if part.op in ("sum", "product", "factorial", "binomial"):
+            for arg in part.args[part.op != "factorial" :]:
+                yield from arg.free
+        if part.op == "call":
+            pairs = enumerate(zip(part.label.parameters, part.args, strict=True))
+            for i, (parameter, arg) in pairs:
+                whole = is_integer(parameter) or i < self._indices.get(part.label, 0)
+                yield from arg.free if whole else ()
+        if part.op in ("pow", "binomial"):
+            yield from (var for var in part.args[part.op == "pow"].free if var.name in _COUNTS)
+
+
+def retyped(term: Term, integers: dict[Term, Term]) -> Term:
+    return replace(term, integers) if integers else term

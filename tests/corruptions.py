@@ -1,0 +1,77 @@
+"""Seeded corruptions of correct chains, one symbol at a time:  python tests/corruptions.py [COUNT]
+
+A corruption changes a sign, a digit or a letter on a side that a proved link ends in. It is caught
+if a link of that side is refuted. A refutation of any other link is a false alarm. One that is
+still proved is printed, since it may have left the line true.
+"""
+
+import random
+import re
+import sys
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from manuscripts import judged
+
+from derive.prover.proving import Prover
+from derive.read.manuscript.manuscript import Manuscript
+from derive.read.proof import Context
+from derive.read.text import Source
+
+NOTES = Path(__file__).parent / "read" / "manuscript" / "notes.tex"
+SECTIONS = re.split(r"(?=\\section)", NOTES.read_text("utf-8"))[1:]
+_SYMBOL = re.compile(r"(?P<letter>\\(?:lambda|mu|rho)|[abknrst])|\\[a-zA-Z]+|(?P<other>[-+0-9])")
+
+
+def corruptions(text):
+    """Each changed text, with the numbers of the links that have the changed side."""
+    items = Manuscript(Source("a.tex", text), Context(Prover()), {}).items
+    display = _SYMBOL.finditer(text, text.index("}", text.index("\\begin")), text.rindex("\\end"))
+    letters = sorted({match["letter"] for match in display if match["letter"]})
+    for number, (item, result) in enumerate(zip(items, judged(text), strict=True)):
+        side = item.passage.sides[item.index + 1].tokens
+        start = side[0].start
+        end = min(
+            (s.start for s in item.passage.signs[item.index + 1 :]), default=text.rindex("\\end")
+        )
+        for match in _SYMBOL.finditer(text, start, end) if result.verdict == "proved" else ():
+            old = match["letter"] or match["other"]
+            if not old:
+                continue
+            others = {"+": "-", "-": "+"}.get(old) or (
+                str((int(old) + 1) % 10) if old.isdigit() else None
+            )
+            for new in [others] if others else [f"{x} " for x in letters if x != old][:1]:
+                yield text[: match.start()] + new + text[match.end() :], number, len(items)
+
+
+def outcome(corruption):
+    text, number, count = corruption
+    verdicts = [result.verdict for result in judged(text)]
+    if len(verdicts) != count:
+        return "skipped"
+    if "refuted" in verdicts[:number] + verdicts[number + 2 :]:
+        return "FALSE ALARM"
+    own = verdicts[number : number + 2]
+    return "caught" if "refuted" in own else {"proved": "still proved"}.get(own[0], own[0])
+
+
+def sample(count):
+    everything = [each for text in SECTIONS for each in corruptions(text)]
+    return random.Random(0).sample(everything, min(count, len(everything)))
+
+
+def main(count):
+    chosen, counts = sample(count), Counter()
+    with ProcessPoolExecutor() as pool:
+        for (text, _, _), result in zip(chosen, pool.map(outcome, chosen), strict=True):
+            counts[result] += 1
+            if result != "caught":
+                changed = (line for line in text.splitlines() if line not in "".join(SECTIONS))
+                print(f"{result}: {next(changed).strip()}")
+    print(f"{len(chosen)} corruptions:", ", ".join(f"{n} {k}" for k, n in counts.most_common()))
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 1000)
