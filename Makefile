@@ -16,8 +16,7 @@ lint: .venv/ready
 	$(BIN)/mypy --strict derive
 
 bench: .venv/ready
-	$(BIN)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/solve.py
+	$(BIN)/python benchmarks/run.py
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -17,6 +17,7 @@ def _spelt(letter: str) -> str:
 GREEK = {letter: _spelt(letter) for letter in _SMALL + _CAPITALS}
 
 FORMATS = ("tex", "pdf", "html")
+EXPORTS = {"prism": ".prism", "dot": ".dot", "python": ".py", "c": ".c"}
 LANGUAGES = ("en", "ru")
 DETAILS = ("results", "steps", "full")
 
@@ -33,11 +34,13 @@ MEASURES = (
     "mean_up_time",
     "mean_down_time",
 )
-NEED_FAILED = (*MEASURES, "mttf_from", "first_failure", "leading")
+REWARDS = ("steady_reward", "reward", "accumulated_reward", "failure_reward")
+NEED_FAILED = (*MEASURES, "mttf_from", "first_failure", "leading", "failure_reward")
 OF_CHAINS = (
     *("equations", "lumping", "charpoly", "roots", "transient", "steady"),
     *("entry_rate", "return_time", "regeneration"),
     *NEED_FAILED,
+    *REWARDS[:-1],
 )
 OF_NETWORKS = (
     *("matrices", "intensity", "equations", "isolated", "one_link", "cascade"),
@@ -69,6 +72,10 @@ def subscripts(states: Sequence[str]) -> list[str]:
     own = state_numbers(states)
     others = count(max(map(int, own.values()), default=-1) + 1)
     return [own.get(i) or str(next(others)) for i in range(len(states))]
+
+
+def is_for_storm(name: str) -> bool:
+    return name.lower().endswith((".prism", ".sm", ".pm", ".nm", ".jani"))
 
 
 def is_markdown(name: str) -> bool:

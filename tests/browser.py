@@ -3,7 +3,6 @@
 import os
 import shutil
 
-import pytest
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 
@@ -14,10 +13,7 @@ _FLAGS = (
 
 
 def chromium():
-    binary = shutil.which("chromium") or shutil.which("chromium-browser")
-    driver = shutil.which("chromedriver")
-    if not (binary and driver):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    binary, driver = map(shutil.which, ("chromium", "chromedriver"))
     options = webdriver.ChromeOptions()
     options.binary_location = binary
     as_root = hasattr(os, "geteuid") and os.geteuid() == 0

@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 
 import pytest
 
@@ -29,11 +30,21 @@ def derive(tmp_path):
     return run
 
 
+@pytest.fixture(scope="session")
+def needs():
+    """Skips a test for a program or a module that is missing, but never in CI."""
+
+    def check(*names):
+        for name in (name for name in names if not (shutil.which(name) or find_spec(name))):
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+
+    return check
+
+
 @pytest.fixture
-def typeset():
+def typeset(needs):
     """Compiles a document, and fails if anything stands past the margin or is not set."""
-    if not shutil.which("pdflatex") and not os.environ.get("CI"):
-        pytest.skip("pdflatex is not installed")
+    needs("pdflatex")
     from derive.report.pdf import compiled
 
     def run(document):

@@ -24,7 +24,8 @@ def blocks(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.name)
-def test_the_examples_run(page, derive, tmp_path, monkeypatch):
+def test_the_examples_run(page, derive, tmp_path, monkeypatch, needs):
+    needs(*["stormpy"] * ("```prism" in page.read_text("utf-8")))
     monkeypatch.chdir(tmp_path)
     for kind, block in blocks(page):
         if name := re.match(rf"[#%/]+ (\w+\.{kind})\n", block):

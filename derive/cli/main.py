@@ -106,7 +106,9 @@ def _model_options(command: argparse.ArgumentParser) -> None:
     option("--set", "NAME=VALUE", "a number or a formula for a symbol", several=True)
     option("--assume", "CONDITION", "what is known of the symbols, as in 'p < 1'", several=True)
     option("--start", "STATE", "the state at time 0 (default: the first)")
-    option("--failed", "STATE,...", "the failed states, or a condition on components", several=True)
+    option(
+        "--failed", "STATE,...", "the failed states, or a condition that they meet", several=True
+    )
 
 
 def _exercise_options(exercise: argparse.ArgumentParser) -> None:
@@ -127,7 +129,7 @@ def _solve_options(solve: argparse.ArgumentParser) -> None:
         "model",
         nargs="?",
         metavar="MODEL",
-        help="a .model, .csv or .tsv file, or a name from --list",
+        help="a .model, .csv, .tsv, .prism or .jani file, or a name from --list",
     )
     solve.add_argument(
         "--list", action="store_true", help="show the gallery's models, or the text of one"
@@ -142,6 +144,8 @@ def _solve_options(solve: argparse.ArgumentParser) -> None:
     option("--smallest", "NAME[=FIRST..LAST]", "find the least whole value that meets --require")
     option("--require", "BOUND", "as in 'availability >= 0.9999' or 'mttf >= 1e6'")
     option("--rare", "NAME,...", "the small symbols of a leading term", several=True)
+    option("--reward", "NAME", "a reward of a PRISM or JANI model, or a condition on its states")
+    option("--export", "KIND,...", "write the model as prism or dot, results as python or c", True)
     solve.add_argument("--expand", action="store_true", help="list the joint states of components")
 
 

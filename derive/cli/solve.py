@@ -8,6 +8,7 @@ from pathlib import Path
 
 from derive.cli import terminal
 from derive.errors import InputError
+from derive.names import is_for_storm
 from derive.read.given import Given
 from derive.report.answers import as_json, as_table
 from derive.report.listing import listing
@@ -22,7 +23,8 @@ def given_by(options: Namespace) -> Given:
         values=tuple(options.set or ()),
         assume=tuple(options.assume or ()),
         start=options.start,
-        failed=options.failed and ", ".join(options.failed),
+        failed=options.failed
+        and (" | " if is_for_storm(options.model) else ", ").join(options.failed),
     )
 
 
@@ -32,9 +34,14 @@ def run(options: Namespace) -> int:
     if options.model is None:
         raise InputError("solve needs a model: a file, or a name from `derive solve --list`")
     clock, table = Clock(options.timeout), options.table is not None
-    document = terminal.style(options) if options.format or (options.out and not table) else None
+    document = (
+        terminal.style(options)
+        if options.format or (options.out and not (table or options.export))
+        else None
+    )
     given = replace(
         given_by(options),
+        reward=options.reward,
         expand=options.expand,
         times=() if options.at is None else (options.at,),
         table=options.table,
@@ -44,9 +51,11 @@ def run(options: Namespace) -> int:
         smallest=options.smallest,
         require=options.require,
     )
-    out = Path(options.out or ".") if options.out or document else None
+    out = Path(options.out or ".") if options.out or document or options.export else None
     with terminal.progress() as progress:
-        solved = solve_model(given, options.find or (), clock, progress, out, document)
+        solved = solve_model(
+            given, options.find or (), clock, progress, out, document, options.export or ()
+        )
     for warning in solved.outline.warnings:
         print(_plain(warning), file=sys.stderr)
     if options.json:
@@ -55,11 +64,11 @@ def run(options: Namespace) -> int:
         print(as_table(solved), end="")
         for found in (found for found in solved.findings if found.reason):
             print(f"{found.key}: {found.verdict}: {found.reason}", file=sys.stderr)
-    else:
+    elif solved.sections or solved.omitted or not solved.files:
         print(*map(_plain, listing(solved)), sep="\n")
     if solved.files and not options.json:
         print("Wrote", ", ".join(solved.files), file=sys.stderr if table else sys.stdout)
-    return 0 if solved.ok else 1
+    return 0 if solved.ok or (solved.files and not solved.sections and not solved.omitted) else 1
 
 
 def _plain(line: str) -> str:

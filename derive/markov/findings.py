@@ -7,7 +7,10 @@ from typing import Literal
 from derive.kernel.terms import Term
 
 READINGS = ("isolated", "one_link", "cascade")  # of a network
-IN_TIME = ("transient", "availability", "unavailability", "reliability", "unreliability", *READINGS)
+IN_TIME = (
+    *("transient", "availability", "unavailability", "reliability", "unreliability"),
+    *("reward", "accumulated_reward", *READINGS),
+)
 MAX_DIGITS = 1_000
 
 
@@ -104,6 +107,7 @@ class Outline:
     kind: str
     advice: Mapping[bool, str]  # for an answer that is too large, by whether it is in time
     times: tuple[Term, ...]
+    rewarded: bool = False
     legend: tuple[tuple[str, str], ...] = ()  # text that a formula may hold, and what it means
 
 

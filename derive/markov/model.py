@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby
+from operator import getitem
 
-from derive.kernel.chains.chain import Arrow, T, chain
+from derive.kernel.chains.chain import Arrow, T, chain, rates_of
 from derive.kernel.chains.system import Counts, Part, System, explored, system
-from derive.kernel.terms import FALSE, ONE, Term, eq, times, variable
+from derive.kernel.terms import FALSE, ONE, Term, eq, join, times, variable
 
 MAX_STATES = 100_000
 MAX_ARROWS = 1_200_000
@@ -44,6 +46,10 @@ class Graph:
     failed: frozenset[int] = frozenset()
     endings: tuple[Ending, ...] = ()
 
+    def __hash__(self) -> int:
+        """Not of every arrow, of which there may be a million."""
+        return hash((len(self.states), self.start, len(self.arrows), self.arrows[:16]))
+
     @cached_property
     def timer_of(self) -> dict[int, Timer]:
         return {i: timer for i, _, timer, _ in self.endings}
@@ -66,6 +72,8 @@ class Graph:
     @property
     def memoryless(self) -> Graph | None:
         """The Markov chain that it is, if every timer is exponential."""
+        if not self.endings:
+            return self
         if any(timer.law != "exponential" for timer in self.timers):
             return None
         more = ((i, j, times(p, *t.parameters)) for i, j, t, p in self.endings if i != j)
@@ -109,10 +117,11 @@ class Components:
     def expanded(self, most: int = MAX_STATES) -> Graph:
         """The joint graph. A state's name lists the states of the components."""
         states, arrows, down = explored(self.system([[m] for m in self.members]), False, most)
-        names = (
-            ".".join(m.graph.states[held.index(1)] for m, held in zip(self.members, s, strict=True))
-            for s in states
-        )
+        tables = [
+            {tuple(int(k == i) for k in range(len(own))): name for i, name in enumerate(own)}
+            for own in (member.graph.states for member in self.members)
+        ]
+        names = (".".join(map(getitem, tables, state)) for state in states)
         return Graph(tuple(names), tuple(arrows), 0, frozenset(down))
 
 
@@ -149,6 +158,22 @@ class Network:
 
 
 @dataclass(frozen=True)
+class Reward:
+    """What the states of a graph earn per unit of time. Those that earn nothing are left out."""
+
+    name: str
+    held: Mapping[int, Term]  # for being in the state
+    earned: Mapping[int, Term]  # by the moves out of it, on average
+
+    @property
+    def whole(self) -> dict[int, Term]:
+        both = (self.held, self.earned)
+        return {
+            i: join("add", (x[i] for x in both if i in x)) for i in {**self.held, **self.earned}
+        }
+
+
+@dataclass(frozen=True)
 class Model:
     name: str  # of its file
     structure: Graph | Components | Network
@@ -157,6 +182,7 @@ class Model:
     unsigned: tuple[Term, ...] = ()  # conditions under which the rates are positive
     values: dict[str, Term] = field(default_factory=dict)  # that were set
     warnings: tuple[str, ...] = ()
+    reward: Reward | None = None
 
     @property
     def graphs(self) -> list[tuple[str, Graph]]:
@@ -175,11 +201,12 @@ class Model:
 
     @cached_property
     def symbols(self) -> frozenset[Term]:
-        rates = {rate for _, graph in self.graphs for _, _, rate in graph.arrows}
+        rates = {rate for _, graph in self.graphs for rate in rates_of(graph.arrows)}
         for _, _, timer, chance in (e for _, graph in self.graphs for e in graph.endings):
             rates.update((chance, *timer.parameters))
         if isinstance(self.structure, Network):
             rates = self.structure.terms
+        rates.update(self.reward.whole.values() if self.reward else ())
         return frozenset().union(*(rate.free for rate in rates)) - {T}
 
     @property

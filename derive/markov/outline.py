@@ -35,11 +35,20 @@ def _wanted(model: Model) -> list[str]:
         if len(graph.names) > _FEW_SUBSYSTEMS:
             return ["one_link", "cascade"]
         return ["intensity", *READINGS, "influence", *["density"] * bool(graph.phases)]
+    if model.reward:
+        return [
+            "steady_reward",
+            "reward",
+            "accumulated_reward",
+            *["failure_reward"] * model.can_fail,
+        ]
     first = ["regeneration"] * (bool(model.timers) and len(model.states) <= 2 * _FEW_STATES)
     if not model.can_fail:
         return [*first, "transient", "steady"]
     if isinstance(graph, Graph):
-        repaired = any(i in graph.failed and j not in graph.failed for i, j, *_ in graph.moves)
+        repaired = any(
+            move[1] not in graph.failed for move in graph.moves if move[0] in graph.failed
+        )
     else:
         repaired = any(j == g.start for _, g in model.graphs for _, j, _ in g.arrows)
     found = first + ["transient", "steady"] * (
@@ -85,7 +94,11 @@ def _summary(model: Model) -> str:
         return f"{_counted(len(graph.names), 'subsystem')}; {_counted(len(graph.links), 'link')}"
     summary = f"{len(graph.states):,} states; start {graph.states[graph.start]}"
     failed = [graph.states[i] for i in sorted(graph.failed)]
-    named = ", ".join(failed) if len(failed) < 6 else f"{len(failed):,} of them"
+    named = (
+        ", ".join(failed)
+        if len(failed) < 6 and len("".join(failed)) < 80
+        else f"{len(failed):,} of them"
+    )
     return summary + f"; failed {named}" * bool(failed)
 
 
@@ -96,7 +109,8 @@ def _legend(model: Model) -> Iterator[tuple[str, str]]:
             yield f"{transform}(", f"{transform}(s) is the mean of exp(-s*{timer.name})"
             yield from [(mean, f"{mean} is the mean of {timer.name}")] * timer.names_its_mean
     if len(states := model.states) <= _FEW_NAMED and subscripts(states) != states:
-        numbered = ", ".join(f"{i} is {state}" for i, state in enumerate(states))
+        pairs = zip(subscripts(states), states, strict=True)
+        numbered = ", ".join(f"{number} is {state}" for number, state in pairs)
         yield from [("diff(P_", f"in subscripts, {numbered}")] * (len(model.graphs) < 2)
 
 
@@ -113,5 +127,6 @@ def outline(model: Model, request: Request) -> Outline:
         kind,
         {timed: advice(model, timed) for timed in (False, True)},
         request.times,
+        model.reward is not None,
         tuple(_legend(model)),
     )

@@ -44,6 +44,12 @@ _MEAN_TIMES = {
     "mean_up_time": ("MUT", "steady_availability"),
     "mean_down_time": ("MDT", "steady_unavailability"),
 }
+_REWARDS: dict[str, tuple[str, Kind]] = {
+    "steady_reward": ("W", "limit"),
+    "reward": ("W", "at"),
+    "accumulated_reward": ("C", "until"),
+    "failure_reward": ("V", "limit"),
+}
 _OTHER_NAMES = {"nu": ("f", "phi")}
 _USUAL_IN_TIME = 24  # states, after merging
 _MAX_EQUATIONS = 2_000
@@ -79,7 +85,7 @@ class Questions(Asking):
 
     def _found(self, routes: Mapping[str, Route]) -> list[Finding]:
         route, valued = next(iter(routes.values())), self._request.times and not self._model.symbols
-        in_time = route.study and route.term.label.kind == "at" and not (self._asked or valued)
+        in_time = route.study and T in route.term.free and not (self._asked or valued)
         if in_time and route.study and len(route.study.chain.rows) > _USUAL_IN_TIME:
             raise Declined(
                 "its formula may be long; ask for it with --find, or for values with --at"
@@ -107,7 +113,15 @@ class Questions(Asking):
             found, parts = self._values.quotient(key, variable(name), top, bottom)
             self._steps += [Step(key, (top.term / bottom.term,)), *steps.short("known", parts)]
             return [found]
-        return self._found({key: self._route(key)})
+        return self._found({key: self._of_reward(key) if key in _REWARDS else self._route(key)})
+
+    def _of_reward(self, key: str) -> Route:
+        reward, (name, kind) = self._model.reward, _REWARDS[key]
+        assert reward
+        weights = reward.whole if key in ("steady_reward", "accumulated_reward") else reward.held
+        if ending := key == "failure_reward":
+            weights = {i: weight for i, weight in weights.items() if i in self._graph.failed}
+        return self._subject.rewarded(self._unused(name), kind, weights, ending)
 
     def _mttf(self, key: str, start: int | None = None) -> list[Finding]:
         route = self._route("mttf", start)

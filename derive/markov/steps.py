@@ -100,8 +100,8 @@ class Explainer:
         if findings[0].infinite:
             yield Step("never")
         elif not findings[0].formula:
-            yield Step(f"bounds {kind}", count=size)
-        else:
+            yield Step(f"bounds {'at' if kind == 'until' else kind}", count=size)
+        elif kind != "until":
             with suppress(TooLarge):
                 yield from self._solved(study, routes, "transform" if kind == "at" else kind, names)
             if kind == "at":

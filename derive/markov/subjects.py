@@ -1,6 +1,6 @@
 """A model as the kernel knows it: the term for each quantity, and the study that finds it."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
@@ -45,6 +45,7 @@ class Subject:
         self.model = model
         self.conditions = Conditions(model.symbols, model.assumptions, model.unsigned)
         self.study = cache(self._study)
+        self._by_reward: dict[object, Study] = {}
         self.route = cache(self._route)
         self._chain = cache(lambda graph: chain(graph.arrows, graph.start))
         self._of_cycles = cache(lambda of: Study(of.chain, self.conditions, merge=False))
@@ -103,6 +104,18 @@ class Subject:
             into[arrow[1]] += [arrow] * (arrow[0] != arrow[1])
         pairs = zip(subscripts(graph.states), into, strict=True)
         return self._rewards(graph, "limit", ((f"{stem}_{name}", (), own) for name, own in pairs))
+
+    def rewarded(
+        self, name: str, kind: Kind, weights: Mapping[int, Term], absorbing: bool
+    ) -> Route:
+        """A weighted sum over the states of a Markov chain."""
+        graph, key = self.model.structure, (absorbing, *weights.items())
+        assert isinstance(graph, Graph)
+        if key not in self._by_reward:
+            whole = self._chain(graph.absorbing if absorbing else graph)
+            self._by_reward[key] = Study(whole, self.conditions, weights)
+        study = self._by_reward[key]
+        return Route(quantity(name, study.whole, kind, weights), study, graph.states)
 
     def certainty(self, graph: Graph) -> Route:
         """The limit of the probability of being in any state, which is 1."""

@@ -79,6 +79,8 @@ def of_numbers(screen: Screen, step: Step, formula: Term) -> str | None:
     if hints.not_meant or (first and last and not hints.chained):
         return "it may not be meant to hold"
     left, right = (float(side) for side in screen.sides(formula, {}))
+    if last and last.decimal and all(screen.look(x).holds for x in last.bounds(formula.args[0])):
+        return "it is right only if rounded to a single digit"
     if last and (hints.approximate or (not last.decimal and abs(right) >= 100 and left % 1)):
         zeros = len(digits := str(abs(int(last.value)))) - len(digits.rstrip("0"))
         unit = last.unit if last.decimal or not last.value else 10**zeros
@@ -143,6 +145,7 @@ def weighed(
     worked = step.meant.applies or any(
         p.op in _OPERATORS or definition_of(p) for p in subterms(written)
     )
+    worked |= any(part.op == "diff" for part in subterms(formula))
     balanced = is_balanced(written, tied)
     stale = stale if not balanced or step.written.stale else None
     if not _unknowns(make("and", formula)):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from derive.kernel.terms import Term, eq, variable
+from derive.kernel.terms import ONE, ZERO, Term, eq, subterms, variable
 from derive.kernel.terms import replace as put
 from derive.prover import excuses
 from derive.prover.checker import Checker
@@ -74,6 +74,8 @@ class Judge:
                     return trial.claim, verdict
         if main.formula.op != "=" and step.written.link.formula.free and not step.hints.claimed:
             return main.claim, skipped("it is a condition")
+        if main.formula not in looks:
+            main = Trial(step.meant, step.meant.link)
         look = looks[main.formula]
         if not step.hints.claimed and (excuse := self._excuse(step, main, looks)):
             return main.claim, excuse
@@ -86,7 +88,10 @@ class Judge:
         for reading in (step.written, step.meant, *step.others):
             yield Trial(reading, reading.link)
         for reading in (step.meant, *step.others):
-            yield with_values(reading, step.cases, False)
+            valued = with_values(reading, step.cases, False)
+            # In a formula, a value from afar or a 1 could hide a symbol that has been forgotten.
+            hiding = any(not c.near and (c.stale or c.value in (ZERO, ONE)) for c in valued.cases)
+            yield from [valued] * (not (hiding and valued.formula.free))
             yield with_values(reading, near, True)
 
     def _hypotheses(self, trial: Trial) -> list[Term]:
@@ -107,6 +112,8 @@ class Judge:
         if formula.op != "=" or formula.free or not numbers:
             return ()
         each, true = max(reversed(numbers), key=lambda pair: pair[0].unit)
+        if abs(each.value) < 10 * each.unit and not step.hints.approximate and _ends(true):
+            return ()  # 0.2*0.3 = 0.1 is more likely a slip than a rounding
         bounds = each.bounds(true)
         return tuple(map(Link, bounds)) if all(self._screen.look(x).holds for x in bounds) else ()
 
@@ -115,7 +122,9 @@ class Judge:
         if look.false and trial.formula.op != "=":
             return None
         if not look.fails:
-            verdict = proved_with_conditions(self._checker, claim, likely=look.true > 0)
+            verdict = proved_with_conditions(
+                self._checker, claim, look.true > 0, step.hints.all_reals
+            )
         if not verdict and (links := self._rounding(step, trial)):
             verdict = self._checker.attempt(replace(claim, links=links))
         if not verdict:
@@ -170,6 +179,7 @@ class Judge:
         claim, formula = trial.claim, trial.formula
         bound = frozenset().union(*(x.free for x in self._hypotheses(trial)))
         positive = [sign for sign in signs(formula) if sign.free.isdisjoint(bound)]
+        positive *= not (step.hints.all_reals and self._look(trial).holds)
         needs = [*claim.conditions, *definedness(formula), *positive]
         claim = replace(claim, conditions=tuple(dict.fromkeys(needs)))
         verdict = self._checker.check(replace(claim, erratum=quietly))
@@ -210,6 +220,11 @@ class Judge:
                 verdict, counterexample=replace(found, functions={**found.functions, **values})
             )
         return claim, verdict
+
+
+def _ends(term: Term) -> bool:
+    """Whether it is made of decimals by sums, products and powers alone."""
+    return all(part.op in ("number", "add", "mul", "neg", "pow") for part in subterms(term))
 
 
 def _named(term: Term, reading: Reading) -> Term:

@@ -103,10 +103,12 @@ def _ranges(formula: Term) -> Iterator[list[Term]]:
         yield [*usual, *below]
 
 
-def proved_with_conditions(checker: Checker, claim: Claim, likely: bool = True) -> Verdict | None:
+def proved_with_conditions(
+    checker: Checker, claim: Claim, likely: bool = True, all_reals: bool = False
+) -> Verdict | None:
     """The claim's own conditions are used only as far as they are needed, and are reported.
 
-    A claim that is not `likely` gets one try.
+    A claim that is not `likely` gets one try. One about `all_reals` is given no signs.
     """
     formula = claim.links[0].formula
     needs = [need for link in claim.links for need in definedness(link.formula)]
@@ -120,7 +122,8 @@ def proved_with_conditions(checker: Checker, claim: Claim, likely: bool = True) 
         return checker.attempt(replace(claim, conditions=(*needs, *given)))
 
     stated = [x for x in claim.conditions if x not in needs]
-    for extra in _ranges(formula) if likely else [signs(formula) * (formula.op == "=")]:
+    ranges = _ranges(formula) if likely else [signs(formula) * (formula.op == "=")]
+    for extra in [[]] if all_reals else ranges:
         given = list(dict.fromkeys([*stated, *extra]))
         if verdict := attempt(given):
             break

@@ -55,6 +55,7 @@ class Hints:
     differential: bool = False  # it relates a function to its own derivative
     names_it: bool = False  # its right side is a name
     has_unit: bool = False
+    all_reals: bool = False  # it is said to hold for every real number
     equation: bool = False  # the prose speaks of solving, or of a condition
     reasoned: bool = False  # the prose gives a reason
     alike: bool = False  # the prose calls some things equal

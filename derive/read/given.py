@@ -25,6 +25,7 @@ class Given:
     assume: tuple[str, ...] = ()
     start: str | None = None
     failed: str | tuple[str, ...] | None = None  # as typed, or as the states' exact names
+    reward: str | None = None
     expand: bool = False
     times: tuple[str | Term, ...] = ()
     table: str | None = None

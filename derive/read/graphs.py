@@ -21,6 +21,7 @@ from derive.markov.model import (
     Graph,
     Model,
     Network,
+    Reward,
     Timer,
 )
 from derive.prover.points import meets
@@ -103,14 +104,18 @@ class Builder:
         """An intensity in t, whose sign is checked at the end."""
         self._varying[value] = line, what
 
-    def finished(self, structure: Graph | Components | Network) -> Model:
+    def finished(
+        self, structure: Graph | Components | Network, reward: Reward | None = None
+    ) -> Model:
         with self.at(None):
             values = self.settings.used()
         for name, line in self._defaults.items():
             if not self.settings.is_used(name):
                 close = near_miss(name, sorted(self.settings.noticed))
                 self.warn(line, f"nothing uses {name}" + f"; did you mean {close}?" * bool(close))
-        symbols = Model(self.name, structure).symbols.union(*(rate.free for rate in self._rates))
+        symbols = Model(self.name, structure, reward=reward).symbols.union(
+            *(rate.free for rate in self._rates)
+        )
         if len(symbols) > MAX_SYMBOLS:
             raise InputError(f"the model has over {MAX_SYMBOLS:,} symbols", self.name)
         assumptions = tuple(self._assumptions)
@@ -125,7 +130,9 @@ class Builder:
         unsigned = self._unsigned(symbols, known)
         self._check_varying(Conditions(symbols | {T}, assumptions, unsigned))
         warnings = tuple(self._warnings)
-        return Model(self.name, structure, self.title, assumptions, unsigned, values, warnings)
+        return Model(
+            self.name, structure, self.title, assumptions, unsigned, values, warnings, reward
+        )
 
     def _check_varying(self, known: Conditions) -> None:
         """Refuses an intensity that goes below zero at some time, whatever its symbols are."""
@@ -241,17 +248,18 @@ class Drawing:
             return self.numbers[alike[0]]
         raise InputError(f"there is no state {name}{self._owner}; {choices(name, self.numbers)}")
 
-    def graph(self) -> Graph:
+    def graph(self, typed: bool = True) -> Graph:
+        """Names that were `typed` are searched for misspellings."""
         names, edges = list(self.numbers), {i: set[int]() for i in self.numbers.values()}
         endings = tuple(self._complete(names))
         for i, j in [a[:2] for a in self._arrows] + [e[:2] for e in endings]:
             edges[i].add(j)
         reached = graph.reach(edges, [self.start])
         if lost := [i for i in edges if i not in reached]:
-            hint = _misspelt(names[lost[0]], [names[i] for i in reached])
+            hint = _misspelt(names[lost[0]], [names[i] for i in reached]) if typed else ""
             text = f"{listing([names[i] for i in lost])}{self._owner} cannot be reached"
             self._builder.warn(self._lines[lost[0]], f"{text} from {names[self.start]}{hint}")
-        for i in [i for i in reached if not edges[i] and i not in self.failed][:_LISTED]:
+        for i in [i for i in reached if not edges[i] and i not in self.failed][: _LISTED * typed]:
             if hint := _misspelt(
                 names[i], [names[j] for j in edges if edges[j] or j in self.failed]
             ):

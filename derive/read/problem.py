@@ -13,7 +13,7 @@ from derive.kernel.terms import Term, make, number, variable
 from derive.markov.findings import Request
 from derive.markov.model import Model
 from derive.markov.sizing import Requirement
-from derive.names import MEASURES
+from derive.names import MEASURES, is_for_storm
 from derive.prover.scope import computed
 from derive.read.formulas import near_miss
 from derive.read.given import Arrows, Given, Matrix
@@ -21,6 +21,7 @@ from derive.read.graphs import Builder, Drawing
 from derive.read.matrix import draw_matrix, value_of
 from derive.read.model import assignments, read_model
 from derive.read.rates import Settings, as_term, formula, name_of
+from derive.read.storm import StormModel
 from derive.read.table import draw_table
 from derive.read.text import Source
 from derive.read.timers import is_law
@@ -89,12 +90,17 @@ def _symbols(model: Model, name: str) -> list[Term]:
 
 def _model(given: Given, builder: Builder) -> Model:
     source, failed = given.model, given.failed
-    if isinstance(source, Source) and not _is_table(source):
+    built = isinstance(source, Source) and is_for_storm(source.name)
+    if given.reward is not None and not built:
+        raise InputError("--reward needs a PRISM or JANI model", given.name)
+    if isinstance(source, Source) and not built and not _is_table(source):
         text = failed if failed is None or isinstance(failed, str) else ", ".join(failed)
         return read_model(source, builder, given.start, text, given.assume)
     for text in given.assume:
         with builder.at(None, "--assume: "):
             builder.assume(text, None)
+    if isinstance(source, Source) and built:
+        return _built(given, source, builder)
     drawing = draw_table(source, builder) if isinstance(source, Source) else _drawn(source, builder)
     with builder.at(None, "--start: "):
         drawing.start = 0 if given.start is None else drawing.known(given.start)
@@ -106,6 +112,19 @@ def _model(given: Given, builder: Builder) -> Model:
     with builder.at(None, "--failed: "):
         drawing.failed = set(map(drawing.known, failed or ()))
     return builder.finished(drawing.graph())
+
+
+def _built(given: Given, source: Source, builder: Builder) -> Model:
+    failed = (
+        " | ".join(f"({x})" for x in given.failed)
+        if isinstance(given.failed, tuple)
+        else given.failed
+    )
+    options = {"--start": given.start, "--failed": failed, "--reward": given.reward}
+    with builder.at(None):
+        built = StormModel(source, builder, {k: x for k, x in options.items() if x is not None})
+        reward = None if given.reward is None else built.reward(given.reward)
+        return builder.finished(built.drawing().graph(typed=False), reward)
 
 
 def _is_table(source: Source) -> bool:

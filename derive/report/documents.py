@@ -97,6 +97,10 @@ def _environment(style: Style) -> Environment:
         "name": breakable,
         "display": lambda *args, badge=False, **named: displays.display(*args, **named),
         "drawn": in_latex,
+        "comment": lambda words: re.sub(r"[^\S ]|[\\\0]|\?(?=\?)", " ", words).rstrip(),
+        "quoted": lambda words: (
+            '"' + re.sub(r'(?=["\\])', r"\\", words).replace("&", "&amp;") + '"'
+        ),
     }
     if style.is_html:
         _for_pages(environment)
@@ -109,6 +113,11 @@ def prepare(style: Style, *templates: str) -> None:
     """Compile templates ahead of their use."""
     for template in templates:
         _environment(style).get_template(template)
+
+
+def plain(template: str, **values: Any) -> str:
+    """A file for another program."""
+    return _environment(Style()).get_template(template).render(**values)
 
 
 def page_of(template: str, style: Style, title: str = "", **values: Any) -> str:

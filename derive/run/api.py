@@ -140,6 +140,7 @@ def solve(
     smallest: str | None = None,
     require: str | None = None,
     rare: Iterable[Any] = (),
+    reward: str | None = None,
     expand: bool = False,
     lang: str = "en",
     detail: str = "steps",
@@ -157,6 +158,7 @@ def solve(
     given, objects = _given(model, states, values, assume, start, failed)
     given = replace(
         given,
+        reward=reward,
         expand=expand,
         times=tuple(map(objects.formula, _listed(at))),
         digits=digits,

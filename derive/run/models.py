@@ -70,6 +70,19 @@ class ModelJob:
             raise faults[0]
         return section, {wanted.name: sizes[-1]}
 
+    def export(
+        self,
+        run: int,
+        given: Given,
+        extra: Mapping[str, int],
+        sections: Sequence[Section],
+        kind: str,
+    ) -> str:
+        from derive.report.exports import exported
+
+        self._load(run, given, extra)
+        return exported(kind, self._model, sections)
+
     def document(
         self,
         run: int,

@@ -14,12 +14,12 @@ from typing import Any
 from derive.errors import InputError
 from derive.files import packaged, require_writable, write_all
 from derive.markov.findings import IN_TIME, MAX_DIGITS, READINGS, Outline, Section, undecided
-from derive.names import NEED_FAILED, QUESTIONS
+from derive.names import EXPORTS, NEED_FAILED, QUESTIONS, REWARDS
 from derive.read.given import Given
 from derive.read.text import Source
 from derive.report.answers import Solved, as_table
 from derive.report.listing import LONG
-from derive.report.style import Style
+from derive.report.style import Style, foreign, is_ours
 from derive.report.text import text
 from derive.run.checking import READING, Clock, Progress
 from derive.run.worker import OutOfTime, Stopped, Worker
@@ -100,8 +100,9 @@ def solve_model(
     progress: Progress = lambda _: None,
     out: Path | None = None,
     style: Style | None = None,
+    export: Sequence[str] = (),
 ) -> Solved:
-    """With `out`, writes any table there, and a document in any `style`."""
+    """With `out`, writes there any table, a document in any `style`, and what is to `export`."""
     asked = questions_in(find)
     _require_sense(given)
     folder, stem = out or Path(), Path(given.name).stem
@@ -110,24 +111,43 @@ def solve_model(
     if style:
         style.require_ready(folder)
         style.require_ours(folder, stem, "solve")
+    exports = _exports(export, folder, stem)
+    alone = exports and {"prism", "dot"} >= set(exports) and not (asked or style or given.table)
     with _worker() as worker:
         run = _Run(worker, given, clock, progress)
-        solved = run.solved(asked)
+        solved = run.solved(None if alone else asked)
         files: dict[Path, bytes] = {}
+        for kind, path in exports.items() if solved.outline.states else ():
+            files[path] = run.written("export", solved.sections, kind).encode()
         if out and given.table:
             files[folder / f"{stem}-table.csv"] = as_table(solved).encode()
         if style and solved.outline.states:
             progress("writing")
-            files |= style.files(folder, stem, run.document(solved, style))
+            files |= style.files(
+                folder, stem, run.written("document", solved.sections, solved.omitted, style)
+            )
     write_all(files)
     return replace(solved, files=tuple(map(str, files)))
+
+
+def _exports(export: Sequence[str], folder: Path, stem: str) -> dict[str, Path]:
+    paths = {}
+    for kind in (w.lower() for item in export for w in re.split(r"[,;\s]+", item) if w):
+        if kind not in EXPORTS:
+            raise InputError(f"--export is any of {', '.join(EXPORTS)}, not {kind}")
+        name = re.sub(r"\W", "_", stem) if kind == "python" else stem
+        if (path := folder / (name + EXPORTS[kind])).exists() and not is_ours(path, "solve"):
+            raise foreign(path)
+        paths[kind] = path
+    return paths
 
 
 def displayed(given: Given, find: Sequence[str] | None, timeout: float | None, style: Style) -> str:
     """The worked solution for a notebook; or, with None to find, the model alone."""
     with _worker() as worker:
         run = _Run(worker, replace(given, explain=True), Clock(timeout), lambda _: None)
-        return run.document(run.solved(None if find is None else questions_in(find)), style)
+        solved = run.solved(None if find is None else questions_in(find))
+        return run.written("document", solved.sections, solved.omitted, style)
 
 
 def outline_of(given: Given) -> Outline:
@@ -191,6 +211,8 @@ class _Run:
             raise InputError(
                 f"{question} needs failed states; name them with `failed` or --failed", name
             )
+        for question in (q for q in asked if q in REWARDS and not outline.rewarded):
+            raise InputError(f"{question} needs a reward; name one with --reward", name)
         if table and outline.symbols:
             raise InputError(
                 f"--table needs numbers for {', '.join(outline.symbols[:12])}; give them with --set"
@@ -210,9 +232,9 @@ class _Run:
             return Section(question, (undecided(question, reason),))
         return section
 
-    def document(self, solved: Solved, style: Style) -> str:
+    def written(self, method: str, *args: object) -> str:
         try:
-            return str(self._call(READING, "document", solved.sections, solved.omitted, style))
+            return str(self._call(READING, method, *args))
         except Stopped as stopped:
             raise InputError(f"cannot be set: {stopped}", self._given.name) from None
 

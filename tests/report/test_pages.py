@@ -26,7 +26,8 @@ def pages(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(needs):
+    needs("chromium", "chromedriver")
     with chromium() as running:
         yield running
 

@@ -15,7 +15,10 @@ be 0, and no rule computes it.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from operator import itemgetter
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Literal, get_args
 
@@ -54,8 +57,12 @@ class Chain(Sealed):
     s: Term  # the variable of the Laplace transform
     positive: Term  # that every rate is
     rows: Mapping[int, Mapping[int, Ratio]]  # of the states that can be reached
-    classes: tuple[tuple[int, ...], ...]  # the closed ones
     _form: NormalForm  # its last atoms are t and s
+
+    @cached_property
+    def classes(self) -> tuple[tuple[int, ...], ...]:
+        """The closed ones."""
+        return tuple(map(tuple, graph.closed_classes(self.rows)))
 
     @property
     def form(self) -> NormalForm:
@@ -96,6 +103,12 @@ def symbols_of(terms: Iterable[Term]) -> tuple[Term, ...]:
     return tuple(by_name(frozenset().union(*(term.free for term in distinct))))
 
 
+def rates_of(arrows: Iterable[Arrow]) -> list[Term]:
+    """Each object once. A large graph shares a few, and comparing them as terms would be slow."""
+    rates = list(map(itemgetter(2), arrows))
+    return list(dict(zip(map(id, rates), rates, strict=True)).values())
+
+
 def unused(taken: Iterable[Term], *names: str) -> Term:
     """A variable with the first of these names that is free, or else a numbered one."""
     used = {var.name for var in taken}
@@ -105,21 +118,30 @@ def unused(taken: Iterable[Term], *names: str) -> Term:
 
 def chain(given: Iterable[Arrow], start: int) -> Chain:
     """States are numbers from 0. Two arrows between the same states add up."""
-    given = tuple((int(i), int(j), rate) for i, j, rate in given)
-    require(start >= 0 and all(0 <= i != j >= 0 for i, j, _ in given), "not a state graph")
-    edges: dict[int, set[int]] = {state: set() for i, j, _ in given for state in (i, j)}
-    for i, j, _ in given:
-        edges[i].add(j)
-    rows: dict[int, dict[int, Ratio]]
-    rows = {state: {} for state in sorted(graph.reach({start: (), **edges}, [start]))}
-    arrows = tuple(arrow for arrow in given if arrow[0] in rows)
-    rates = list(dict.fromkeys(rate for _, _, rate in arrows))
+    arrows = tuple(given)
+    edges: defaultdict[int, list[int]] = defaultdict(list)
+    for i, j, _ in arrows:
+        edges[i].append(j)
+    states = {start, *edges}.union(*edges.values())
+    fixed = {*map(type, arrows)} <= {tuple} and {*map(type, states)} == {int}
+    require(
+        fixed and min(states) >= 0 and all(i not in js for i, js in edges.items()),
+        "not a state graph",
+    )
+    reached = graph.reach({state: edges[state] for state in states}, [start])
+    if len(reached) < len(states):
+        arrows = tuple(arrow for arrow in arrows if arrow[0] in reached)
+    objects = rates_of(arrows)
+    rates = list(dict.fromkeys(objects))
     symbols = symbols_of(rates)
     s, form = unused(symbols, "s", "z", "u"), NormalForm(lambda _: False)
     form.of([*symbols, *rates])  # t and s are to come after every other atom
     values = dict(zip(rates, form.of([*rates, T, s]), strict=False))
+    of_object = {id(rate): values[rate] for rate in objects}
+    rows: dict[int, dict[int, Ratio]] = {state: {} for state in sorted(reached)}
     for i, j, rate in arrows:
-        graph.gather(rows[i], j, values[rate])
+        row = rows[i]
+        row[j] = row[j] + of_object[id(rate)] if j in row else of_object[id(rate)]
     return _seal(
         Chain,
         arrows=arrows,
@@ -129,7 +151,6 @@ def chain(given: Iterable[Arrow], start: int) -> Chain:
         positive=make("and", *(make(">", rate, 0) for rate in rates)),
         _form=form,
         rows=MappingProxyType({state: MappingProxyType(row) for state, row in rows.items()}),
-        classes=tuple(map(tuple, graph.closed_classes(rows))),
     )
 
 

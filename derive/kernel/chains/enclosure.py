@@ -26,7 +26,7 @@ def enclosed(terms: Sequence[Term], bits: int, times: Sequence[Term] = ()) -> It
     Those in t are bounded at each of the ascending times. The bounds are sure, and aim at `bits`.
     """
     terms, times = tuple(terms), tuple(times)  # the caller runs between one theorem and the next
-    first, _ = opened(terms[0], "at", "limit", "total")
+    first, _ = opened(terms[0], "at", "until", "limit", "total")
     chain, pairs = first.chain, [opened(term, first.kind) for term in terms]
     fits = all(own.chain is chain and set(own.parameters) <= {T} for own, _ in pairs)
     require(fits, "not quantities of one chain with numbers for rates")
@@ -34,7 +34,7 @@ def enclosed(terms: Sequence[Term], bits: int, times: Sequence[Term] = ()) -> It
     moments = [judge.value(time, {}) for time in times]
     exact = [moment for moment in moments if isinstance(moment, fmpq)]
     ascending = exact == moments and all(a <= b for a, b in pairwise([fmpq(0), *exact]))
-    require(ascending and bool(times) == (first.kind == "at"), "times are rational and ascend")
+    require(ascending and bool(times) == (T in first.parameters), "times are rational and ascend")
     with ctx.workprec(bits + 2 * _GUARD):
         rows: dict[int, dict[int, arb]] = {state: {} for state in chain.rows}
         for i, j, rate in chain.arrows:
@@ -45,12 +45,13 @@ def enclosed(terms: Sequence[Term], bits: int, times: Sequence[Term] = ()) -> It
             kept = filter(None, weights) if skip else weights  # a sum of nothing needs no accuracy
             return [sum((x[i] * w for i, w in each.items() if i in x), arb(0)) for each in kept]
 
-        if first.kind != "at":
+        if not times:
             found = [sums(in_the_end(chain, first.kind, rows))]
         else:
             wanted = graph.reach(graph.reverse(rows), (i for each in weights for i in each))
             motion = _Motion(chain, rows, sorted(wanted), partial(sums, skip=True), bits)
-            found = [sums(vector) for vector in motion.through(exact)]
+            moved = motion.through(exact) if first.kind == "at" else motion.summed(exact)
+            found = [sums(vector) for vector in moved]
         bounds = [[(ball.lower(), ball.upper()) for ball in balls] for balls in found]
     for time, row in zip(times or [T], bounds, strict=True):
         for term, (_, needs), (low, high) in zip(terms, pairs, row, strict=True):
@@ -112,6 +113,16 @@ class _Motion:
                 vector = self._mixed(vector, mean) or self._squared(vector, mean)
             yield self._by_state(vector)
 
+    def summed(self, times: Sequence[fmpq]) -> Iterator[dict[int, arb]]:
+        """The integrals of the probabilities from 0 to each time."""
+        total, spans = [arb(0)] * len(self._first), pairwise([fmpq(0), *times])
+        for (before, now), start in zip(spans, self.through([fmpq(0), *times]), strict=False):
+            if now > before and total:
+                vector, mean = list(start.values()), self._speed * (now - before)
+                more = self._mixed(vector, mean, True) or self._squared(vector, mean, True)
+                total = [x + y / self._speed for x, y in zip(total, more, strict=True)]
+            yield self._by_state(total)
+
     def _by_state(self, vector: Vector) -> dict[int, arb]:
         return dict(zip(self._states, vector, strict=True))
 
@@ -122,44 +133,64 @@ class _Motion:
             new[: len(chances)] = map(add, new, map(mul, pick(vector)[1:], chances))
         return [new[rank] for rank in self._rank]
 
-    def _mixed(self, vector: Vector, mean: arb) -> Vector | None:
-        """None once the steps have cost what squaring the matrix would."""
+    def _mixed(self, vector: Vector, mean: arb, summed: bool = False) -> Vector | None:
+        """None once the steps have cost what squaring the matrix would.
+
+        With N the Poisson number of steps, step k has the weight P(N = k). In the integral over
+        the mean from 0, which is `summed`, it has P(N > k), and these add up to the mean.
+        """
         weight, found = (-mean).exp(), [arb(0)] * len(vector)
-        budget = 64 + len(vector) ** 3 // sum(map(len, self._into))
+        beyond, unspent = 1 - weight, mean
+        budget = 64 + len(vector) ** 3 // sum(map(len, self._into)) // 3
         mass, tiny = sum(map(abs, vector), arb(0)), arb(2) ** -self._bits
         for k in count():
             after = self._step(vector)
             if k and k % _CHECK_EVERY == 0:
                 if k > mean:  # the weights from here on fall faster than a geometric series
-                    error = arb(0, (mass * weight / (1 - mean / k)).upper())
-                    if all(
-                        abs(error) < abs(x).upper() * tiny
-                        for x in self._sums(self._by_state(found))
-                    ):
+                    error = arb(0, (mass * weight / (1 - mean / k) ** (1 + summed)).upper())
+                    sums = self._sums(self._by_state(found))
+                    if all(abs(error) < abs(x).upper() * tiny for x in sums):
                         return [x + error for x in found]
-                if (rest := self._settled(vector, after, k, mean, tiny)) is not None:
+                rest = self._settled(vector, after, k, mean, tiny, unspent if summed else None)
+                if rest is not None:
                     return [x + rest * v for x, v in zip(found, vector, strict=True)]
                 if k > budget:
                     break
-            found = list(map(add, found, map(weight.__mul__, vector)))
-            vector, weight = after, weight * mean / (k + 1)
+            found = list(map(add, found, map((beyond if summed else weight).__mul__, vector)))
+            vector, weight, unspent = after, weight * mean / (k + 1), unspent - beyond
+            beyond -= weight
         return None
 
     @staticmethod
-    def _settled(vector: Vector, after: Vector, k: int, mean: arb, tiny: arb) -> arb | None:
+    def _settled(
+        vector: Vector, after: Vector, k: int, mean: arb, tiny: arb, unspent: arb | None
+    ) -> arb | None:
         """If a step multiplies each state by a number within one narrow ball, so does every later
         step, as P is nonnegative. The rest of the mixture is then this multiple of the vector."""
         ends = after[0] / vector[0] - after[-1] / vector[-1]
         if not (abs(ends) * mean < tiny and all(x > 0 for x in vector)):
             return None
         ratio: Any = reduce(arb.union, (y / x for x, y in zip(vector, after, strict=True)))
-        tail = (mean * ratio).gamma_lower(k, regularized=1)
-        rest: arb = (mean * (ratio - 1)).exp() * tail / ratio**k
+        if unspent is None:
+            tail = (mean * ratio).gamma_lower(k, regularized=1)
+            rest: arb = (mean * (ratio - 1)).exp() * tail / ratio**k
+        else:  # at most N powers are left, each within (1 + gap)^N - 1 of 1
+            gap = abs(ratio - 1).upper()
+            rest = unspent + arb(0, (mean * ((1 + gap) * (mean * gap).exp() - 1)).upper())
         return rest if ratio > 0 and rest.rad() < rest * tiny else None
 
-    def _squared(self, vector: Vector, mean: arb) -> Vector:
-        matrix: Any = arb_mat(len(vector), len(vector))
+    def _squared(self, vector: Vector, mean: arb, summed: bool = False) -> Vector:
+        """For the integral, one more state feeds the vector in at a steady rate."""
+        size = len(vector)
+        matrix: Any = arb_mat(size + summed, size + summed)
         for j, cells in enumerate(self._into):
             for i, chance in cells:
                 matrix[i, j] = (chance - int(i == j)) * mean
-        return list((arb_mat([vector]) * matrix.exp()).entries())
+            if summed:
+                matrix[size, j] = vector[j] * mean
+        row: Any = arb_mat([[*[arb(0)] * size, arb(1)] if summed else vector])
+        turns = 1 << size.bit_length() - 1  # each halving spares a product of two matrices
+        part = (matrix / turns).exp()
+        for _ in range(turns):
+            row *= part
+        return list(row.entries())[:size]

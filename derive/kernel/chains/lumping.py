@@ -39,19 +39,24 @@ def lumping(whole: Chain, merged: Chain, block: Mapping[int, int], by_inflow: bo
     small: dict[int, dict[int, Ratio]] = {state: {} for state in merged.rows}
     for (i, j, _), rate in zip(merged.arrows, form.of([a[2] for a in merged.arrows]), strict=True):
         graph.gather(small[i], j, rate)
-    large = {i: {j: form.adopted(q) for j, q in row.items()} for i, row in whole.rows.items()}
-    for rows in (large, small):
-        for state, row in rows.items():
-            row[state] = -sum(row.values(), form.zero)
+    for state, row in small.items():
+        row[state] = -sum(row.values(), form.zero)
+    lines: graph.Rows = whole.rows
     if by_inflow:
         sizes = {into: form.constant(len(states)) for into, states in members.items()}
-        large = graph.reverse(large)
-        small = graph.reverse(small)
+        lines, small = graph.reverse(lines), graph.reverse(small)
         small = {j: {i: q * sizes[i] / sizes[j] for i, q in r.items()} for j, r in small.items()}
-    for state, row in large.items():
-        rest = {into: -rate for into, rate in small[block[state]].items()}
-        for other, rate in row.items():
-            graph.gather(rest, block[other], rate)
+    seen = set()  # states that have the very same rates with the same blocks are checked once
+    for state, line in lines.items():
+        own, out = block[state], whole.rows[state].values()
+        pairs = sorted(zip(map(block.__getitem__, line), map(id, line.values()), strict=True))
+        if (key := (own, *pairs, *(sorted(map(id, out)) if by_inflow else ()))) in seen:
+            continue
+        seen.add(key)
+        rest = {into: -rate for into, rate in small[own].items()}
+        graph.gather(rest, own, -sum(map(form.adopted, out), form.zero))
+        for other, rate in line.items():
+            graph.gather(rest, block[other], form.adopted(rate))
         require(not any(map(form.reduced, rest.values())), "the states of a block differ")
     return _seal(
         Lumping,

@@ -111,7 +111,10 @@ def explored(of: System, absorbing: bool, most: int) -> tuple[list[Joint], list[
     Copies of one part are counted and not told apart. With `absorbing`, the first state that is
     found to be down stands for all that are.
     """
-    parts = of.parts
+    parts, place, walks = of.parts, 1, list[_Walk]()
+    for part in parts:
+        walks.append(_Walk(part, place))
+        place *= (part.copies + 1) ** len(part.tallies)
     counts = tuple(
         sum(part.copies * part.tallies[part.chain.start][c] for part in parts)
         for c in range(len(of.counters))
@@ -120,29 +123,49 @@ def explored(of: System, absorbing: bool, most: int) -> tuple[list[Joint], list[
         tuple(part.copies * (i == part.chain.start) for i in range(len(part.tallies)))
         for part in parts
     )
-    numbers: dict[Joint | None, int] = {start: 0}
-    states, tallied, arrows, down = [start], [counts], list[Arrow](), set[int]()
-    rates: dict[tuple[int, Term], Term] = {}
+    numbers: dict[int, int] = {0: 0}  # by a state's code, which is 0 for the start
+    states, codes, tallied, arrows = [start], [0], [counts], list[Arrow]()
+    down = {0} if of.is_down(counts) else set[int]()
     for source, state in enumerate(states):  # the list grows
-        if of.is_down(tallied[source]):
-            down.add(source)
-        for p, part in enumerate(parts if not (absorbing and source in down) else ()):
-            for i, j, rate in part.chain.arrows:
-                if not (count := state[p][i]):
-                    continue
-                moved = tuple([n - (k == i) + (k == j) for k, n in enumerate(state[p])])
-                new = (*state[:p], moved, *state[p + 1 :])
-                counts = plus(tallied[source], change(part, i, j))
-                key = None if absorbing and of.is_down(counts) else new
-                if numbers.setdefault(key, len(states)) == len(states):
-                    states.append(new)
-                    tallied.append(counts)
-                if (count, rate) not in rates:
-                    rates[count, rate] = times(number(count), rate)
-                arrows.append((source, numbers[key], rates[count, rate]))
+        code = codes[source]
+        for p, held in enumerate(state if not (absorbing and source in down) else ()):
+            for shift, rate, moved, gain in walks[p][held]:
+                if (target := numbers.get(code + shift)) is None:
+                    fails = of.is_down(counts := plus(tallied[source], gain))
+                    target = min(down) if absorbing and fails and down else len(states)
+                    numbers[code + shift] = target
+                    if target == len(states):
+                        states.append((*state[:p], moved, *state[p + 1 :]))
+                        codes.append(code + shift)
+                        tallied.append(counts)
+                        down.update([target] * fails)
+                arrows.append((source, target, rate))
         if len(states) > most:
             raise TooLarge(f"the components together have over {most:,} states")
     return states, arrows, down
+
+
+class _Walk(dict[tuple[int, ...], list[tuple[int, Term, tuple[int, ...], Counts]]]):
+    """The moves of a part, by how many copies are in each state.
+
+    A joint state's code has one digit for each of those numbers, from `place` on. A move is what it
+    adds to the code, its rate, the new numbers, and what it adds to the counts.
+    """
+
+    def __init__(self, part: Part, place: int) -> None:
+        self._part, self._place = part, place
+        self._rates: dict[tuple[int, Term], Term] = {}
+
+    def __missing__(self, held: tuple[int, ...]) -> list[tuple[int, Term, tuple[int, ...], Counts]]:
+        part, base = self._part, self._part.copies + 1
+        moves = self[held] = []
+        for i, j, rate in (arrow for arrow in part.chain.arrows if held[arrow[0]]):
+            if (held[i], rate) not in self._rates:
+                self._rates[held[i], rate] = times(number(held[i]), rate) if held[i] > 1 else rate
+            moved = tuple(n - (k == i) + (k == j) for k, n in enumerate(held))
+            shift = self._place * (base**j - base**i)
+            moves.append((shift, self._rates[held[i], rate], moved, change(part, i, j)))
+        return moves
 
 
 def change(part: Part, source: int, target: int) -> Counts:

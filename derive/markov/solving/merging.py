@@ -1,6 +1,7 @@
 """The coarsest partition of a chain's states that can be merged, and the chain of its blocks."""
 
 import random
+from collections import defaultdict
 from collections.abc import Hashable, Mapping
 
 from flint import fmpq
@@ -12,28 +13,37 @@ from derive.kernel.rational import Ratio
 from derive.kernel.terms import Term
 from derive.prover.polynomials import readable
 
+_PRIME = 10**18 - 123
+
 
 def by_outflow(whole: Chain, kept_apart: Mapping[int, Hashable]) -> Lumping | None:
     """States with different values in `kept_apart` stay in different blocks."""
-    return _merged(whole, _refined(graph.reverse(_numbers(whole)), kept_apart), False)
+    return _merged(whole, _refined(_numbers(whole, True), kept_apart), False)
 
 
 def by_inflow(whole: Chain) -> Lumping | None:
-    return _merged(whole, _refined(_numbers(whole), {whole.start: "start"}), True)
+    return _merged(whole, _refined(_numbers(whole, False), {whole.start: "start"}), True)
 
 
-def _numbers(whole: Chain) -> dict[int, dict[int, fmpq]]:
-    """The generator at a random point. A coincidence there would be caught by the kernel."""
+def _numbers(whole: Chain, transposed: bool) -> dict[int, dict[int, int]]:
+    """The generator at a random point, modulo a prime. The kernel would catch a coincidence."""
     rng = random.Random(0)
     point = [fmpq(rng.getrandbits(60) + 1) for _ in range(whole.form.ring.nvars())]
-    values: dict[int, fmpq] = {}  # by the identity of a rate, which many arrows share
-    rows = {}
+    values: dict[int, int] = {}  # by the identity of a rate, which many arrows share
+    rows: dict[int, dict[int, int]] = {state: {} for state in whole.rows}
     for state, row in whole.rows.items():
-        for rate in row.values():
+        keys = list(map(id, row.values()))
+        for rate in row.values() if not all(map(values.__contains__, keys)) else ():
             if id(rate) not in values:
-                values[id(rate)] = rate.top(*point) / rate.bottom(*point)
-        rows[state] = {other: values[id(rate)] for other, rate in row.items()}
-        rows[state][state] = -sum(rows[state].values(), fmpq(0))
+                x = rate.top(*point) / rate.bottom(*point)
+                values[id(rate)] = int(x.p) * pow(int(x.q), -1, _PRIME) % _PRIME
+        numbers = list(map(values.__getitem__, keys))
+        if transposed:
+            for other, value in zip(row, numbers, strict=True):
+                rows[other][state] = value
+        else:
+            rows[state].update(zip(row, numbers, strict=True))
+        rows[state][state] = -sum(numbers)
     return rows
 
 
@@ -47,16 +57,16 @@ def _refined(rows: graph.Rows, labels: Mapping[int, Hashable]) -> list[list[int]
         first.setdefault(labels.get(state), set()).add(state)
     blocks = list(first.values())
     home = {state: i for i, block in enumerate(blocks) for state in block}
-    waiting = dict.fromkeys(range(len(blocks)))
+    waiting = dict.fromkeys(sorted(range(len(blocks)), key=lambda i: -len(blocks[i])))
     while waiting and len(blocks) < len(rows):
-        totals: dict[int, fmpq] = {}
+        totals: defaultdict[int, int] = defaultdict(int)
         for state in blocks[waiting.popitem()[0]]:
             for other, rate in rows[state].items():
-                graph.gather(totals, other, rate)
+                totals[other] += rate
         touched: dict[int, dict[object, set[int]]] = {}
-        for state, value in totals.items():
-            if value:
-                touched.setdefault(home[state], {}).setdefault((value.p, value.q), set()).add(state)
+        for state, total in totals.items():
+            if value := total % _PRIME:
+                touched.setdefault(home[state], {}).setdefault(value, set()).add(state)
         for old, groups in touched.items():
             pieces = list(groups.values())
             blocks[old].difference_update(*pieces)

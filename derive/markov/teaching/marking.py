@@ -95,7 +95,9 @@ class Marker:
         for name in sorted(lacking + [f.name for f in unknown if f not in self._unknowns.asked]):
             return claim, skipped(f"the model has no {name}")
         printed = [each if each and each.decimal else None for each in step.meant.printed]
-        trials = [general, with_values(step.meant, step.cases, True)]
+        bare = {x: ZERO for x in subterms(formula) if x.op == "call" and not x.loose}
+        numeric = put(formula, bare).free <= {T} or all(case.near for case in step.cases)
+        trials = [general, with_values(step.meant, step.cases, True) if numeric else general]
         trials += [with_values(other, foreign, True) for other in step.others]
         verdicts = []
         for trial in {trial.formula: trial for trial in trials}.values():

@@ -32,9 +32,18 @@ _SIGNS = (*RELATIONS, *_OTHER_RELATIONS)
 _OPERATORS = ("+", "-", "*", "/", "\\pm", "\\mp")
 _JOINING = (*_SIGNS, *_OPERATORS)
 _PARTING = (",", ";", ":", "\\Rightarrow", "\\forall", "\\exists", "\\land", "\\wedge", "\\lor")
-_OF_ROWS = ("aligned", "alignedat", "split", "gathered", "multlined", "array")
+_OF_ROWS = re.compile(
+    "(fl)?align(ed)?(at)?|split|gather(ed)?|multlined?|(IEEE)?eqnarray|(sub)?equations?|empheq"
+)
 _CASES = ("cases", "dcases", "rcases")
-_PAIRED = ("align", "aligned", "alignat", "alignedat", "flalign")  # a second & starts a column
+_PAIRED = (
+    "empheq",
+    "align",
+    "aligned",
+    "alignat",
+    "alignedat",
+    "flalign",
+)  # a second & starts a column
 _TAG = re.compile(r"\(\s*[\d.*' ]{1,8}[a-zа-я]?\s*\)")
 
 
@@ -47,7 +56,14 @@ class Chain:
     cut: list[Token] = field(default_factory=list)  # of sides to which more may belong
     unsure: list[Token] = field(default_factory=list)  # of sides that may follow another chain
     shares_row: bool = False  # whether another chain stands before it in its row
+    above: "Chain | None" = None  # to whose last side it may belong, if it has no relation
     listed: bool = False  # whether more values follow its last, as in k = 0, 1, 2
+
+    def hidden(self) -> Token | None:
+        """An equals sign within an environment that is not read, or after a bracket left open."""
+        inner = (t for token in self.tokens if token.text == ENVIRONMENT for t in token.inner)
+        own = self.tokens if _is_open(self) else ()
+        return next((token for token in (*inner, *own) if token.text == "="), None)
 
     def parted(self) -> tuple[list[list[Token]], list[Token]]:
         """Its sides, and the signs between them."""
@@ -90,7 +106,7 @@ def _rows(tokens: Sequence[Token], environment: str) -> Iterator[tuple[str, list
         edge = ENVIRONMENT in texts[max(i - 1, 0) : i + 2] or i in (0, len(tokens) - 1)
         if token.text in ("\\{", "\\}") and lone and edge and (alone or token.text == "\\}"):
             continue
-        of_rows = token.label in _OF_ROWS[:-1] or (token.label in (*_CASES, "array") and alone)
+        of_rows = _OF_ROWS.fullmatch(token.label) or (token.label in (*_CASES, "array") and alone)
         if token.text == ENVIRONMENT and of_rows:
             yield environment, row
             yield from _rows(token.inner, token.label)
@@ -124,7 +140,9 @@ def _columns(row: Sequence[Token], environment: str) -> list[list[Token]]:
 def _is_name(text: Token, before: str) -> bool:
     """Whether a text stands for a quantity, as \\text{MTTF} does."""
     word = re.fullmatch(r"[^\W\d_]\w*", text.label)
-    return bool(word) and (before in (*_JOINING, *OPENING) or text.label.isupper())
+    return bool(word) and (
+        before in (*_JOINING, *OPENING) or (text.label.isupper() and len(text.label) > 2)
+    )
 
 
 def _pieces(cell: Sequence[Token]) -> Iterator[tuple[Token | None, list[Token]]]:
@@ -145,7 +163,12 @@ def _pieces(cell: Sequence[Token]) -> Iterator[tuple[Token | None, list[Token]]]
                 continue
         stop = token.text == "." and not (after.isdigit() and not cell[i + 1].spaced)
         words = token.text == TEXT and not joins and before not in _OPERATORS
-        if not depth and (stop or words or token.text in (GAP, *_PARTING)):
+        periodic = before.isdigit() and after == "(" and not cell[i + 1].spaced  # as in 0,(3)
+        if (
+            not depth
+            and not (periodic and token.text in ".,")
+            and (stop or words or token.text in (GAP, *_PARTING))
+        ):
             yield parting, piece
             parting, piece = token, []
         else:
@@ -187,6 +210,9 @@ class Chains:
         for number, (environment, row) in enumerate(rows):
             for column, cell in enumerate(_columns(row, environment)):
                 self._cell(formula, cell, column, environment, first=not number)
+        for chain in self.found[count:]:
+            if chain.above and not _has_sign(chain.tokens):
+                chain.above.cut += chain.above.tokens[-1:]
         signed = tokens and tokens[0].text in _OPERATORS
         joined = re.search(
             r"([-+/·×]\s*|\d\s*?)$" if signed else r"([-+/·×]\s*|\d)$", formula.before[-3:]
@@ -219,9 +245,13 @@ class Chains:
                 self.found += [Chain(formula, part, True) for part in inner]
             elif host and not _has_sign(piece):
                 self.found[-1].listed |= hard and not words
-                host.cut += host.tokens[-1:] * (not hard and not column)
+                host.cut += host.tokens[-1:] * (
+                    not hard and (not column or piece[0].text in _OPERATORS)
+                )
             else:
                 self.found.append(new := Chain(formula, list(piece), remark, words))
+                if not (remark or first or column or index or self._ended):
+                    new.above = self._open.get(0)
                 if not remark:
                     new.shares_row = bool(host) and not column and "Rightarrow" not in words
                     self._open[column] = host = new
@@ -253,8 +283,6 @@ class Chains:
             if self._is_indented(formula, piece[0]):
                 return old
             old.cut += old.tokens[-1:] * (environment not in (*_PAIRED, *_CASES, "eqnarray"))
-        elif not _has_sign(piece) and not first and not column:
-            old.cut += old.tokens[-1:] * (start in OPENING)  # it may be one more factor
         return None
 
     @staticmethod

@@ -47,7 +47,7 @@ _SAME = {
     "<": "\\lt",
     ">": "\\gt",
     "!=": "\\ne \\neq ≠",
-    "\\approx": "≈ \\simeq \\doteq \\approxeq \\cong \\thickapprox",
+    "\\approx": "≈ ≃ \\simeq \\doteq \\approxeq \\cong \\thickapprox",
     DEFINES: "\\coloneqq \\coloneq \\triangleq \\defeq ≔",
     REASONED: "\\equiv ≡",
     "\\Rightarrow": "\\implies \\Longrightarrow \\iff \\Leftrightarrow \\Longleftrightarrow "
@@ -84,11 +84,11 @@ _IDLE = re.compile(
 _IDLE_WITH_ARGUMENT = re.compile(r"\\(label|tag|[vh]?phantom|color|vspace|eqno|noalign)")
 _SEE_THROUGH = re.compile(
     r"\\(boxed|math[lrc]lap|smash|ensuremath|lefteqn|shove(left|right)|math(op|rel|bin|open|close)"
-    r"|underline|textcolor|alert)"
+    r"|underline|textcolor|alert|num)"
 )
 _WORDS = re.compile(r"\\(text(rm|it|bf|sf|up|normal|tt|sc)?|[mh]box|emph|(short)?intertext)")
 _UPRIGHT = re.compile(r"\\(math(rm|it|sf|tt|normal)|operatorname)")
-_WITH_COLUMNS = ("array", "alignat", "alignedat", "IEEEeqnarray", "subarray")
+_WITH_COLUMNS = ("array", "alignat", "alignedat", "IEEEeqnarray", "subarray", "empheq")
 _RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻ⁿ", "₀₁₂₃₄₅₆₇₈₉"
 
 
@@ -99,6 +99,7 @@ def cleaned(tokens: Sequence[Token], environment: str = "", depth: int = 0) -> l
     if environment in ("aligned", "gathered", "array", "alignedat") and stream.peek(2) == "]":
         stream.optional() if stream.peek() == "[" and stream.peek(1) in "tbc" else None
     if environment in _WITH_COLUMNS:
+        stream.optional()
         stream.argument()
     while stream:
         for token in _next(stream, found[-1] if found else None, depth + 1):
@@ -187,6 +188,8 @@ def _command(token: Token, stream: Stream, depth: int) -> Iterator[Token]:
         yield token.but(GROUP, BRACE, cleaned(stream.argument(), depth=depth))
         if "brace" in text and stream.accept("_" if "under" in text else "^"):
             stream.argument()
+        elif "cancel" in text and stream.peek() in ("^", "_"):
+            yield token.but(BROKEN, "what is left after cancelling is not read")
     elif text in ("\\overset", "\\stackrel", "\\underset"):
         above, sign = spelt(stream.argument()), spelt(stream.argument()).strip()
         defines = re.search("def|Delta|triangle|опр", above)

@@ -22,7 +22,7 @@ from derive.read.text import Source
 _CLOSING = {"\\[": ("\\]",), "\\(": ("\\)",), "$": ("$",), "$$": ("$", "$")}
 _DISPLAYS = re.compile(
     "(equation|align|alignat|flalign|eqnarray|IEEEeqnarray|gather|multline|displaymath|math"
-    r"|dmath|aligned|split|cases)\*?"
+    r"|dmath|empheq|aligned|split|cases)\*?"
 )
 _HEADINGS = re.compile(rf"\\(part|chapter|(sub)*section|item|question|problem)|{HEADING}")
 _FRESH_START = re.compile("(?i)exa?m|exer|prob|question|task|zad|primer|^ex$|^eg$|frame")
@@ -118,6 +118,7 @@ class _Finder:
         elif text == PROSE:
             self._prose.append(token.label)
         else:
+            text = "%" if text == "\\%" else text
             plain = len(text) == 1 and text not in "{}~"
             self._prose.append(" " * token.spaced + text if plain else " ")
 

@@ -26,6 +26,7 @@ from derive.read.proof import Context
 from derive.read.text import Source
 
 MAX_LINKS = 20_000
+_INDICES = tuple("ijklmnrN")  # any other letter in a subscript is a label
 A_CONDITION, AN_EQUATION = "it is a condition", "it is an equation, and no identity"
 
 
@@ -120,6 +121,8 @@ class Manuscript:
             formula = chain.formula
             if signs:
                 self.passages.append(Passage(chain, list(map(_side, sides)), signs, there))
+            elif hidden := chain.hidden():
+                missing.append(Item(hidden, None, len(missing), "its relation cannot be reached"))
             if cues.MATRIX.search(formula.before[-30:]) and (tree := _side(sides[0]).tree):
                 known = self._matrices.get(formula.section, frozenset())
                 self._matrices[formula.section] = known | (
@@ -128,11 +131,15 @@ class Manuscript:
         return missing
 
     def _beside(self, time: int) -> Iterator[Passage]:
-        """The inequalities of its own formula, and those of its sentence that stand inline."""
+        """The inequalities of its formula, those inline in its sentence, and those supposed."""
         own = self.passages[time].chain.formula
         for other in self.passages[max(time - 6, 0) : time + 7]:
             formula = other.chain.formula
             near = formula is own or (formula.inline and formula.sentence == own.sentence)
+            supposed = formula.inline and formula.paragraph == own.paragraph
+            near |= bool(
+                supposed and formula.sentence < own.sentence and cues.SUPPOSED.search(formula.lead)
+            )
             if near and other is not self.passages[time] and other.condition:
                 yield other
 
@@ -223,7 +230,7 @@ class Manuscript:
             if old:
                 old.disputed.append(time)
             return replace(item, skipped=None if old else AN_EQUATION, restates=old)
-        free = [arg.key for arg in name.args if arg.op == "name" and not arg.label]
+        free = [arg.key for arg in name.args if arg.op == "name" and arg.key in _INDICES]
         generic = len(set(free)) == len(name.args) and not mentioned.isdisjoint(free)
         words = f"{chain.formula.lead[-25:] * chain.formula.inline} {chain.words}"
         special = not mentioned - {"e"} or bool(cues.SPECIAL_CASE.search(words))
@@ -239,6 +246,8 @@ class Manuscript:
             frozenset(token.label or token.text for side in rest for token in _flat(side.tokens)),
             fault == NOT_A_NUMBER,
         )
+        if indexed and cues.RESTRICTED.search(f"{words} {chain.formula.after[:30]}"):
+            definition = replace(definition, sides=())
         if fault == A_CONDITION or chain.listed:
             definition = replace(definition, letters=frozenset())
         if not (name.order and name.text in {node.text for t in trees[:1] for node in t.walk()}):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace as replace_node
 from fractions import Fraction
 
 from derive.kernel.terms import (
@@ -14,6 +15,7 @@ from derive.kernel.terms import (
     make,
     number,
     replace,
+    subterms,
     variable,
 )
 from derive.prover.claims import Place
@@ -74,6 +76,12 @@ class Meaning:
     def _add(self, node: Node) -> Placed:
         """A sum's body ends at the next sign, so its index must not be mentioned past that."""
         summands = list(node.args)
+        head, *rest = summands[0].args if summands[0].op == "run" else summands[:1]
+        if rest and head.op in ("sum", "diff") and self._names.choose("wide"):
+            body = replace_node(
+                node, args=(replace_node(summands[0], args=tuple(rest)), *summands[1:])
+            )
+            return self._factors([head, body])
         for i, summand in enumerate(summands):
             run = summand.args[0] if summand.op == "neg" else summand
             big = (x for x in run.args if x.op in ("sum", "prod", "lim")) if run.op == "run" else ()
@@ -99,6 +107,8 @@ class Meaning:
             raise Unreadable("a list stands where a number should")
         if node.text == "\\{" and node.args[0].op in ("name", "number"):
             raise Unreadable("sets are not read")
+        if node.text == "[" and node.args[0].op == "name":
+            raise Unreadable("brackets around one name mean more than grouping")
         term, place = self.placed(node.args[0])
         return term, Place(node.start, node.end, place.children)
 
@@ -233,6 +243,8 @@ class Meaning:
     def _limit(self, body: Term, index: Term, goal: str) -> Term:
         if index not in body.free:
             raise Unreadable(f"what is under the limit does not show its {index.name}")
+        if goal == "0" and not _is_step(index) and _has_sides(body, index):
+            raise Unreadable("a limit from both sides is not read")
         if goal == "0":
             self._names.condition(f"{index.name} tends to 0 from above")
         if goal != "inf":
@@ -290,6 +302,18 @@ def _mentions(node: Node, key: str) -> bool:
         if _mentions(arg, key):
             return True
     return False
+
+
+def _is_step(index: Term) -> bool:
+    return index.name in ("h", "t", "s", "epsilon", "varepsilon") or "elta" in index.name
+
+
+def _has_sides(body: Term, index: Term) -> bool:
+    """Whether its limits from above and from below may differ. Those of a quotient cannot."""
+    moving = [part for part in subterms(body) if index in part.free]
+    inner = (p for part in moving if part.op in ("exp", "sin", "cos") for p in subterms(part))
+    uneven = any(part.op in ("sqrt", "if") for part in moving)
+    return uneven or any(p.op == "div" and index in p.args[1].free for p in inner)
 
 
 def _is_juxtaposed(items: Sequence[Node]) -> bool:

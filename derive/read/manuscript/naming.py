@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from derive.kernel.terms import Function, Term, bind, make, parts, variable
+from derive.kernel.terms import Function, Term, bind, make, parts, subterms, variable
 from derive.kernel.terms import replace as put
 from derive.names import GREEK
 from derive.prover.points import meets
@@ -23,6 +23,7 @@ from derive.read.manuscript.trees import NOT_A_NUMBER, Node, Unreadable
 
 _MAX_SIZE = 20_000  # of a definition, unfolded
 _MAX_UNFOLDINGS = 2_000
+_FUNCTIONS = tuple("PQRFuvy")  # letters that are often functions, even without an argument
 _FUNCTIONALS = ("E", "M", "D", "P", "V", "Var", "Cov", "Pr")
 
 
@@ -125,7 +126,7 @@ class Names:
         if usual is None and name.key in setting.everywhere.bare:
             return False
         likely = name.key not in setting.own.bare or not inside.isdisjoint(usual or ())
-        return likely != self.choose(f"call of {name.key}")
+        return likely != self.choose(f"{name.key}(...) is a {'product' if likely else 'call'}")
 
     def _given(self, name: Node) -> Term | Function | None:
         given = self.setting.given
@@ -197,6 +198,12 @@ class Names:
         likely = [by] if by else map(variable, (*self.setting.own.variables, "t", "x"))
         if not (x := next((var for var in likely if var in body.free), None)):
             raise Unreadable("what is differentiated does not show its variable")
+        for part in subterms(body):
+            name = (
+                part.name if part.op == "variable" else part.label.name if part.op == "call" else ""
+            )
+            if name[:1] in _FUNCTIONS and not part.loose and x not in part.free:
+                self.condition(f"{name} does not depend on {x.name}")
         for _ in range(order):
             body = make("diff", bind(x, body), x)
         return body
@@ -217,8 +224,10 @@ class Names:
 
     def _unfolded(self, name: Node, found: Definition, given: Sequence[Term] | None) -> Term | None:
         if found in self._within:
-            self.doubt(f"{name.text} is defined by a recurrence")
+            self.doubt(f"{name.text} is defined in terms of itself")
         parameters = [variable(arg.key) for arg in found.arguments]
+        if not parameters and given and all(x.op == "variable" for x in given):
+            parameters = list(given)  # y = x^2, and then dy/dx
         if found in self._within or not found.sides or len(given or parameters) != len(parameters):
             return None
         if len(self.used) > _MAX_UNFOLDINGS:

@@ -23,6 +23,19 @@ from derive.read.manuscript.trees import Node, Unreadable
 
 _MAX_CHOICES = 4  # of the questions with two answers, whose combinations are tried
 _MAX_RELATIONS = 8
+_OTHERWISE = {  # how each less likely reading is reported
+    "slash": "a/bc means (a/b)c",
+    "mixed": "a number before a fraction is added to it",
+    "thousands": "the comma parts thousands",
+    "prod": "the product sign ends with the last factor that has its index",
+    "diff": "the derivative is of the next factor alone",
+    "wide": "the operator covers all that follows it",
+    "power within": "the power is inside the function",
+    "long argument": "the function's argument runs on",
+    "short argument": "the function's argument is one factor",
+    "base 10": "log has the base 10",
+    "base 2": "log has the base 2",
+}
 _RUNNING = tuple("ijkstxyz")  # a value that one of these is given is soon forgotten
 
 
@@ -94,7 +107,7 @@ class StepReader:
             tuple(x for x in dict.fromkeys(stated) if x.free and x.free <= formula.free),
             {retyped(term, integers): name for term, name in shown},
             (next(printed), next(printed)),
-            tuple(dict.fromkeys(names.notes)),
+            tuple(dict.fromkeys([*names.notes, *(_OTHERWISE.get(x, x) for x in sorted(flipped))])),
             self._doubt(names, formula),
             next(filter(None, map(self._staleness, names.used)), None),
             any(found.arguments or found.indices for found in names.used),
@@ -133,7 +146,10 @@ class StepReader:
             there = found.chain.formula if found else here
             if not found or not found.special:
                 continue
-            if key in _RUNNING and here.paragraph - there.paragraph > 1:
+            general = there.sentence != here.sentence and cues.GENERAL.search(
+                f"{here.lead} {here.after[:20]}"
+            )
+            if general or (key in _RUNNING and here.paragraph - there.paragraph > 1):
                 continue
             with suppress(Unreadable, TooLarge):
                 meaning = Meaning(Names(setting, self._symbols, True))
@@ -178,6 +194,10 @@ class StepReader:
             skip = "it is not clear which formula it goes on from"
         elif sign in (DEFINES, REASONED):
             skip = "it holds by a definition or a reason that is stated beside it"
+        elif cues.RESTRICTED.search(f"{formula.lead[-60:]} {chain.words} {after[:20]}"):
+            skip = "the prose restricts it"
+        elif cues.NOT_MEANT.search(prose):
+            skip = "it may not be meant to hold"
         elif item.restates:
             line = item.restates.chain.tokens[0].line
             skip = f"it defines {item.restates.name.key} anew, unlike line {line}"
@@ -187,7 +207,8 @@ class StepReader:
             approximate=sign == "\\approx",
             differential=_is_differential(self._left, self._right),
             names_it=bool(head_of(self._right)),
-            has_unit=bool(chain.words.strip()),
+            has_unit=bool(chain.words.strip() or cues.UNIT.match(formula.after)),
+            all_reals=bool(cues.ALL_REALS.search(f"{prose} {after}")),
             equation=bool(cues.EQUATION.search(prose)) or "Rightarrow" in chain.words,
             reasoned=bool(cues.REASON.search(f"{prose} {after}")),
             alike=bool(cues.ALIKE.search(f"{formula.before[-300:]} {prose} {after}")),

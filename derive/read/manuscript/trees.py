@@ -192,7 +192,11 @@ class _Parser:
     @staticmethod
     def _power(base: Node, raised: list[Token]) -> Node:
         matrix = base.op == "list" or (base.op == "name" and base.text[0].isupper())
-        if _plain(raised) in ("\\top", "\\intercal") or (matrix and _plain(raised) == "T"):
+        if (
+            _plain(raised) in ("\\top", "\\intercal")
+            or (matrix and _plain(raised) == "T")
+            or _plain(raised).endswith(")T")
+        ):
             raise Unreadable(NOT_A_NUMBER)
         if base.op == "pow":
             raise Unreadable("it has a double superscript")
@@ -349,6 +353,8 @@ def _leibniz(at: Token, top: list[Token], bottom: list[Token]) -> Node | None:
     """The derivative that a fraction stands for, or the operator d/dt."""
     top, bottom = ([*t[0].inner, *t[1:]] if t and t[0].text == GROUP else t for t in (top, bottom))
     signs = ("d", "\\partial")
+    if top[1:] and bottom[1:] and top[0].label == bottom[0].label == "delta":
+        raise Unreadable("this derivative is not read")
     if not (top and len(bottom) > 1 and top[0].text in signs and bottom[0].text in signs):
         return None
     if bottom[1].text in ("+", "-", "^", "_", "*", "("):

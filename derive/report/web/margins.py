@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape, unescape
+from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
@@ -14,9 +15,19 @@ from derive.read.manuscript.tokens import BROKEN, ENVIRONMENT, GROUP, NAME, TEXT
 from derive.report.documents import page_of
 from derive.report.results import Result, tallied
 from derive.report.style import Style
+from derive.report.web.mathml import repair
 
 _ELEMENTS = re.compile("m(ath|row|i|n|o|text|space|frac|sqrt|root|su[bp]|subsup|over|under.*|t.*)")
-_ATTRIBUTES = ("stretchy", "linethickness", "width", "accent", "movablelimits")
+_ATTRIBUTES = (
+    "stretchy",
+    "linethickness",
+    "width",
+    "accent",
+    "movablelimits",
+    "lspace",
+    "rspace",
+    "class",
+)
 _SPELLINGS = {"*": r"\cdot", "<=": r"\le", ">=": r"\ge", "!=": r"\ne", "\\bar": r"\overline"}
 _SPELLINGS |= {cleaning.GAP: r"\quad", cleaning.DECIMAL_COMMA: "{,}", cleaning.REASONED: "="}
 _SPELLINGS |= {BROKEN: "?", "\\sum": r"\sum\limits", "\\prod": r"\prod\limits"}
@@ -49,6 +60,7 @@ def _latex(tokens: Sequence[Token]) -> Iterator[str]:
 
 def _markup(element: Element) -> str:
     """Only MathML's own elements and harmless attributes, with all text escaped."""
+    repair(element)
     tag = element.tag if _ELEMENTS.fullmatch(element.tag) else "mrow"
     kept = "".join(f' {k}="{escape(v)}"' for k, v in element.attrib.items() if k in _ATTRIBUTES)
     inside = escape(unescape(element.text or "")) + "".join(map(_markup, element))
@@ -67,12 +79,23 @@ def _set(tokens: Sequence[Token]) -> str:
     return f"<code>{escape(latex[:_LONGEST])}</code>"
 
 
+def _summands(tokens: Sequence[Token]) -> Iterator[Sequence[Token]]:
+    """The pieces between which a line may break."""
+    breaks = (
+        i
+        for i, (a, b) in enumerate(pairwise(tokens), 1)
+        if b.text in "+-=" and a.text not in "^_(="
+    )
+    return (tokens[i:j] for i, j in pairwise([0, *breaks, len(tokens)]))
+
+
 def _rows(passage: Passage, found: Mapping[tuple[Passage | None, int], Result]) -> Iterator[Row]:
     for i, sign in enumerate(passage.signs):
         before, side = passage.sides[0].tokens * (i == 0), passage.sides[i + 1].tokens
         result = found.get((passage, i))
         defines = not result and sign.text in ("=", cleaning.DEFINES) and not passage.condition
-        yield Row((side or [sign])[0].line, _set([*before, sign, *side]), result, defines)
+        math = "<wbr>".join(map(_set, _summands([*before, sign, *side])))
+        yield from [Row((side or [sign])[0].line, math, result, defines)] * bool(result or defines)
 
 
 def annotated(

@@ -34,12 +34,12 @@ def mathml(tex: str, large: bool = False) -> str:
             word = words[int(element.text or 0)]
             element.text = escape(unescape(word)).replace(" ", "&#xA0;")
             element.attrib = {"class": "name"} if r"\itshape" in word else {}
-        _repair(element)
+        repair(element)
     _mark(root)
     return tostring(root, "unicode", short_empty_elements=False).replace("&amp;", "&")
 
 
-def _repair(element: Element) -> None:
+def repair(element: Element) -> None:
     """What MathML Core has no attribute for, or sets otherwise than TeX."""
     if element.attrib.pop("columnalign", None) == "left":
         element.set("class", "left")

@@ -33,7 +33,6 @@ from derive.kernel.chains.chain import (
     solved_by,
     symbols_of,
 )
-from derive.kernel.chains.enclosure import enclosed
 from derive.kernel.definitions import interpret, unfold
 from derive.kernel.numeric import Unsure
 from derive.kernel.refutation import refute
@@ -204,7 +203,6 @@ def test_the_time_until_t_is_not_taken_for_a_probability():
         lambda: kolmogorov(0, {0: term}),
         lambda: persists(term),
         lambda: same(term, of_state(model, "at", 0)),
-        lambda: next(enclosed([term], 20, [ONE])),
     ):
         with refuses("not a quantity of the kind"):
             misuse()

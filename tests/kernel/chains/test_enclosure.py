@@ -2,6 +2,7 @@ import random
 from fractions import Fraction
 
 import pytest
+from independent import value
 from kernel.chains.support import MP, UNIT, a, of_state, random_arrows, real, reference
 from kernel.support import HALF, TWO, exp, refuses, sqrt
 
@@ -54,6 +55,34 @@ def outcomes(monkeypatch):
     monkeypatch.setattr(_Motion, "_settled", staticmethod(spy(_Motion._settled)))
     monkeypatch.setattr(_Motion, "_squared", spy(_Motion._squared))
     return seen
+
+
+def integral(arrows, time):
+    """From the exponential of a block matrix, whose corner is the integral."""
+    size = 1 + max(max(i, j) for i, j, _ in arrows)
+    block = MP.zeros(2 * size)
+    for i, j, rate in arrows:
+        block[i, j] += real(value(rate, {}))
+        block[i, i] -= real(value(rate, {}))
+    for i in range(size):
+        block[i, size + i] = 1
+    return MP.expm(block * real(time))[0, size:]
+
+
+@pytest.mark.parametrize(
+    ("arrows", "times", "way"),
+    [
+        (random_arrows(random.Random(1), 4), [Fraction(1, 1000), Fraction(1, 2), 1], set()),
+        ([(i, j, ONE) for i in range(12) for j in range(12) if i != j], [10**4], {"_settled"}),
+        ([(0, 1, number(1000)), (1, 0, ONE), (1, 2, ONE / 100)], [3, 700], {"_squared"}),
+    ],
+)
+def test_bounds_on_an_integral_in_time(arrows, times, way, outcomes):
+    term = quantity("C", chain(arrows, 0), "until", {0: TWO, 1: ONE})
+    for time, theorem in zip(times, enclosed([term], BITS, list(map(number, times))), strict=True):
+        truth = integral(arrows, time)
+        assert holds_tightly(theorem, 2 * truth[0] + truth[1])
+    assert outcomes == way
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -40,6 +40,12 @@ def test_a_true_link_comes_with_its_conditions():
     assert judged(r"$n = 3$, so $y = n^2 = 9$")[0].conditions == ("n = 3",)
 
 
+def test_a_less_likely_reading_and_a_constant_are_reported():
+    assert judged(r"$\log 8 = 3$")[0].conditions == ("log has the base 2",)
+    [slope] = judged(r"$\frac{d}{dt}(t P_0) = P_0$")
+    assert slope.conditions == ("P does not depend on t",)
+
+
 def test_other_files_give_macros_and_have_their_own_lines(tmp_path):
     (tmp_path / "defs.sty").write_text(r"\newcommand{\two}{2}")
     (tmp_path / "part.tex").write_bytes(
@@ -65,7 +71,7 @@ def test_a_context_defines_and_assumes():
         (r"$\dot P_0 = -2\lambda P_0 + \mu P_1$, $p_0 + p_1 + p_2 = 1$, $P_0(0) = 1$", "ppp"),
         (r"$2\lambda\pi_0 = \mu\pi_1$, $\lambda \pi_0 = \mu \pi_1$", "pr"),
         (
-            r"$\mathrm{MTTF} = \frac{3\lambda+\mu}{2\lambda^2}$, $\text{MTTF} = \frac{3}{2\lambda}$",
+            r"$MTTF = \frac{3\lambda+\mu}{2\lambda^2}$, $\text{MTTF} = \frac{3}{2\lambda}$",
             "pr",
         ),
         (
@@ -73,6 +79,7 @@ def test_a_context_defines_and_assumes():
             "p",
         ),
         (r"$\lambda = 1$, $\mu = 2$: $p_0 = 0.40$, $p_2 = 0.25$", "pr"),
+        (r"Put $\lambda = 1$. Later $P_0'(t) = -2P_0(t) + \mu P_1(t)$", "r"),
         (r"$p_0 = 0.40$, $P_0'(t) = 0$, $P_0'(t) = -\nu P_0(t)$, $P_k'(t) = P_0(t)$", "ssss"),
     ],
 )

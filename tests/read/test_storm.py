@@ -1,0 +1,149 @@
+"""PRISM and JANI models."""
+
+import json
+import sys
+from pathlib import Path
+
+import pytest
+import sympy
+from chains import read
+
+import derive as library
+
+CLUSTER = Path(__file__).parents[1] / "cluster.prism"
+UNIT = """ctmc
+const double a; // открыта
+const double b = 0.1*3;
+const bool on;
+module unit
+  up : bool init true;
+  [] up & on -> a : (up'=false);
+  [mend] !up -> b : (up'=true);
+  [look] up -> 5 : true;
+endmodule
+label "down" = !up;
+rewards "cost"
+  !up : 7;
+  [mend] true : 2;
+  [look] true : 1;
+endrewards
+"""
+A, B, T = sympy.symbols("a b t")
+
+
+@pytest.fixture(autouse=True)
+def storm(needs):
+    needs("stormpy")
+
+
+@pytest.fixture
+def unit(tmp_path):
+    (tmp_path / "unit.sm").write_bytes(UNIT.replace("\n", "\r\n").encode("utf-16"))
+    return tmp_path / "unit.sm"
+
+
+def test_the_cluster_has_its_published_values(derive):
+    """From the Quantitative Verification Benchmark Set, for N = 2."""
+    options = ["--set", "N=2", "--failed", '!"premium"', "--reward", "repairs", "--at", 2000]
+    find = ["--find", "steady_availability,accumulated_reward", "--json"]
+    found = json.loads(derive("solve", CLUSTER, *options, *find).stdout)
+    steady, repairs = found["results"].values()
+    assert len(found["states"]) == 276
+    assert (steady["verdict"], steady["value"]) == ("proved", "0.999961533562363")
+    assert [len(part) for part in steady["expr"].split("/")] == [412, 412]
+    assert float(repairs["value"]) == pytest.approx(17.36977828, abs=1e-8)
+
+
+def test_open_constants_stay_symbols_and_decimals_are_exact(unit):
+    results = library.solve(
+        unit, "steady_availability", values={"on": "true"}, failed='"down"'
+    ).results
+    assert sympy.cancel(results["steady_availability"].expr - 3 / (10 * A + 3)) == 0
+
+
+def test_rewards_of_states_and_of_moves(unit):
+    results = library.solve(unit, values={"on": 1, "b": B}, reward="cost", failed="!up").results
+    down = A / (A + B) * (1 - sympy.exp(-(A + B) * T))
+    rate = (7 + 2 * B) * down + 5 * (1 - down)
+    point = {A: 2, B: 3, T: sympy.Rational(1, 2)}
+    expected = {
+        "steady_reward": rate.subs(T, 1000).subs(point),
+        "reward": 7 * down.subs(point),
+        "accumulated_reward": sympy.integrate(rate.subs({A: 2, B: 3}), (T, 0, point[T])),
+        "failure_reward": 7,
+    }
+    found = {key: float(answer.expr.subs(point)) for key, answer in results.items()}
+    assert found == pytest.approx({key: float(x) for key, x in expected.items()})
+
+
+def test_a_condition_serves_as_a_reward_and_as_a_start(unit):
+    given = {"values": {"on": 1, "a": 1}, "reward": "up", "start": "!up", "at": 0}
+    solution = library.solve(unit, ["reward", "steady_reward"], **given)
+    assert solution.states == ("up", "!up")
+    assert [answer.expr for answer in solution.results.values()] == [0, sympy.Rational(3, 13)]
+
+
+def test_jani(tmp_path):
+    def edge(value, rate):
+        change = {"location": "l", "assignments": [{"ref": "x", "value": 1 - value}]}
+        guard = {"exp": {"op": "=", "left": "x", "right": value}}
+        return {"location": "l", "guard": guard, "rate": {"exp": rate}, "destinations": [change]}
+
+    kind = {"kind": "bounded", "base": "int", "lower-bound": 0, "upper-bound": 1}
+    automaton = {"name": "u", "locations": [{"name": "l"}], "initial-locations": ["l"]}
+    model = {
+        "jani-version": 1,
+        "name": "unit",
+        "type": "ctmc",
+        "constants": [{"name": "a", "type": "real"}],
+        "variables": [{"name": "x", "type": kind, "initial-value": 0}],
+        "automata": [automaton | {"edges": [edge(0, "a"), edge(1, 0.1)]}],
+        "system": {"elements": [{"automaton": "u"}]},
+    }
+    (tmp_path / "u.jani").write_text(json.dumps(model), "utf-8-sig")
+    solution = library.solve(tmp_path / "u.jani", "steady_availability", failed="x=1")
+    assert solution.states == ("x=0", "x=1")
+    assert sympy.cancel(solution.results["steady_availability"].expr - 1 / (10 * A + 1)) == 0
+
+
+@pytest.mark.parametrize("lang", ["en", "ru"])
+def test_a_worked_solution_with_rewards(lang, derive, unit, typeset):
+    options = ["--set", "on=true", "--reward", "cost", "--failed", "!up", "--lang", lang]
+    assert derive("solve", unit, *options, "--format", "tex").returncode == 0
+    assert typeset(unit.with_suffix(".tex").read_text("utf-8")).startswith(b"%PDF")
+
+
+ON = {"values": ("on=true",)}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "given", "cause", "line"),
+    [
+        ("m.pm", UNIT.replace("ctmc", "dtmc"), ON, "a discrete-time Markov chain", None),
+        ("m.nm", UNIT.replace("ctmc", ""), ON, "a Markov decision process", None),
+        ("m.jani", '{"type": "ma"}', {}, "a Markov automaton", None),
+        ("m.jani", '{\n"type": }', {}, "not JSON", 2),
+        ("m.jani", "[1]", {}, "no JANI model", None),
+        ("m.sm", UNIT.replace("-> b :", "-> b"), ON, "Storm says", 8),
+        ("m.sm", UNIT, {}, "--set on=", None),
+        ("m.sm", UNIT, {"values": ("on=2",)}, "true or false", None),
+        ("m.sm", UNIT, {"values": ("on=1,aa=2",)}, "did you mean a", None),
+        ("m.sm", UNIT, {"values": ("on=1,a=-2",)}, "negative", None),
+        ("m.sm", UNIT, ON | {"failed": '"dawn"'}, "--failed: ", None),
+        ("m.sm", UNIT, ON | {"failed": "up & !up"}, "no state", None),
+        ("m.sm", UNIT, ON | {"start": "true"}, "2 start states", None),
+        ("m.sm", UNIT, ON | {"reward": "cast"}, "did you mean cost", None),
+        ("m.model", "a -> b : 1", {"reward": "cost"}, "needs a PRISM or JANI model", None),
+    ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 40 else "",
+)
+def test_refusals(name, text, given, cause, line):
+    with pytest.raises(library.InputError, match=cause) as refusal:
+        read(text, name, **given)
+    assert (refusal.value.file, refusal.value.line) == (name, line)
+
+
+def test_without_the_extra_the_message_says_how_to_install_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "stormpy", None)
+    with pytest.raises(library.InputError, match=r'pip install "\.\[storm\]"'):
+        read(UNIT, "m.prism")
