@@ -2,7 +2,8 @@
 
 A `proof` block has to check. One whose first line is `# NAME.proof` is saved under that name
 instead, for the `console` and `python` blocks after it, whose output has to be as printed. A
-`model` or a `csv` block is saved likewise, and has to be solved. A `tex` block is only saved.
+`model` or a `csv` block is saved likewise, and has to be solved. A `tex` or `prism` block is
+only saved.
 """
 
 import doctest
@@ -30,7 +31,7 @@ def test_the_examples_run(page, derive, tmp_path, monkeypatch, needs):
     for kind, block in blocks(page):
         if name := re.match(rf"[#%/]+ (\w+\.{kind})\n", block):
             (tmp_path / name[1]).write_text(block, encoding="utf-8")
-            assert kind in ("proof", "tex") or derive("solve", name[1]).returncode == 0
+            assert kind in ("proof", "tex", "prism") or derive("solve", name[1]).returncode == 0
         elif kind == "proof":
             assert [result.message for result in results(block) if not result.ok] == []
         elif kind == "console":

@@ -20,7 +20,7 @@ _LEIBNIZ = re.compile(rf"\bd\s*{_NAME}(?:\(t\))?\s*/\s*dt\b|\bd\s*/\s*dt\s*\*?\s
 _AT_INFINITY = re.compile(rf"{_NAME}\((?:inf|∞)\)")
 _OWN = re.compile(r"\s*(define|real|int)\s+", re.IGNORECASE)
 _DECLARED = re.compile(rf"{_NAME}(\s*\([^()]*\))?")
-_NUMBERED = re.compile(r"^\s*\d{1,2}[.)]\s+(?=[^\W\d])")
+_NUMBERED = re.compile(r"^\s*\d{1,2}(\)|\.(?=\s+[^\W\d]))\s*")
 _LIMIT = re.compile(r"\blim(it)?\s*\(.*?(->|→)[^()]*\)", re.IGNORECASE)
 _IN_TIME = re.compile(r"\bt\b|(?<=[^\W_a-zA-Z])t\b|['′’]")
 

@@ -13,70 +13,20 @@ from derive.report.text import digits
 
 Language = Literal["python", "c", "prism"]
 _OWN = "abs cabs cexp complex creal exp log pow sqrt sin cos sinh cosh tgamma math cmath rootsum"
+_C = (
+    "I NAN INFINITY auto break case char const continue default do double else enum extern float "
+    "for goto if inline int long register restrict return short signed sizeof static struct switch "
+    "typedef union unsigned void volatile while"
+)
+_PRISM = (
+    "A C E F G I P R S U W X Pmax Pmin Rmax Rmin bool ceil clock const ctmc double dtmc false "
+    "filter floor formula func global init int invariant label log ma max mdp min mod module pow "
+    "prob pta rate rewards round smg system true state chain endinit endmodule"
+)
 _RESERVED = {
     "python": {*keyword.kwlist, *_OWN.split(), *dir(builtins)},
-    "c": set(
-        f"{_OWN} I NAN INFINITY auto break case char const continue default do double else enum "
-        "extern float for goto if inline int long register restrict return short signed sizeof "
-        "static struct switch typedef union unsigned void volatile while".split()
-    ),
-    "prism": set(
-        [
-            "A",
-            "C",
-            "E",
-            "F",
-            "G",
-            "I",
-            "P",
-            "R",
-            "S",
-            "U",
-            "W",
-            "X",
-            "Pmax",
-            "Pmin",
-            "Rmax",
-            "Rmin",
-            "bool",
-            "ceil",
-            "clock",
-            "const",
-            "ctmc",
-            "double",
-            "dtmc",
-            "false",
-            "filter",
-            "floor",
-            "formula",
-            "func",
-            "global",
-            "init",
-            "int",
-            "invariant",
-            "label",
-            "log",
-            "ma",
-            "max",
-            "mdp",
-            "min",
-            "mod",
-            "module",
-            "pow",
-            "prob",
-            "pta",
-            "rate",
-            "rewards",
-            "round",
-            "smg",
-            "system",
-            "true",
-            "state",
-            "chain",
-            "endinit",
-            "endmodule",
-        ]
-    ),
+    "c": {*_OWN.split(), *_C.split()},
+    "prism": set(_PRISM.split()),
 }
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _SHARED = 6  # symbols of a part that is computed once, if it occurs twice

@@ -11,8 +11,8 @@ from derive.prover.judging import Judge, Judged, skipped
 from derive.prover.proving import Prover
 from derive.prover.steps import Step
 from derive.read.manuscript.manuscript import Item, Manuscript
-from derive.read.manuscript.readings import step_of
-from derive.read.manuscript.trees import Unreadable
+from derive.read.manuscript.nodes import Unreadable
+from derive.read.manuscript.readings import StepReader
 from derive.read.proof import Context, read_context
 from derive.read.text import Source
 from derive.report.results import Result, result_of
@@ -63,7 +63,7 @@ class ManuscriptJob:
     def check(self, name: str, _: Mapping[str, str]) -> tuple[Result, Verdict]:
         item, claim = self._items[name], None
         try:
-            step = step_of(self._manuscript, item)
+            step = StepReader(self._manuscript, item).step()
             claim, verdict = self._judged(step)
         except Unreadable as fault:
             verdict = skipped(str(fault))

@@ -119,6 +119,11 @@ def _rows(tokens: Sequence[Token], environment: str) -> Iterator[tuple[str, list
     yield environment, row
 
 
+def _following(tokens: Sequence[Token], i: int) -> str:
+    later = (tokens[k].text for k in range(i + 1, len(tokens)))
+    return next((text for text in later if text != GAP), "")
+
+
 def _columns(row: Sequence[Token], environment: str) -> list[list[Token]]:
     columns, count = [list[Token]()], 0
     for i, token in enumerate(row):
@@ -127,7 +132,7 @@ def _columns(row: Sequence[Token], environment: str) -> list[list[Token]]:
             continue
         count += 1
         before = next((t.text for t in reversed(columns[-1]) if t.text != GAP), "")
-        after = next((t.text for t in row[i + 1 :] if t.text != GAP), "")
+        after = _following(row, i)
         if environment in _PAIRED:
             parts = count % 2 == 0 and before not in _JOINING
         else:
@@ -150,7 +155,7 @@ def _pieces(cell: Sequence[Token]) -> Iterator[tuple[Token | None, list[Token]]]
     parting, piece = None, list[Token]()
     for i, (token, depth) in enumerate(zip(cell, _depths(cell), strict=True)):
         before = piece[-1].text if piece else ""
-        after = next((t.text for t in cell[i + 1 :] if t.text != GAP), "")
+        after = _following(cell, i)
         joins = after in _JOINING or after in ("_", "^")
         if token.text == TEXT and (_is_name(token, before) or (joins and not piece)):
             named = after not in _OPERATORS or token.label.isalnum()
@@ -265,7 +270,9 @@ class Chains:
         if not (old := self._open.get(column)) or (column and old.formula is not formula):
             return None
         start, prose = piece[0].text, first and re.search(r"\w", formula.before)
-        if first and (old is not self.found[-1] or old.formula.section != formula.section):
+        if first and (
+            old.formula is not self.found[-1].formula or old.formula.section != formula.section
+        ):
             return None
         if start in _SIGNS:
             old.unsure += piece[1:2] * bool(prose or old.shares_row)
@@ -295,11 +302,8 @@ class Chains:
 
 def _is_bracketed(tokens: Sequence[Token]) -> bool:
     """Whether it is a remark in brackets, and no factor."""
-    whole = len(tokens) > 2 and tokens[0].text in "([" and tokens[-1].text in ")]"
-    inside = tokens[1:-1]
-    if not whole or 0 in list(_depths(tokens)) or [*_depths(tokens)].count(1) < 3:
+    if len(tokens) < 3 or tokens[0].text not in "([" or tokens[-1].text not in ")]":
         return False
-    once = not any(
-        d == 1 and t.text in CLOSING for t, d in zip(inside, [*_depths(tokens)][1:], strict=False)
-    )
-    return once and (_has_sign(inside) or any(token.text == TEXT for token in inside))
+    pairs = list(zip(tokens, _depths(tokens), strict=True))[:-1]
+    closes_early = any(depth == 1 and token.text in CLOSING for token, depth in pairs)
+    return not closes_early and (_has_sign(tokens[1:-1]) or any(t.text == TEXT for t in tokens))

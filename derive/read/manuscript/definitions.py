@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from derive.read.manuscript.chains import Chain
-from derive.read.manuscript.trees import Node
+from derive.read.manuscript.nodes import Node
 
 POSTFIXES = ("pow", "prime", "factorial", "percent")
 
@@ -110,8 +110,10 @@ class History:
 
     def __init__(self) -> None:
         self._entries: dict[str, list[tuple[int, Definition]]] = {}
+        self.families: set[str] = set()  # the stems of which a general member has been defined
 
     def add(self, time: int, definition: Definition) -> None:
+        self.families.update([definition.name.text] * bool(names_in(*definition.name.args)))
         insort(self._entries.setdefault(definition.key, []), (time, definition), key=lambda e: e[0])
 
     def find(self, key: str, time: int, asking: Chain) -> Definition | None:

@@ -23,7 +23,7 @@ from derive.prover.shapes import limit_at_zero
 from derive.read.formulas import Placed
 from derive.read.manuscript.definitions import POSTFIXES, core, names_in
 from derive.read.manuscript.naming import Names
-from derive.read.manuscript.trees import PREFIXES, Node, Unreadable
+from derive.read.manuscript.nodes import PREFIXES, Node, Unreadable
 
 _SYNONYMS = {"ln": "log", "tg": "tan", "ctg": "cot", "sh": "sinh", "ch": "cosh", "th": "tanh"}
 _QUOTIENTS = {"tan": ("sin", "cos"), "cot": ("cos", "sin"), "tanh": ("sinh", "cosh")}
@@ -261,13 +261,12 @@ class Meaning:
         stops = (*_SIGNS, *PREFIXES, "list")
         count = next((i for i, x in enumerate(rest) if i and core(x).op in stops), len(rest))
         count = len(rest) if rest[0].op in PREFIXES else count
-        unclear = count < len(rest) and core(rest[count]).op in ("/", "list")
-        if unclear and self._names.choose("long argument") != (
-            core(rest[count - 1]).op == "name"
-            and self._names.is_call(core(rest[count - 1]), core(rest[count]))
-        ):
-            count = min(count + 1 + (rest[count].op == "/"), len(rest))
-        elif count > 1 and not unclear and self._names.choose("short argument"):
+        if count < len(rest) and (after := core(rest[count])).op in ("/", "list"):
+            last = core(rest[count - 1])
+            called = last.op == "name" and self._names.is_call(last, after)
+            if called != self._names.choose("long argument"):
+                count = min(count + 1 + (after.op == "/"), len(rest))
+        elif count > 1 and self._names.choose("short argument"):
             count = 1
         return self._applied(head, self._factors(rest[:count])), rest[count:]
 

@@ -18,8 +18,8 @@ from derive.read.manuscript.definitions import (
     is_simple,
     names_in,
 )
+from derive.read.manuscript.nodes import NOT_A_NUMBER, Node, Unreadable
 from derive.read.manuscript.symbols import Symbols
-from derive.read.manuscript.trees import NOT_A_NUMBER, Node, Unreadable
 
 _MAX_SIZE = 20_000  # of a definition, unfolded
 _MAX_UNFOLDINGS = 2_000
@@ -182,6 +182,8 @@ class Names:
         hidden |= found.letters if found and not found.special and not arguments else set()
         if self.is_bound(*hidden - names_in(*name.args)):
             raise Unreadable(f"it is not seen how {name.key} depends on its variable")
+        if not found and names_in(*name.args) and name.text in self.setting.history.families:
+            self.doubt(f"what the document says of {name.text} cannot be put in here")
         indices = self._indices(name)
         term = self.symbols.call(name.text if indices else name.key, indices, arguments)
         return self._primed(term, name.order, len(arguments), name) if name.order else term

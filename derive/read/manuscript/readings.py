@@ -15,11 +15,12 @@ from derive.read.manuscript import cues
 from derive.read.manuscript.chains import EQUALS
 from derive.read.manuscript.cleaning import DEFINES, REASONED
 from derive.read.manuscript.definitions import Definition, family, head_of, names_in
-from derive.read.manuscript.manuscript import Item, Manuscript, Passage
+from derive.read.manuscript.manuscript import Item, Manuscript
 from derive.read.manuscript.meaning import Meaning, decimal
 from derive.read.manuscript.naming import Names
+from derive.read.manuscript.nodes import Node, Unreadable
+from derive.read.manuscript.passages import Passage
 from derive.read.manuscript.symbols import Symbols, retyped
-from derive.read.manuscript.trees import Node, Unreadable
 
 _MAX_CHOICES = 4  # of the questions with two answers, whose combinations are tried
 _MAX_RELATIONS = 8
@@ -41,7 +42,7 @@ _RUNNING = tuple("ijkstxyz")  # a value that one of these is given is soon forgo
 
 class StepReader:
     def __init__(self, manuscript: Manuscript, item: Item) -> None:
-        assert item.passage and item.passage.setting
+        assert item.passage
         self._manuscript, self._item, self._passage = manuscript, item, item.passage
         self._setting, self._symbols = item.passage.setting, Symbols()
         self._sign = item.passage.signs[item.index]
@@ -69,9 +70,15 @@ class StepReader:
             self._hints(),
         )
 
-    def _tried(self, unfold: bool, **how: object) -> Reading | None:
+    def _tried(
+        self,
+        unfold: bool,
+        flipped: frozenset[str] = frozenset(),
+        last: bool = False,
+        left: Node | None = None,
+    ) -> Reading | None:
         with suppress(Unreadable, TooLarge):
-            return self._reading(unfold, **how)  # type: ignore[arg-type]
+            return self._reading(unfold, flipped, last, left)
         return None
 
     def _reading(
@@ -165,7 +172,6 @@ class StepReader:
         own, count = names_in(self._left, self._right), 0
         around = self._manuscript.passages[max(time - 150, 0) : time + 4]
         for other in reversed(around):
-            assert other.setting
             ahead = other.setting.time > time and other.chain.formula.sentence != formula.sentence
             last = [side.tree for side in other.sides[-2:]]
             if other is self._passage or ahead or other.signs[-1].text != "=" or not all(last):
@@ -248,7 +254,3 @@ def _printed(tree: Node, thousands: bool) -> Printed | None:
     typed = decimal(digits.text, lambda: thousands)
     places = len(typed.partition(".")[2])
     return Printed(Fraction(typed) * scale, scale / 10**places, bool(places) or digits is not tree)
-
-
-def step_of(manuscript: Manuscript, item: Item) -> Step:
-    return StepReader(manuscript, item).step()

@@ -1,11 +1,13 @@
 """The tree of one side of a chain. It takes every token or none, and settles no meaning."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 from derive.read.manuscript.chains import CLOSING, OPENING, RELATIONS, split
 from derive.read.manuscript.cleaning import DECIMAL_COMMA, DOTS, FUNCTIONS, GAP, ROW
+from derive.read.manuscript.nodes import NOT_A_NUMBER, PREFIXES, Node, Unreadable, spanning
+from derive.read.manuscript.spelling import is_letter, label_of, typed_as, with_words
 from derive.read.manuscript.tokens import (
     BROKEN,
     ENVIRONMENT,
@@ -14,7 +16,6 @@ from derive.read.manuscript.tokens import (
     TEXT,
     Stream,
     Token,
-    spelt,
 )
 
 MAX_TOKENS = 20_000  # of one side
@@ -23,7 +24,6 @@ _ACCENTS = ("\\bar", "\\tilde", "\\hat", "\\check", "\\mathcal")
 _DOTS = {"\\dot": 1, "\\ddot": 2}
 _ENDS = ("", "+", "-", ",", ";", *CLOSING)
 _OTHERWISE = re.compile("otherwise|else|иначе|остальн|противном")
-NOT_A_NUMBER = "matrices and vectors are not read"
 _REASONS = {
     DOTS: "it has an ellipsis",
     "\\infty": "it has an infinite sum or value",
@@ -32,36 +32,6 @@ _REASONS = {
     **dict.fromkeys((TEXT, GAP, "&", ROW), "it has words or a gap within it"),
     **dict.fromkeys(RELATIONS, "it has a relation within brackets"),
 }
-
-
-class Unreadable(Exception):
-    """The message says why."""
-
-
-@dataclass(frozen=True)
-class Node:
-    op: str
-    args: tuple["Node", ...] = ()  # those of a name are its subscripts, if they can be indices
-    start: int = 0
-    end: int = 0
-    text: str = ""  # digits, a name's stem, a function's name, an opening bracket or a relation
-    label: str = ""  # a name's subscript as typed
-    order: int = 0  # of a derivative
-
-    @property
-    def key(self) -> str:
-        """A name, whole."""
-        return f"{self.text}_{self.label}" if self.label else self.text
-
-    def walk(self) -> Iterator["Node"]:
-        yield self
-        for arg in self.args:
-            yield from arg.walk()
-
-
-def _node(op: str, *args: Node, at: Sequence[Token | Node] = (), text: str = "") -> Node:
-    spans = [*args, *at]
-    return Node(op, args, min(x.start for x in spans), max(x.end for x in spans), text)
 
 
 def _refuse(token: Token) -> Unreadable:
@@ -74,11 +44,11 @@ def parsed(tokens: Sequence[Token]) -> Node:
         raise Unreadable(f"it has over {MAX_TOKENS:,} symbols")
     for command, op in (("\\over", "frac"), ("\\choose", "binomial")):
         if len(halves := split(tokens, command)) == 2:
-            return _node(op, *map(parsed, halves))
+            return spanning(op, *map(parsed, halves))
     for token in (token for token in tokens if token.text in (DOTS, BROKEN, "\\int")):
-        if token.text != DOTS or not re.fullmatch(r"[\d.]+", _plain(tokens[:-1])):
+        if token.text != DOTS or not re.fullmatch(r"[\d.]+", typed_as(tokens[:-1])):
             raise _refuse(token)
-    parser = _Parser(_with_words(tokens))
+    parser = _Parser(with_words(tokens))
     tree = parser.total()
     if parser.stream:
         raise _refuse(parser.stream.take())
@@ -97,39 +67,7 @@ def condition(tokens: Sequence[Token]) -> Node:
             sides, signs = [ends[0], sides[0], ends[1]], ["<=", "<="]
     trees = list(map(parsed, sides))
     pairs = zip(signs, trees, trees[1:], strict=False)
-    return _node("and", *(_node("compare", a, b, text=sign) for sign, a, b in pairs))
-
-
-def _plain(tokens: Sequence[Token]) -> str:
-    text = spelt(t.but(",") if t.text == DECIMAL_COMMA else t for t in tokens).replace(" ", "")
-    return text.replace(",", ".") if re.fullmatch(r"\d+,\d+", text) else text
-
-
-def _with_words(tokens: Sequence[Token]) -> list[Token]:
-    """Letters that spell a function without its backslash, or a name such as MTTF."""
-    stream, found = Stream(tokens), list[Token]()
-    while stream:
-        run = [stream.take()]
-        scripted = found and found[-1].text in ("^", "_", "\\frac")
-        while not scripted and _is_letter(run[0].text) and _is_letter(stream.peek()):
-            if stream.rest[-1].spaced:
-                break
-            run.append(stream.take())
-        word, whole = "".join(t.text for t in run), run[0]._replace(end=run[-1].end)
-        if word in FUNCTIONS and (len(word) > 2 or word == "ln"):
-            run = [whole.but(f"\\{word}")]
-        elif run[1:] and (not word.isascii() or (word.isupper() and len(word) > 2)):
-            run = [whole.but(NAME, word)]
-        elif run[1:] and re.search(
-            "sqrt|lim|max|min|mod|var|cov|det|sin|cos|log|exp", word.lower()
-        ):
-            raise Unreadable(f"{word} is not read here")
-        found += run
-    return found
-
-
-def _is_letter(text: str) -> bool:
-    return len(text) == 1 and text.isalpha()
+    return spanning("and", *(spanning("compare", a, b, text=sign) for sign, a, b in pairs))
 
 
 class _Parser:
@@ -142,8 +80,8 @@ class _Parser:
             if terms and sign and sign.text == "+":
                 sign = stream.accept("-") or sign
             run = self._run()
-            terms.append(_node("neg", run, at=[sign]) if sign and sign.text == "-" else run)
-        return _node("add", *terms) if terms[1:] else terms[0]
+            terms.append(spanning("neg", run, at=[sign]) if sign and sign.text == "-" else run)
+        return spanning("add", *terms) if terms[1:] else terms[0]
 
     def _run(self) -> Node:
         """Factors and operators, side by side."""
@@ -151,14 +89,14 @@ class _Parser:
         while True:
             waiting = not items or items[-1].op in ("*", "/")
             if items and waiting and (minus := stream.accept("-")):
-                items.append(_node("neg", self._factor(), at=[minus]))
+                items.append(spanning("neg", self._factor(), at=[minus]))
             elif not waiting and (stream.peek() in _ENDS or (stream.peek() == "|" and self._bars)):
                 break
             elif not waiting and (sign := stream.accept("*", "/")):
-                items.append(_node(sign.text, at=[sign]))
+                items.append(spanning(sign.text, at=[sign]))
             else:
                 items.append(self._factor())
-        return _node("run", *items) if items[1:] or items[0].op in PREFIXES else items[0]
+        return spanning("run", *items) if items[1:] or items[0].op in PREFIXES else items[0]
 
     def _argument(self) -> list[Token]:
         if not self.stream:
@@ -180,27 +118,27 @@ class _Parser:
         while node.op not in PREFIXES and (sign := stream.accept("^", "!", "'", "\\%")):
             raised = self._argument() if sign.text == "^" else [sign]
             if raised and all(token.text == "'" for token in raised):
-                node = replace(_node("prime", node, at=raised), order=len(raised))
+                node = replace(spanning("prime", node, at=raised), order=len(raised))
             elif sign.text == "^":
                 node = self._power(node, raised)
             elif node.op == "factorial":
                 raise Unreadable("n!! is not read")
             else:
-                node = _node("factorial" if sign.text == "!" else "percent", node, at=[sign])
+                node = spanning("factorial" if sign.text == "!" else "percent", node, at=[sign])
         return node
 
     @staticmethod
     def _power(base: Node, raised: list[Token]) -> Node:
         matrix = base.op == "list" or (base.op == "name" and base.text[0].isupper())
         if (
-            _plain(raised) in ("\\top", "\\intercal")
-            or (matrix and _plain(raised) == "T")
-            or _plain(raised).endswith(")T")
+            typed_as(raised) in ("\\top", "\\intercal")
+            or (matrix and typed_as(raised) == "T")
+            or typed_as(raised).endswith(")T")
         ):
             raise Unreadable(NOT_A_NUMBER)
         if base.op == "pow":
             raise Unreadable("it has a double superscript")
-        return _node("pow", base, parsed(raised))
+        return spanning("pow", base, parsed(raised))
 
     def _primary(self) -> Node:
         stream = self.stream
@@ -210,7 +148,7 @@ class _Parser:
             return self._number()
         token = stream.take()
         text = token.text
-        if text == NAME or _is_letter(text) or text in (*_ACCENTS, *_DOTS):
+        if text == NAME or is_letter(text) or text in (*_ACCENTS, *_DOTS):
             return self._slashed(token) or self._name(token)
         if text in OPENING:
             return self._brackets(token)
@@ -222,17 +160,17 @@ class _Parser:
                 return self._primary()
             inside = parsed(token.inner)
             loose = inside.op in ("add", "neg") and not token.label
-            return _node("braces" if loose else "list", inside, at=[token], text="{")
+            return spanning("braces" if loose else "list", inside, at=[token], text="{")
         if text == ENVIRONMENT and token.label in ("cases", "dcases"):
             return _cases(token)
         if text in ("\\frac", "\\binom"):
             top, bottom = self._argument(), self._argument()
             slope = text == "\\frac" and _leibniz(token, top, bottom)
             op = "frac" if text == "\\frac" else "binomial"
-            return slope or _node(op, parsed(top), parsed(bottom), at=[token])
+            return slope or spanning(op, parsed(top), parsed(bottom), at=[token])
         if text == "\\sqrt":
             degree = [parsed(index)] if (index := stream.optional()) else []
-            return _node("root", parsed(self._argument()), *degree, at=[token])
+            return spanning("root", parsed(self._argument()), *degree, at=[token])
         if text[1:] in (*FUNCTIONS, "sum", "prod", "lim"):
             return _prefix(token, self._scripts())
         raise _refuse(token)
@@ -256,13 +194,13 @@ class _Parser:
         if re.fullmatch(r"[eE][-+]?\d.*", "".join(map(stream.peek, range(3)))):
             raise Unreadable("a number such as 1e-6 has two readings in LaTeX")
         stream.accept(DOTS)
-        return _node("number", at=run, text=typed.replace(" ", ""))
+        return spanning("number", at=run, text=typed.replace(" ", ""))
 
     def _name(self, first: Token) -> Node:
         stream, order, at = self.stream, _DOTS.get(first.text, 0), [first]
         if first.text in (*_ACCENTS, *_DOTS):
             inner = self._argument()
-            if not inner or not (inner[0].text == NAME or _is_letter(inner[0].text)):
+            if not inner or not (inner[0].text == NAME or is_letter(inner[0].text)):
                 raise _refuse(first)
             if inner[1:] and inner[1].text not in ("_", "("):
                 raise _refuse(first)
@@ -271,7 +209,7 @@ class _Parser:
             stem += inner[0].label or inner[0].text
         else:
             stem = first.label or first.text
-        letter = stream.peek() == NAME or _is_letter(stream.peek())
+        letter = stream.peek() == NAME or is_letter(stream.peek())
         if (stem == "Delta" and letter) or (stem, stream.peek()) == ("delta", "t"):
             at.append(stream.take())
             stem += f"_{at[-1].label or at[-1].text}"
@@ -287,13 +225,13 @@ class _Parser:
                     order, raised = order + len(raised), []
             else:
                 break
-        label = _label(lowered)
-        tag = re.fullmatch(r"\([\w,]+\)|[*+-]", _label(raised)) or [t.text for t in raised] == [
+        label = label_of(lowered)
+        tag = re.fullmatch(r"\([\w,]+\)|[*+-]", label_of(raised)) or [t.text for t in raised] == [
             TEXT
         ]
         if tag and stem != "e":
-            label, at, lowered, raised = f"{label}^{_label(raised)}", [*at, *raised], [], []
-        name = _node("name", at=[*at, *lowered], text=stem)
+            label, at, lowered, raised = f"{label}^{label_of(raised)}", [*at, *raised], [], []
+        name = spanning("name", at=[*at, *lowered], text=stem)
         name = replace(name, args=_indices(lowered), label=label, order=order)
         return self._power(name, raised) if raised else name
 
@@ -318,7 +256,7 @@ class _Parser:
         if not (closing := self.stream.accept(CLOSING[OPENING.index(opening.text)])):
             raise _refuse(self.stream.take()) if self.stream else Unreadable("a bracket is open")
         self._bars = bars
-        return _node("list", *items, at=[opening, closing], text=opening.text)
+        return spanning("list", *items, at=[opening, closing], text=opening.text)
 
     def _absolute(self, opening: Token) -> Node:
         self._bars += 1
@@ -326,20 +264,12 @@ class _Parser:
         self._bars -= 1
         if not (closing := self.stream.accept("|")):
             raise _refuse(opening)
-        return _node("abs", inside, at=[opening, closing])
-
-
-PREFIXES = ("function", "sum", "prod", "lim", "diff")  # these act on the factors after them
-
-
-def _label(tokens: Sequence[Token]) -> str:
-    commas = (t.but(",") if t.text == DECIMAL_COMMA else t for t in tokens)
-    return spelt(commas).replace(" ", "").replace("\\infty", "inf").replace("\\", "")
+        return spanning("abs", inside, at=[opening, closing])
 
 
 def _indices(lowered: list[Token]) -> tuple[Node, ...]:
     """Subscripts as expressions; none if they are a word."""
-    label = _label(lowered)
+    label = label_of(lowered)
     if re.fullmatch("[i-n]{2,3}", label) and label not in ("in", "min", "lim"):
         return tuple(parsed([token]) for token in lowered if token.text != TEXT)
     words = re.search(r"[^\W\d]{2}|^0\d|^\d+[^\W\di-n]|[^\W\d]\d", label) or not label.isascii()
@@ -364,13 +294,13 @@ def _leibniz(at: Token, top: list[Token], bottom: list[Token]) -> Node | None:
         if (
             below.op != "pow"
             or below.args[1].text not in [*"2345"]
-            or _plain(top[2:3]) != below.args[1].text
+            or typed_as(top[2:3]) != below.args[1].text
         ):
             raise Unreadable("this derivative is not read")
         order, below, top = int(below.args[1].text), below.args[0], top[2:]
     if below.op != "name" or below.order:
         raise Unreadable("this derivative is not read")
-    operator = replace(_node("diff", below, at=[at]), order=order)
+    operator = replace(spanning("diff", below, at=[at]), order=order)
     if not top[1:]:
         return operator
     body = parsed(top[1:])
@@ -378,28 +308,28 @@ def _leibniz(at: Token, top: list[Token], bottom: list[Token]) -> Node | None:
     called = [item.op for item in rest] == ["list"] and [x.key for x in rest[0].args] == [below.key]
     if name.op == "name" and (called or not rest):  # dP/dt is P'(t)
         slope = replace(name, order=name.order + order, start=at.start)
-        return _node("list", _node("run", slope, _node("list", below, text="(")), text="{")
-    return _node("list", _node("run", operator, _node("list", body, text="(")), text="{")
+        return spanning("list", spanning("run", slope, spanning("list", below, text="(")), text="{")
+    return spanning("list", spanning("run", operator, spanning("list", body, text="(")), text="{")
 
 
 def _prefix(token: Token, scripts: dict[str, list[Token]]) -> Node:
     name, below, above = token.text[1:], scripts.get("_", []), scripts.get("^", [])
     if name in FUNCTIONS:
-        if _plain(above) == "-1" or (below and name != "log"):
+        if typed_as(above) == "-1" or (below and name != "log"):
             raise _refuse(token)
-        one = _node("number", at=[token], text="1")
+        one = spanning("number", at=[token], text="1")
         extra = (parsed(script) if script else one for script in (above, below))
-        return _node("function", *extra, at=[token], text=name)
+        return spanning("function", *extra, at=[token], text=name)
     if name == "lim":
         moving, *goal = split(below, "\\to")
         ends = {"\\infty": "inf", "+\\infty": "inf", "0": "0", "0+": "0+", "0^+": "0+", "+0": "0+"}
-        if len(goal) != 1 or _plain(goal[0]) not in ends or parsed(moving).op != "name":
+        if len(goal) != 1 or typed_as(goal[0]) not in ends or parsed(moving).op != "name":
             raise Unreadable("only limits at 0 and at infinity are read")
-        return _node("lim", parsed(moving), at=[token], text=ends[_plain(goal[0])])
+        return spanning("lim", parsed(moving), at=[token], text=ends[typed_as(goal[0])])
     index, *first = split(below, "=")
     if len(first) != 1 or not above or parsed(index).op != "name":
         raise Unreadable("a sum or product has no plain limits")
-    return _node(name, parsed(index), parsed(first[0]), parsed(above), at=[token])
+    return spanning(name, parsed(index), parsed(first[0]), parsed(above), at=[token])
 
 
 def _cases(token: Token) -> Node:
@@ -414,8 +344,8 @@ def _cases(token: Token) -> Node:
         args.append(parsed(_unpunctuated(value)))
         parts = [part for part in split(_unpunctuated(guard), TEXT, ",") if part]
         if parts or not _OTHERWISE.search(words):
-            args.append(_node("and", *map(condition, parts or [[]])))
-    return _node("cases", *args, at=[token])
+            args.append(spanning("and", *map(condition, parts or [[]])))
+    return spanning("cases", *args, at=[token])
 
 
 def _unpunctuated(tokens: list[Token]) -> list[Token]:

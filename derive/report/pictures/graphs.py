@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
+from math import inf
 from statistics import fmean
 
 from derive.kernel.chains.graph import reach
@@ -210,8 +211,10 @@ class _Layout:
         def cost(k: int, label: Label) -> float:
             box = label.box
             taken = [*boxes, *(other.box for j, other in found.items() if j != k)]
-            lines = (p for j, trace in traces.items() if j != k for p in trace)
-            crossed = sum(box.holds(p, 1 if label.backed else 3) for p in lines)
+            reach = abs(complex(box.width, box.height)) / 2 + 5
+            lines = (trace for j, trace in traces.items() if j != k)
+            near = [p for trace in lines for p in trace if abs(p - box.middle) < reach]
+            crossed = sum(box.holds(p, 1 if label.backed else 3) for p in near)
             return (
                 1000 * sum(box.overlaps(other, 1) for other in taken)
                 + 6 * crossed
@@ -219,8 +222,10 @@ class _Layout:
             )
 
         for k in [k for k in curves if self.edges[k].label] * 2:
-            options = enumerate(self._spots(self.edges[k], curves[k]))
-            found[k] = min(options, key=lambda option: cost(k, option[1]) + option[0] / 4)[1]
+            least = inf
+            for rank, label in enumerate(self._spots(self.edges[k], curves[k])):
+                if rank / 4 < least and (own := cost(k, label) + rank / 4) < least:
+                    least, found[k] = own, label
         return found
 
     @staticmethod

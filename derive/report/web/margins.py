@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 from latex2mathml.converter import convert_to_element
 
 from derive.read.manuscript import cleaning
-from derive.read.manuscript.manuscript import Passage
+from derive.read.manuscript.passages import Passage
 from derive.read.manuscript.tokens import BROKEN, ENVIRONMENT, GROUP, NAME, TEXT, Token
 from derive.report.documents import page_of
 from derive.report.results import Result, tallied

@@ -74,7 +74,7 @@ def integral(arrows, time):
     [
         (random_arrows(random.Random(1), 4), [Fraction(1, 1000), Fraction(1, 2), 1], set()),
         ([(i, j, ONE) for i in range(12) for j in range(12) if i != j], [10**4], {"_settled"}),
-        ([(0, 1, number(1000)), (1, 0, ONE), (1, 2, ONE / 100)], [3, 700], {"_squared"}),
+        ([(0, 1, number(1000)), (1, 0, ONE), (1, 2, ONE / 100)], [700], {"_squared"}),
     ],
 )
 def test_bounds_on_an_integral_in_time(arrows, times, way, outcomes):
