@@ -76,7 +76,7 @@ def of_numbers(screen: Screen, step: Step, formula: Term) -> str | None:
         return "its sides agree to within the rounding of its decimals"
     if formula.free:
         return None
-    if hints.not_meant or (first and last and not hints.chained):
+    if first and last and not hints.chained:
         return "it may not be meant to hold"
     left, right = (float(side) for side in screen.sides(formula, {}))
     if last and last.decimal and all(screen.look(x).holds for x in last.bounds(formula.args[0])):
@@ -87,7 +87,8 @@ def of_numbers(screen: Screen, step: Step, formula: Term) -> str | None:
         if abs(left - right) < unit * (2 if hints.approximate else 1):
             return "it is close, but is not the true value rounded or cut"
     scales = (scale for unit in _UNITS for scale in (unit, 1 / unit))
-    if hints.has_unit and any(abs(left * scale - right) <= abs(right) / 200 for scale in scales):
+    units = hints.has_unit or any(case.has_unit for case in step.cases)
+    if units and any(abs(left * scale - right) <= abs(right) / 200 for scale in scales):
         return "its sides may be in different units"
     return None
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from derive.kernel.terms import ONE, ZERO, Term, eq, subterms, variable
+from derive.kernel.terms import ONE, ZERO, Term, eq, make, subterms, variable
 from derive.kernel.terms import replace as put
 from derive.prover import excuses
 from derive.prover.checker import Checker
@@ -118,7 +118,7 @@ class Judge:
         return tuple(map(Link, bounds)) if all(self._screen.look(x).holds for x in bounds) else ()
 
     def _proved(self, step: Step, trial: Trial, look: Look) -> Verdict | None:
-        claim, verdict = trial.claim, None
+        claim, verdict, notes = trial.claim, None, list(trial.reading.notes)
         if look.false and trial.formula.op != "=":
             return None
         if not look.fails:
@@ -127,12 +127,16 @@ class Judge:
             )
         if not verdict and (links := self._rounding(step, trial)):
             verdict = self._checker.attempt(replace(claim, links=links))
+            (least, size), (_, past) = (link.formula.args for link in links)
+            if self._screen.look(make(">", size, (least + past * 2) / 3)).holds:
+                notes.append("the decimal is cut, and not rounded")
         if not verdict:
             return None
         values = (eq(variable(case.name), case.value) for case in trial.cases)
         shown = [_named(condition, trial.reading) for condition in verdict.conditions]
-        notes = map(variable, trial.reading.notes)
-        return replace(verdict, conditions=tuple(dict.fromkeys([*values, *shown, *notes])))
+        return replace(
+            verdict, conditions=tuple(dict.fromkeys([*values, *shown, *map(variable, notes)]))
+        )
 
     def _excuse(self, step: Step, main: Trial, looks: dict[Term, Look]) -> Verdict | None:
         """A verdict for a link that is not proved, and yet is not to be refuted."""

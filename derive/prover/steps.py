@@ -43,8 +43,9 @@ class Case:
     name: str
     value: Term
     last: Term  # as it is printed at the end of its chain
-    near: bool  # whether that is in the link's own sentence
+    near: bool  # whether that is so close to the link that it is meant there
     stale: str | None
+    has_unit: bool
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,6 @@ class Hints:
     equation: bool = False  # the prose speaks of solving, or of a condition
     reasoned: bool = False  # the prose gives a reason
     alike: bool = False  # the prose calls some things equal
-    not_meant: bool = False  # the prose speaks of a contradiction, or of another arithmetic
     roughly: bool = False  # the prose speaks of an approximation
     skip: str | None = None  # why it is not to be refuted
 

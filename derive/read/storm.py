@@ -14,10 +14,12 @@ from derive.errors import InputError
 from derive.kernel.terms import ONE, ZERO, Term, variable
 from derive.markov.model import MAX_STATES, Reward
 from derive.prover.polynomials import simplified
+from derive.read.constants import deciding, without_extrema
 from derive.read.graphs import Builder, Drawing, choices
 from derive.read.rates import Value, as_term, formula
 from derive.read.text import Source
 
+_DEFINED = "defined"
 _KINDS = {
     "dtmc": "a discrete-time Markov chain",
     "mdp": "a Markov decision process",
@@ -30,8 +32,8 @@ _KINDS = {
 _OLD_NAMES = {"probabilistic": "dtmc", "nondeterministic": "mdp", "stochastic": "ctmc"}
 _KIND = re.compile(rf"(?m)^\s*({'|'.join(['ctmc', 'popta', *_KINDS, *_OLD_NAMES])})\b")
 _CONSTANT = re.compile(r"\bconst\s+(?:(int|double|bool)\s+)?(\w+)(\s*=[^;]*)?;")
-_ROUNDED = re.compile(r'\blog\s*\(|"op":\s*"(log|exp)"|\bpow\s*\([^;,]*,[^;)]*[./]')
-_INSTALL = 'it needs Storm: in a clone of derive run pip install ".[storm]", or pip install stormpy'
+_LARGE = re.compile(r"\bpow\s*\(\s*\d+\s*,\s*\d\d|\b\d{5,}\s*\*\s*\d{5,}\b")
+_INSTALL = 'it needs Storm: run pip install stormpy, or in a clone of derive pip install ".[storm]"'
 
 
 def _storm() -> Any:
@@ -57,6 +59,8 @@ def _storm_errors(name: str, what: str = "") -> Iterator[None]:
         words = " ".join(re.sub(r"\w+Exception: |(?i: in file) '?\S+", "", str(error)).split())
         line = None if what else re.search(r"(?i)\bline (\d+)|\bat (\d+):\d+", words)
         cause = f"{what}Storm says: {words[:400].rstrip(' ^')}"
+        cause += "; a label stands in double quotes" * ("Parsing" in words and bool(what))
+        cause += "; it cannot compute mod, log or a root exactly" * ("any_cast" in words)
         raise InputError(cause, name, int(line[1] or line[2]) if line else None) from None
 
 
@@ -67,12 +71,14 @@ def _require_chain(kind: str) -> None:
 
 
 def _prism(source: Source, builder: Builder) -> tuple[Any, dict[str, str]]:
-    """With the type of each constant that is left open. One that is set is opened first."""
-    text, opened = re.sub("//.*", "", source.text), dict[str, str]()
+    """With the type of each open constant, or else `_DEFINED`. One that is set is opened first."""
+    text, opened = re.sub(r"//.*|[^\S\n]", " ", source.text), dict[str, str]()
     _require_chain(kind[1] if (kind := _KIND.search(text)) else "mdp")
+    text = without_extrema(re.sub(r"\bstochastic\b", "ctmc", text, count=1))
 
     def constant(match: re.Match[str]) -> str:
         if match[3] and match[2] not in builder.settings:
+            opened[match[2]] = _DEFINED
             return match[0]
         opened[match[2]] = match[1] or "int"
         return f"const {opened[match[2]]} {match[2]};" + "\n" * match[0].count("\n")
@@ -92,6 +98,8 @@ def _jani(source: Source, builder: Builder) -> tuple[Any, dict[str, str]]:
                 constant.pop("value", None)
                 kind = constant["type"]
                 opened[constant["name"]] = kind["base"] if isinstance(kind, dict) else kind
+            else:
+                opened[constant["name"]] = _DEFINED
     except json.JSONDecodeError as error:
         raise InputError(f"this is not JSON: {error.msg}", source.name, error.lineno) from None
     except (KeyError, TypeError, AttributeError):
@@ -102,8 +110,12 @@ def _jani(source: Source, builder: Builder) -> tuple[Any, dict[str, str]]:
 def _values(opened: Mapping[str, str], builder: Builder) -> dict[str, Any]:
     """Of the open constants that have numbers."""
     found: dict[str, Any] = {}
-    for name, kind in opened.items():
+    for name, kind in ((name, kind) for name, kind in opened.items() if kind != _DEFINED):
         value = builder.settings.value(builder.settings.notice(variable(name)), {})
+        for var in value.free if isinstance(value, Term) else ():
+            if opened.get(var.name) == _DEFINED:
+                advice = f"write its number, or make it a symbol with --set {var.name}={var.name}"
+                raise InputError(f"--set: the file gives {var.name} a value; {advice}")
         if kind == "bool" and name in builder.settings:
             truths = {variable("true"): True, variable("false"): False, 1: True, 0: False}
             if value not in truths:
@@ -113,16 +125,13 @@ def _values(opened: Mapping[str, str], builder: Builder) -> dict[str, Any]:
             if not isinstance(value, Fraction) or value.denominator != 1 or abs(value) >= 2**63:
                 raise InputError(f"--set: {name} is a whole number")
             found[name] = int(value)
-        elif isinstance(value, Fraction):
+        elif isinstance(value, Fraction) and value:  # Storm cannot build with a rate of 0
             found[name] = _storm().Rational(str(value))
     return found
 
 
 def _part(name: str, value: object) -> str:
-    """Of a state's name. A JANI automaton with one location has a variable that says nothing."""
-    if isinstance(value, bool):
-        return "!" * (not value) + name
-    return "" if name.startswith("_loc") and not value else f"{name}={value}"
+    return "!" * (not value) + name if isinstance(value, bool) else f"{name}={value}"
 
 
 class StormModel:
@@ -138,8 +147,9 @@ class StormModel:
             model = storm.instantiate_constants(model, values)[0] if values else model
         declared = json.loads(source.text).get("variables", ()) if jani else ()
         self._transient = {each["name"] for each in declared if each.get("transient")}
-        if _ROUNDED.search(source.text):
-            builder.warn(None, "Storm rounds a root or a logarithm to a fraction")
+        self._transient_real = any(x.get("transient") and x["type"] == "real" for x in declared)
+        if _LARGE.search(source.text):
+            builder.warn(None, "Storm's integers overflow at 2^63; write large numbers as 1e20")
         self._formulas: dict[str, Any] = {}
         for option, text in conditions.items():
             faults = suppress(InputError) if option == "--reward" else nullcontext()
@@ -148,14 +158,23 @@ class StormModel:
         options = storm.BuilderOptions(list(self._formulas.values()))
         options.set_build_all_labels()
         options.set_build_all_reward_models("--reward" in conditions)
-        options.set_build_state_valuations()
         options.set_exploration_checks()
-        symbols = sorted(opened.keys() - values.keys())
+        symbols = sorted(n for n, kind in opened.items() if kind != _DEFINED and n not in values)
         if symbols and not model.undefined_constants_are_graph_preserving:
             needed = [name for name in symbols if opened[name] in ("int", "bool")] or symbols
             names = ", ".join(f"{name}=..." for name in needed)
             raise InputError(f"its states depend on open constants; give them with --set {names}")
         with _storm_errors(source.name):
+            asked = " ".join(str(x.get_raw_formula()) for x in self._formulas.values())
+            whole = symbols and json.loads(str(model if jani else model.to_jani([])[0]))
+            if names := ", ".join(
+                f"{n}=..." for n in (deciding(whole, symbols, asked) if whole else ())
+            ):
+                raise InputError(
+                    f"a condition depends on open constants; give them with --set {names}"
+                )
+            # With symbols, Storm has no valuations for a JANI model that has real rewards.
+            options.set_build_state_valuations(not (symbols and self._transient_real))
             number = storm.RationalFunction if symbols else storm.Rational
             self._chain = storm.build_model[number](model, options=options)
         if self._chain.nr_states > MAX_STATES:
@@ -179,17 +198,22 @@ class StormModel:
             truths = _storm().model_checking(self._chain, condition)
             return [i for i in range(self._chain.nr_states) if truths[i]]
 
+    def _names(self) -> list[str]:
+        """The condition that picks each state out, such as x=1&!b; or else its number."""
+        chain, columns = self._chain, []
+        known = chain.state_valuations.get_all_variables() if chain.has_state_valuations() else ()
+        for var in sorted(known, key=lambda var: var.name):
+            values = (
+                [] if var.name in self._transient else chain.state_valuations.get_values_states(var)
+            )
+            if values and (any(values) or not var.name.startswith("_loc")):
+                columns.append([_part(var.name, value) for value in values])
+        names = list(map("&".join, zip(*columns, strict=True)))
+        return names if len(set(names)) == chain.nr_states else [*map(str, range(chain.nr_states))]
+
     def drawing(self) -> Drawing:
-        """A state's name is the condition that picks it out, such as x=1&!b."""
         drawing, chain = Drawing(self._builder), self._chain
-        everything = sorted(chain.state_valuations.get_all_variables(), key=lambda var: var.name)
-        variables = [var for var in everything if var.name not in self._transient]
-        columns = [
-            [_part(var.name, x) for x in chain.state_valuations.get_values_states(var)]
-            for var in variables
-        ]
-        names = ["&".join(filter(None, parts)) for parts in zip(*columns, strict=True)]
-        names = names if len(set(names)) == chain.nr_states else [*map(str, range(chain.nr_states))]
+        names = self._names()
         for name in names:
             drawing.state(name, None)
         for i, source in enumerate(names):
@@ -210,7 +234,8 @@ class StormModel:
         """A reward structure, by its name; or else 1 where a condition holds."""
         chain, states = self._chain, range(self._chain.nr_states)
         known = {own or "1": structure for own, structure in chain.reward_models.items()}
-        if (structure := known.get(name.strip('"'))) is None:
+        label = name.startswith('"') and name.strip('"') in chain.labeling.get_labels()
+        if label or (structure := known.get(name.strip('"'))) is None:
             if "--reward" in self._formulas:
                 return Reward(name, dict.fromkeys(self._states("--reward"), ONE), {})
             advice = choices(name, known) if known else "the model has none"

@@ -3,12 +3,26 @@
 import builtins
 import keyword
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Literal
 
-from derive.kernel.terms import COMPARISONS, ELEMENTARY, Term, literal, subterms
+from derive.kernel.terms import (
+    COMPARISONS,
+    ELEMENTARY,
+    ONE,
+    Term,
+    join,
+    literal,
+    make,
+    number,
+    parts,
+    replace,
+    subterms,
+    transform,
+)
 from derive.report.text import digits
 
 Language = Literal["python", "c", "prism"]
@@ -37,18 +51,47 @@ class NotCode(Exception):
 
 
 def identifiers(names: Iterable[str], language: Language) -> dict[str, str]:
-    """A distinct one in ASCII for each name, as like it as can be."""
+    """A distinct one for each name, as like it as can be."""
     found: dict[str, str] = {}
     taken = set(_RESERVED[language])
     for name in names:
-        plain = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")
-        stem = plain if plain[:1].isalpha() else f"x_{plain}".rstrip("_")
-        new, number = stem + "_" * (stem in _RESERVED[language]), 1
+        plain = re.sub(r"[\W_]+", "_", name, flags=0 if language == "python" else re.A).strip("_")
+        plain = unicodedata.normalize("NFKC", plain) if plain.isidentifier() else f"x_{plain}"
+        stem = plain.rstrip("_") if plain.isidentifier() else "x"
+        macro = language == "c" and stem.startswith("M_")
+        new, count = stem + "_" * (stem in _RESERVED[language] or macro), 1
         while new in taken:
-            new = f"{stem}_{(number := number + 1)}"
+            new = f"{stem}_{(count := count + 1)}"
         taken.add(new)
         found[name] = new
     return found
+
+
+def tamed(term: Term) -> Term:
+    """With each exp(x)*cosh(y) in terms of exp(x + y), since cosh alone soon overflows."""
+
+    def visit(part: Term, _: int) -> Term | None:
+        factors = list(parts(part, "mul"))
+        growing = [x for x in factors if any(p.op in ("cosh", "sinh") for p in subterms(x))]
+        falling = [x for x in factors if x.op == "exp" and x not in growing]
+        if len(growing) != 1 or not falling or not _is_linear(growing[0]):
+            return None
+        [y, *others] = {p.args[0] for p in subterms(growing[0]) if p.op in ("cosh", "sinh")}
+        rest = make("exp", -(number(2) * y))
+        scaled = {make("cosh", y): (ONE + rest) / 2, make("sinh", y): (ONE - rest) / 2}
+        factors[factors.index(growing[0])] = replace(growing[0], scaled)
+        factors[factors.index(falling[0])] = make("exp", falling[0].args[0] + y)
+        return None if others else join("mul", factors)
+
+    return transform(term, visit)
+
+
+def _is_linear(term: Term) -> bool:
+    """Whether it is a sum of multiples of cosh and sinh."""
+    inner = [x for x in term.args if any(p.op in ("cosh", "sinh") for p in subterms(x))]
+    whole = {"add": list(term.args), "neg": list(term.args), "div": list(term.args[:1])}
+    fits = inner == whole.get(term.op) or (term.op == "mul" and len(inner) == 1)
+    return not inner if term.op in ("cosh", "sinh") else fits and all(map(_is_linear, inner))
 
 
 class Code:
@@ -59,8 +102,8 @@ class Code:
 
     def assignments(self, terms: Sequence[Term]) -> list[tuple[str, str]]:
         """Names for the long parts that occur several times. Later expressions use them."""
-        parts = dict.fromkeys(part for term in terms for part in subterms(term))
-        uses = Counter(arg for part in parts for arg in part.args if arg.kind == "n")
+        every = dict.fromkeys(part for term in terms for part in subterms(term))
+        uses = Counter(arg for part in every for arg in part.args if arg.kind == "n")
         repeated = (part for part, count in uses.items() if count > 1 and part.size >= _SHARED)
         found = []
         for i, part in enumerate(sorted(repeated, key=lambda part: part.size), 1):

@@ -9,7 +9,7 @@ from derive.kernel.errors import TooLarge
 from derive.kernel.terms import ZERO, Term, by_name, join, make, subterms
 from derive.markov.findings import Finding, Section
 from derive.markov.model import Graph, Model, Network
-from derive.report.code import Code, Language, NotCode, identifiers
+from derive.report.code import Code, Language, NotCode, identifiers, tamed
 from derive.report.documents import plain
 from derive.report.text import text
 
@@ -90,11 +90,12 @@ def _functions(language: Language, model: Model, findings: Sequence[Finding]) ->
         try:
             needs = " and " if language == "python" else " && "
             conditions = needs.join(code.expression(x, x.op == "or") for x in (*standing, *own))
-            assignments = code.assignments([found.formula] if found.formula else [])
+            formula = found.formula and tamed(found.formula)
+            assignments = code.assignments([formula] if formula else [])
             infinity = "math.inf" if language == "python" else "INFINITY"
-            body = code.expression(found.formula) if found.formula else infinity
+            body = code.expression(formula) if formula else infinity
         except NotCode as lack:
-            omitted.append((found.key, f"it holds {lack}"))
+            omitted.append((found.key, f"its formula holds {lack}, which has no value"))
             continue
         parameters = [names[var.name] for var in (*timed, *symbols)]
         functions.append(
@@ -104,8 +105,11 @@ def _functions(language: Language, model: Model, findings: Sequence[Finding]) ->
     if not functions:
         key, reason = omitted[0] if omitted else ("", "there is no result")
         raise InputError(
-            f"--export {language}: no function can be written: {key} {reason}", model.name
+            f"--export {language}: no function can be written: {key}: {reason}", model.name
         )
     roots = any(part.op == "rootsum" for term in terms for part in subterms(term))
     template = f"export/results.{'py' if language == 'python' else 'c'}.j2"
-    return plain(template, model=model, functions=functions, omitted=omitted, roots=roots)
+    renamed = {var.name: names[var.name] for var in symbols if names[var.name] != var.name}
+    return plain(
+        template, renamed=renamed, model=model, functions=functions, omitted=omitted, roots=roots
+    )

@@ -83,6 +83,20 @@ def test_a_condition_serves_as_a_reward_and_as_a_start(unit):
     assert [answer.expr for answer in solution.results.values()] == [0, sympy.Rational(3, 13)]
 
 
+def test_a_rate_of_zero(unit):
+    solution = library.solve(unit, "mttf", values={"on": 1, "a": 0}, failed="!up")
+    assert solution.results["mttf"].expr == sympy.oo
+
+
+def test_min_in_a_rate_with_open_constants(tmp_path):
+    (tmp_path / "q.sm").write_text(
+        "stochastic const double a; const double b; module q k : [0..3];"
+        "[] k < 3 -> a : (k'=k+1); [] k > 0 -> min(k, max(1, 2))*b : (k'=k-1); endmodule"
+    )
+    limits = library.solve(tmp_path / "q.sm", "steady").results
+    assert sympy.cancel(limits["steady[k=3]"].expr / limits["steady[k=2]"].expr) == A / (2 * B)
+
+
 def test_jani(tmp_path):
     def edge(value, rate):
         change = {"location": "l", "assignments": [{"ref": "x", "value": 1 - value}]}
@@ -126,6 +140,16 @@ ON = {"values": ("on=true",)}
         ("m.jani", "[1]", {}, "no JANI model", None),
         ("m.sm", UNIT.replace("-> b :", "-> b"), ON, "Storm says", 8),
         ("m.sm", UNIT, {}, "--set on=", None),
+        ("m.sm", UNIT, ON | {"failed": "(up ? 0 : 1) > a"}, "--set a=", None),
+        ("m.sm", UNIT.replace("!up : 7", "a > 1 : 7"), ON | {"reward": "cost"}, "--set a=", None),
+        (
+            "m.sm",
+            UNIT.replace("0.1*3", "2*a").replace("-> 5", "-> (b > 1 ? 5 : 6)"),
+            ON,
+            "--set a=",
+            None,
+        ),
+        ("m.sm", UNIT, {"values": ("on=1,a=b/10",)}, "the file gives b a value", None),
         ("m.sm", UNIT, {"values": ("on=2",)}, "true or false", None),
         ("m.sm", UNIT, {"values": ("on=1,aa=2",)}, "did you mean a", None),
         ("m.sm", UNIT, {"values": ("on=1,a=-2",)}, "negative", None),

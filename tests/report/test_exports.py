@@ -71,6 +71,15 @@ def test_python_and_c_give_the_librarys_values(name, tmp_path, needs):
     assert (list(map(float, printed)), refused) == (pytest.approx(expected, rel=1e-10), "nan")
 
 
+def test_a_long_mission_does_not_overflow(tmp_path):
+    path = exported(tmp_path, "raid5", "python", "--set", "n=5", "--find", "reliability")[".py"]
+    solution = library.solve(
+        "raid5", "reliability", values={"n": 5, "lambda": 1e-5, "mu": 0.5}, at=8760
+    )
+    found = runpy.run_path(path)["reliability"](8760, 1e-5, 0.5)
+    assert found == pytest.approx(float(solution.results["reliability"].value), rel=1e-11)
+
+
 def test_awkward_names_stay_text(tmp_path, needs):
     needs("cc", "dot", "stormpy")
     files = exported(tmp_path, ODD, "python,c,dot,prism", "--find", "mttf,steady")

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 
 from derive.names import GREEK
+from derive.read.manuscript.cues import UNIT
 from derive.read.manuscript.tokens import (
     BROKEN,
     ENVIRONMENT,
@@ -78,7 +79,7 @@ LETTERS |= {f"var{name}" for name in ("epsilon", "phi", "theta", "rho", "sigma",
 _THIN = ("\\,", "\\;", "\\:", "\\ ", "~", "\\>", "\\thinspace", "\\space")
 _SIZES = re.compile(r"\\(left|right|middle|mleft|mright|[bB]igg?[lrm]?)")
 _IDLE = re.compile(
-    r"\\(!|(display|text|script)style|(no)?limits|nonumber|notag|(allow|display|no)break|relax"
+    r"\\(!|(display|text|script)style|(no)?limits|nonumber|notag|(allow|no)break|relax"
     r"|qed(here)?|xspace|(math)?strut|rm|it(shape)?|upshape|normalfont|small|[lL]arge|protect|hline)"
 )
 _IDLE_WITH_ARGUMENT = re.compile(r"\\(label|tag|[vh]?phantom|color|vspace|eqno|noalign)")
@@ -88,6 +89,7 @@ _SEE_THROUGH = re.compile(
 )
 _WORDS = re.compile(r"\\(text(rm|it|bf|sf|up|normal|tt|sc)?|[mh]box|emph|(short)?intertext)")
 _UPRIGHT = re.compile(r"\\(math(rm|it|sf|tt|normal)|operatorname)")
+_RUSSIAN = re.compile("[а-яё]")
 _WITH_COLUMNS = ("array", "alignat", "alignedat", "IEEEeqnarray", "subarray", "empheq")
 _RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻ⁿ", "₀₁₂₃₄₅₆₇₈₉"
 
@@ -126,6 +128,8 @@ def _next(stream: Stream, last: Token | None, depth: int) -> Iterator[Token]:
         length = re.match(r"\[-?[\d.]+(pt|mm|cm|em|ex|in)\]", "".join(map(stream.peek, range(10))))
         stream.optional() if length else None
         yield token.but(ROW)
+    elif last and last.text.isdigit() and (unit := _unit(token, stream)):
+        yield unit
     elif text[0] == "\\" and len(text) > 1:
         yield from _command(token.but(text), stream, depth)
     elif text in ":<>" and stream.peek() == "=":
@@ -142,6 +146,24 @@ def _next(stream: Stream, last: Token | None, depth: int) -> Iterator[Token]:
         yield token.but(GROUP, inner=cleaned(plain, depth=depth))
     else:
         yield token._replace(text=text)
+
+
+def _unit(token: Token, stream: Stream) -> Token | None:
+    """A unit after a number, such as \\mathrm{h}^{-1} or a bare Russian word, as a text."""
+    if _WORDS.fullmatch(token.text) or token.text == "\\mathrm":
+        ahead = "".join(map(stream.peek, range(12)))
+        if not (ahead[:1] == "{" and UNIT.fullmatch(ahead[1:].partition("}")[0])):
+            return None
+        words = spelt(stream.argument())
+    elif _RUSSIAN.fullmatch(token.text) and stream.peek() != "_":
+        words = token.text
+        while _RUSSIAN.fullmatch(stream.peek()):
+            words += stream.take().text
+    else:
+        return None
+    if stream.accept("^"):
+        stream.argument()
+    return token.but(TEXT, f" {words}")
 
 
 def _environment(stream: Stream) -> list[Token]:
@@ -194,6 +216,8 @@ def _command(token: Token, stream: Stream, depth: int) -> Iterator[Token]:
         above, sign = spelt(stream.argument()), spelt(stream.argument()).strip()
         defines = re.search("def|Delta|triangle|опр", above)
         yield token.but((DEFINES if defines else REASONED) if sign == "=" else text)
+    elif text == "\\displaybreak":
+        stream.optional()
     elif text == "\\not" and stream.accept("="):
         yield token.but("!=")
     elif _WORDS.fullmatch(text) or _UPRIGHT.fullmatch(text):

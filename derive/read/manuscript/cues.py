@@ -20,14 +20,15 @@ REASON = _words(
 )
 RESTRICTED = _words(
     r"even\b odd\b negative small\b large\b (first|second|third|leading)(_|-)order meets?\b",
-    "break-even (не)?ч[её]тн отрицательн мал(ых|ом|ой) больш(их|ом)",
+    "break-even (не)?ч[её]тн отрицательн мал(ых|ом|ой|о)\\b больш(их|ом)",
+    "halv doubl(ed|es|ing) вдвое увелич уменьш",
 )
 SUPPOSED = _words(r"suppos assum let\b пусть предполож")
 GENERAL = _words("in_general for_(all|every|any) в_общем для_(всех|люб)")
 ALL_REALS = _words("(all|any|every)_real (всех|любых|любого)_(веществ|действит)")
 UNIT = re.compile(
     r"[\s~\\]*(%|(ms|s|sec|seconds?|min|minutes?|h|hours?|days?|weeks?|months?|years?|[kcm]m?"
-    r"|percent|мс|с|сек|мин|минут\w*|ч|час\w*|сут\w*|дн\w*|год\w*|лет|[кс]?м)\b)"
+    r"|per|percent|в|мс|с|сек|мин|минут\w*|ч|час\w*|сут\w*|дн\w*|год\w*|лет|[кс]?м)\b)"
 )
 ALIKE = _words(
     "equal same identical alike symmetr coincid match interchang homogen common",
@@ -38,7 +39,8 @@ SPECIAL_CASE = _words(
 )
 NOT_MEANT = _words(
     r"contradict absurd mod(ulo|ular)?\b field binary boolean base_\d wrong incorrect fallac",
-    "mistake противореч модул двоичн булев неверн ошибочн",
+    r"mistake false\b fails\b would\b rounded_(up|down) не_выполн округл\w*_в",
+    "противореч модул двоичн булев неверн ошибочн",
 )
 APPROXIMATION = _words(r"approximat(ion|e\b) poisson stirling taylor order приближени асимптот")
 MATRIX = re.compile(r"(?i)\b(matri(x|ces)|vectors?|operator|матриц\w*|вектор\w*)\s*$")

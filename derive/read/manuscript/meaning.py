@@ -163,7 +163,7 @@ class Meaning:
                     factor, items = self._factor(items)
                     below.append(factor)
                 factors = [_built("div", _product(factors), _product(below))]
-            elif not sign and _is_mixed(factors, factor) and self._names.choose("mixed"):
+            elif not sign and _is_mixed(factors, factor) and not self._names.choose("mixed"):
                 factors[-1] = _built("add", factors[-1], factor)
             else:
                 factors.append(factor)
@@ -266,7 +266,7 @@ class Meaning:
             called = last.op == "name" and self._names.is_call(last, after)
             if called != self._names.choose("long argument"):
                 count = min(count + 1 + (after.op == "/"), len(rest))
-        elif count > 1 and self._names.choose("short argument"):
+        elif count > 1 and _stands_apart(*rest[:2]) and self._names.choose("short argument"):
             count = 1
         return self._applied(head, self._factors(rest[:count])), rest[count:]
 
@@ -321,5 +321,12 @@ def _is_juxtaposed(items: Sequence[Node]) -> bool:
 
 def _is_mixed(factors: Sequence[Placed], new: Placed) -> bool:
     """Whether it may be a number such as two and a half."""
-    plain = new[0].op == "div" and all(arg.op == "number" for arg in new[0].args)
-    return plain and bool(factors) and factors[-1][0].op == "number"
+    if not (factors and new[0].op == "div"):
+        return False
+    whole, top, bottom = (literal(x) or Fraction(0) for x in (factors[-1][0], *new[0].args))
+    return whole > 0 and 0 < top < bottom and {x.denominator for x in (whole, top, bottom)} == {1}
+
+
+def _stands_apart(first: Node, second: Node) -> bool:
+    """Whether a factor may be outside the function before it, as in \\ln 2 \\, t."""
+    return second.start - first.end > 1 or second.op == "frac" or core(second).text == "e"

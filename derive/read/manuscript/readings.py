@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import combinations
 
 from derive.kernel.errors import TooLarge
-from derive.kernel.terms import Term, eq, make, parts
+from derive.kernel.terms import ONE, ZERO, Term, eq, make, parts
 from derive.prover.claims import Link, Place
 from derive.prover.steps import Case, Hints, Printed, Reading, Step
 from derive.read.manuscript import cues
@@ -26,7 +26,7 @@ _MAX_CHOICES = 4  # of the questions with two answers, whose combinations are tr
 _MAX_RELATIONS = 8
 _OTHERWISE = {  # how each less likely reading is reported
     "slash": "a/bc means (a/b)c",
-    "mixed": "a number before a fraction is added to it",
+    "mixed": "the number before the fraction multiplies it",
     "thousands": "the comma parts thousands",
     "prod": "the product sign ends with the last factor that has its index",
     "diff": "the derivative is of the next factor alone",
@@ -161,8 +161,12 @@ class StepReader:
             with suppress(Unreadable, TooLarge):
                 meaning = Meaning(Names(setting, self._symbols, True))
                 values = self._symbols.plain([meaning.term(found.sides[i]) for i in (0, -1)])
-                near, stale = there.sentence == here.sentence, self._staleness(found)
-                yield Case(key, values[0], values[1], near, stale)
+                telling = not values[0].free and values[0] not in (ZERO, ONE)
+                near = there.sentence == here.sentence or (
+                    telling and there.paragraph == here.paragraph
+                )
+                unit = bool(found.chain.words.strip() or cues.UNIT.match(there.after))
+                yield Case(key, values[0], values[1], near, self._staleness(found), unit)
                 pending += sorted(new := {var.name for var in values[0].free} - seen)
                 seen |= new
 
@@ -189,6 +193,12 @@ class StepReader:
                 if (count := count + 1) == _MAX_RELATIONS:
                     return
 
+    def _repeats(self) -> bool:
+        """Whether its row writes the left side of the row before again, in place of a chain."""
+        old, chain = self._item.restates, self._passage.chain
+        system = any(token.label in ("cases", "array") for token in chain.formula.tokens)
+        return bool(old and old.chain is chain.above and old.name.text not in "xyz" and not system)
+
     def _hints(self) -> Hints:
         passage, item, sign = self._passage, self._item, self._sign.text
         chain, formula = passage.chain, passage.chain.formula
@@ -202,23 +212,22 @@ class StepReader:
             skip = "it holds by a definition or a reason that is stated beside it"
         elif cues.RESTRICTED.search(f"{formula.lead[-60:]} {chain.words} {after[:20]}"):
             skip = "the prose restricts it"
-        elif cues.NOT_MEANT.search(prose):
+        elif cues.NOT_MEANT.search(f"{prose} {after}"):
             skip = "it may not be meant to hold"
-        elif item.restates:
+        elif item.restates and not self._repeats():
             line = item.restates.chain.tokens[0].line
             skip = f"it defines {item.restates.name.key} anew, unlike line {line}"
         return Hints(
             claimed=item.marked,
-            chained=_is_chained(passage) or bool(cues.IDENTITY.search(prose)),
+            chained=_is_chained(passage) or self._repeats() or bool(cues.IDENTITY.search(prose)),
             approximate=sign == "\\approx",
             differential=_is_differential(self._left, self._right),
-            names_it=bool(head_of(self._right)),
+            names_it=bool(head_of(self._right) or item.restates),
             has_unit=bool(chain.words.strip() or cues.UNIT.match(formula.after)),
             all_reals=bool(cues.ALL_REALS.search(f"{prose} {after}")),
             equation=bool(cues.EQUATION.search(prose)) or "Rightarrow" in chain.words,
             reasoned=bool(cues.REASON.search(f"{prose} {after}")),
             alike=bool(cues.ALIKE.search(f"{formula.before[-300:]} {prose} {after}")),
-            not_meant=bool(cues.NOT_MEANT.search(f"{prose} {after}")),
             roughly=bool(cues.APPROXIMATION.search(prose)),
             skip=skip,
         )
