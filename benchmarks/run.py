@@ -132,7 +132,7 @@ def kernel_share(command, folder):
 
 def show(name, who, found, length=None, share="", remark=""):
     figures = f"{found.seconds:8.3f} s{found.megabytes:6.0f} MB{length or '':>9}{share:>7}"
-    print(f"{name:44}{who:8}{found.fault or figures}  {remark}".rstrip(), flush=True)
+    print(f"{name:45}{who:8}{found.fault or figures}  {remark}".rstrip(), flush=True)
 
 
 def compare(name, job, size, peers, folder, rounds):
@@ -165,7 +165,7 @@ def main():
     parser.add_argument("--quick", dest="tenfold", action="store_false", help="no tenfold sizes")
     options = parser.parse_args()
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
-    print(f"{'job':44}{'':8}{'time':>10}{'memory':>9}{'length':>9}{'kernel':>7}")
+    print(f"{'job':45}{'':8}{'time':>10}{'memory':>9}{'length':>9}{'kernel':>7}")
     with tempfile.TemporaryDirectory() as folder:
         for name, (job, usual, large, peers) in SOLVING.items():
             if options.word in name and (job != "cluster" or INSTALLED["storm"]):

@@ -46,9 +46,8 @@ def _wanted(model: Model) -> list[str]:
     if not model.can_fail:
         return [*first, "transient", "steady"]
     if isinstance(graph, Graph):
-        repaired = any(
-            move[1] not in graph.failed for move in graph.moves if move[0] in graph.failed
-        )
+        leaving = (move for move in reversed(graph.moves) if move[0] in graph.failed)
+        repaired = any(move[1] not in graph.failed for move in leaving)
     else:
         repaired = any(j == g.start for _, g in model.graphs for _, j, _ in g.arrows)
     found = first + ["transient", "steady"] * (

@@ -14,6 +14,7 @@ from derive.kernel.terms import Term
 from derive.prover.polynomials import readable
 
 _PRIME = 10**18 - 123
+Cells = dict[int, list[int]]  # of each row: a column and its value, by turns
 
 
 def by_outflow(whole: Chain, kept_apart: Mapping[int, Hashable]) -> Lumping | None:
@@ -25,29 +26,25 @@ def by_inflow(whole: Chain) -> Lumping | None:
     return _merged(whole, _refined(_numbers(whole, False), {whole.start: "start"}), True)
 
 
-def _numbers(whole: Chain, transposed: bool) -> dict[int, dict[int, int]]:
+def _numbers(whole: Chain, transposed: bool) -> Cells:
     """The generator at a random point, modulo a prime. The kernel would catch a coincidence."""
     rng = random.Random(0)
     point = [fmpq(rng.getrandbits(60) + 1) for _ in range(whole.form.ring.nvars())]
     values: dict[int, int] = {}  # by the identity of a rate, which many arrows share
-    rows: dict[int, dict[int, int]] = {state: {} for state in whole.rows}
+    rows: Cells = {state: [] for state in whole.rows}
     for state, row in whole.rows.items():
-        keys = list(map(id, row.values()))
-        for rate in row.values() if not all(map(values.__contains__, keys)) else ():
-            if id(rate) not in values:
+        outflow = 0
+        for other, rate in row.items():
+            if (value := values.get(id(rate))) is None:
                 x = rate.top(*point) / rate.bottom(*point)
-                values[id(rate)] = int(x.p) * pow(int(x.q), -1, _PRIME) % _PRIME
-        numbers = list(map(values.__getitem__, keys))
-        if transposed:
-            for other, value in zip(row, numbers, strict=True):
-                rows[other][state] = value
-        else:
-            rows[state].update(zip(row, numbers, strict=True))
-        rows[state][state] = -sum(numbers)
+                value = values[id(rate)] = int(x.p) * pow(int(x.q), -1, _PRIME) % _PRIME
+            rows[other if transposed else state] += state if transposed else other, value
+            outflow += value
+        rows[state] += state, -outflow
     return rows
 
 
-def _refined(rows: graph.Rows, labels: Mapping[int, Hashable]) -> list[list[int]]:
+def _refined(rows: Cells, labels: Mapping[int, Hashable]) -> list[list[int]]:
     """Split blocks until the states of each have one total from the rows of any block.
 
     The largest piece of a block that has had its turn needs none, so a state has few turns.
@@ -61,7 +58,8 @@ def _refined(rows: graph.Rows, labels: Mapping[int, Hashable]) -> list[list[int]
     while waiting and len(blocks) < len(rows):
         totals: defaultdict[int, int] = defaultdict(int)
         for state in blocks[waiting.popitem()[0]]:
-            for other, rate in rows[state].items():
+            cells = iter(rows[state])
+            for other, rate in zip(cells, cells, strict=True):
                 totals[other] += rate
         touched: dict[int, dict[object, set[int]]] = {}
         for state, total in totals.items():
