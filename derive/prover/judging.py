@@ -30,6 +30,11 @@ class Trial:
         return self.link.formula
 
     @property
+    def values(self) -> list[Term]:
+        """What was put in, as conditions for a verdict."""
+        return [eq(variable(case.name), case.value) for case in self.cases]
+
+    @property
     def claim(self) -> Claim:
         stated = tuple(x for x in self.reading.conditions if x.free <= self.formula.free)
         return Claim("", (self.link,), self.reading.assumptions, stated, line=self.link.line)
@@ -132,10 +137,9 @@ class Judge:
                 notes.append("the decimal is cut, and not rounded")
         if not verdict:
             return None
-        values = (eq(variable(case.name), case.value) for case in trial.cases)
         shown = [_named(condition, trial.reading) for condition in verdict.conditions]
         return replace(
-            verdict, conditions=tuple(dict.fromkeys([*values, *shown, *map(variable, notes)]))
+            verdict, conditions=tuple(dict.fromkeys([*trial.values, *shown, *map(variable, notes)]))
         )
 
     def _excuse(self, step: Step, main: Trial, looks: dict[Term, Look]) -> Verdict | None:

@@ -24,9 +24,12 @@ _POINTS = 6
 @dataclass(frozen=True)
 class Look:
     true: int
-    false: int
     gaps: tuple[float, ...]  # the right side minus the left, where it is false
     lucky: int  # how many true points may be chance
+
+    @property
+    def false(self) -> int:
+        return len(self.gaps)
 
     @property
     def holds(self) -> bool:
@@ -76,7 +79,7 @@ class Screen:
     def look(self, formula: Term, conditions: Sequence[Term] = ()) -> Look:
         limits = [part for part in subterms(formula) if part.op == "limit"]
         if any(map(self._examples.has_unknowns, limits)):  # each would cost a search, to no end
-            return Look(0, 0, (), 0)
+            return Look(0, (), 0)
         plain = [x for x in conditions if x.kind == "c" and not self._examples.has_unknowns(x)]
         return self.at(
             formula, list(islice(ordinary(formula.free, plain), _POINTS if formula.free else 1))
@@ -98,7 +101,7 @@ class Screen:
             elif left != 0 or ZERO in formula.args:  # 0 = 0 past the end of a range says nothing
                 true += 1
         lucky = int(any(map(is_integer, formula.free)))
-        return Look(true, len(gaps), tuple(gaps), lucky)
+        return Look(true, tuple(gaps), lucky)
 
     def given(self, formula: Term, relations: Sequence[Term]) -> Look:
         """At points that are moved so as to meet some equations, each by a variable of its own."""

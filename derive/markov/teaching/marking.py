@@ -20,7 +20,6 @@ from derive.kernel.terms import (
     Function,
     Term,
     diff,
-    eq,
     join,
     make,
     number,
@@ -105,9 +104,8 @@ class Marker:
             needs = [x for x in needs if not self._checker.implies(claim, x)]
             verdicts.append(self._rounded(replace(trial.claim, conditions=tuple(needs)), printed))
             if verdicts[-1].status == "proved":
-                values = (eq(variable(case.name), case.value) for case in trial.cases)
                 return claim, replace(
-                    verdicts[-1], conditions=(*values, *needs, *verdicts[-1].conditions)
+                    verdicts[-1], conditions=(*trial.values, *needs, *verdicts[-1].conditions)
                 )
         resting = ZERO in formula.args and any(side.op == "diff" for side in formula.args)
         unvalued = any(printed) and trials[1].formula.free
