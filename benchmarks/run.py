@@ -58,7 +58,7 @@ class Run:
 
 def manuscript(pages):
     """About nine links and 300 words to a page."""
-    notes = (HERE.parent / "tests" / "read" / "manuscript" / "notes.tex").read_text("utf-8")
+    notes = (HERE.parent / "tests" / "manuscripts" / "notes.tex").read_text("utf-8")
     sections = notes.split("\\section")[1:]
     prose = "The units work and fail in turn, as before. " * 9
     return "".join(f"\\section{sections[i % len(sections)]}{prose}\n\n" for i in range(4 * pages))

@@ -4,10 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from derive.api import Model, check, paper, solve
     from derive.errors import InputError
-    from derive.report.answers import Answer, Solution
-    from derive.report.results import Report, Result
-    from derive.run.api import Model, check, paper, solve
+    from derive.render.claim_results import Report, Result
+    from derive.render.solve_results import Answer, Solution
 
 __all__ = [
     "Answer",
@@ -22,15 +22,15 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Answer": "report.answers",
-    "Solution": "report.answers",
-    "solve": "run.api",
-    "Model": "run.api",
+    "Answer": "render.solve_results",
+    "Solution": "render.solve_results",
+    "solve": "api",
+    "Model": "api",
     "InputError": "errors",
-    "Report": "report.results",
-    "Result": "report.results",
-    "check": "run.api",
-    "paper": "run.api",
+    "Report": "render.claim_results",
+    "Result": "render.claim_results",
+    "check": "api",
+    "paper": "api",
 }
 
 

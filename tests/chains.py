@@ -6,16 +6,16 @@ from fractions import Fraction
 
 import mpmath
 
-from derive.read.given import Given
-from derive.read.problem import read_problem
-from derive.read.text import Source
-from derive.run.models import questions as asking
+from derive.language.source import Source
+from derive.models.inputs import ModelInput
+from derive.models.reading import read_problem
+from derive.workers.model_job import questions as asking
 
 DIGITS = 60
 
 
 def read(text, name="m.model", **given):
-    return read_problem(Given(model=Source(name, text), **given), {})
+    return read_problem(ModelInput(model=Source(name, text), **given), {})
 
 
 def solve(text, *questions, name="m.model", **given):

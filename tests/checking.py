@@ -1,10 +1,11 @@
-"""Reading and checking a proof in this process, which is quicker than starting a worker."""
+"""Reading and checking a proof or a manuscript in this process, without starting a worker."""
 
-from derive.prover.checker import Checker
-from derive.prover.proving import Prover
-from derive.read.proof import Context, read_proof
-from derive.read.text import Source
-from derive.report.results import result_of
+from derive.language.proof_file import Context, read_proof
+from derive.language.source import Source
+from derive.manuscripts.job import ManuscriptJob
+from derive.prover.prover import Prover
+from derive.render.claim_results import result_of
+from derive.verdicts.claims import Checker
 
 
 def theory(text):
@@ -22,3 +23,15 @@ def results(text):
     checker = Checker(read.claims)
     pairs = ((claim, checker.verdict(name)) for name, claim in read.claims.items())
     return [result_of(claim, verdict, "a.proof", read.text) for claim, verdict in pairs]
+
+
+def judged(text, name="a.tex", context=None, about=None):
+    extra = context and Source("c.proof", context)
+    job = ManuscriptJob(Source(name, text), extra, about, "en")
+    steps = (step for step, _ in job.outline())
+    return [step if step.verdict == "skipped" else job.check(step.name, {})[0] for step in steps]
+
+
+def marks(text, name="a.tex", **more):
+    """One letter for each link: proved, refuted, undecided or skipped."""
+    return "".join(result.verdict[0] for result in judged(text, name, **more))

@@ -45,7 +45,7 @@ def needs():
 def typeset(needs):
     """Compiles a document, and fails if anything stands past the margin or is not set."""
     needs("pdflatex")
-    from derive.report.pdf import compiled
+    from derive.render.documents.pdf import compiled
 
     def run(document):
         pdf, log = compiled(document)

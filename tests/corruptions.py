@@ -12,14 +12,14 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from manuscripts import judged
+from checking import judged
 
-from derive.prover.proving import Prover
-from derive.read.manuscript.manuscript import Manuscript
-from derive.read.proof import Context
-from derive.read.text import Source
+from derive.language.proof_file import Context
+from derive.language.source import Source
+from derive.manuscripts.reading.manuscript import Manuscript
+from derive.prover.prover import Prover
 
-NOTES = Path(__file__).parent / "read" / "manuscript" / "notes.tex"
+NOTES = Path(__file__).parent / "manuscripts" / "notes.tex"
 SECTIONS = re.split(r"(?=\\section)", NOTES.read_text("utf-8"))[1:]
 _SYMBOL = re.compile(r"(?P<letter>\\(?:lambda|mu|rho)|[abknrst])|\\[a-zA-Z]+|(?P<other>[-+0-9])")
 

@@ -22,10 +22,10 @@ from checking import theory
 from derive.errors import InputError
 from derive.kernel.definitions import functions_in
 from derive.kernel.terms import is_integer
-from derive.prover.checker import Checker
-from derive.prover.claims import Link, Remark
-from derive.read.statements import split
-from derive.read.text import Source
+from derive.language.source import Source
+from derive.language.statements import split
+from derive.language.theory import Remark, Step
+from derive.verdicts.claims import Checker
 
 _SITE = re.compile(
     r"#.*|\b(?:by|using)\b.*|(?P<sign>[-+])|\b(?P<number>\d+)\b|\b(?P<index>[nkjimds])\b"
@@ -69,7 +69,7 @@ def outcome(mutant):
     checker = Checker(claims)
     if mutant.claim:
         claim = claims[mutant.claim]
-        bare = replace(claim, line=None, links=tuple(Link(link.formula) for link in claim.links))
+        bare = replace(claim, line=None, steps=tuple(Step(step.formula) for step in claim.steps))
         checked = [(claim, checker.check(bare).status)]
     else:
         checked = [(c, checker.verdict(c.name).status) for c in _dependants(mutant, claims)]
@@ -83,7 +83,7 @@ def _dependants(mutant, claims):
     before = mutant.text[: mutant.offset]
     keyword, name = re.findall(r"(?m)^(define|assume) +(\w*)", before)[-1]
     for claim in claims.values():
-        terms = [link.formula for link in claim.links] + Checker({}).hypotheses(claim)
+        terms = [step.formula for step in claim.steps] + Checker({}).hypotheses(claim)
         uses = keyword == "assume" or name in {f.name for f in functions_in(*terms)}
         if uses and not claim.erratum and claim.line > before.count("\n"):
             yield claim
@@ -91,9 +91,9 @@ def _dependants(mutant, claims):
 
 def _is_true(claim):
     """Whether every link holds at the small points that meet the claim's hypotheses."""
-    links, hypotheses = [link.formula for link in claim.links], Checker({}).hypotheses(claim)
+    steps, hypotheses = [step.formula for step in claim.steps], Checker({}).hypotheses(claim)
     hints = {k: v for k, v in claim.example.items() if k.op == "call"}
-    free = frozenset().union(*(term.free for term in (*links, *hypotheses, *hints.values())))
+    free = frozenset().union(*(term.free for term in (*steps, *hypotheses, *hints.values())))
     integers = sorted(filter(is_integer, free), key=lambda v: v.name)
     reals = sorted(free - set(integers), key=lambda v: v.name)
     values = range(-1, 9) if len(integers) < 2 else range(4)
@@ -102,7 +102,7 @@ def _is_true(claim):
     for whole in itertools.product(values, repeat=min(len(integers), 5)):
         point = {v: Fraction(2 + i, 7) for i, v in enumerate(reals)}
         point |= dict(zip(integers, map(Fraction, itertools.cycle(whole)), strict=False))
-        point |= {f: lambda *args: sum(args) + 1 for f in functions_in(*links, *hypotheses)}
+        point |= {f: lambda *args: sum(args) + 1 for f in functions_in(*steps, *hypotheses)}
         point |= {call.label: _function(call, body, point) for call, body in hints.items()}
         try:
             if not all(independent.holds(h, point) for h in plain):
@@ -114,7 +114,7 @@ def _is_true(claim):
                 if not general[key]:
                     break
             else:
-                if not all(independent.holds(link, point) for link in links):
+                if not all(independent.holds(step, point) for step in steps):
                     return False
         except independent.Unknown:
             continue

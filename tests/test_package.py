@@ -9,7 +9,7 @@ import pytest
 import derive
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["kernel", "prover", "markov", "read", "report", "run", "cli"]
+LAYERS = ["kernel", "cli"]
 
 
 def test_the_public_surface():

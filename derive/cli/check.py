@@ -9,15 +9,17 @@ from typing import TYPE_CHECKING
 from derive.cli import terminal
 from derive.errors import InputError
 from derive.files import require_writable, write_all
+from derive.language.source import Source
+from derive.models.inputs import ModelInput
 from derive.names import is_manuscript
-from derive.read.text import Source
-from derive.report import ci
-from derive.report.results import Result, tallied
-from derive.report.style import Style
-from derive.run.checking import Clock, ProofFile
+from derive.render import ci
+from derive.render.claim_results import Result, tallied
+from derive.render.documents.style import Style
+from derive.workers.checking import CheckedFile
+from derive.workers.clock import Clock
 
 if TYPE_CHECKING:
-    from derive.read.given import Given
+    pass
 
 _NOTHING = (
     "found nothing to check: it has no formula with a relation between $ signs or in a display",
@@ -38,7 +40,7 @@ def run(options: Namespace) -> int:
     with terminal.progress() as progress:
         for name, style in styles.items():
             try:
-                with ProofFile(
+                with CheckedFile(
                     Source.load(name), extra=extra, about=about, lang=style.lang
                 ) as file:
                     results += (own := file.results(clock, progress))
@@ -72,7 +74,7 @@ def _style(options: Namespace, name: str) -> Style:
     return replace(style, format="html") if is_manuscript(name) else style
 
 
-def _model(options: Namespace) -> "Given | None":
+def _model(options: Namespace) -> "ModelInput | None":
     if options.model is None:
         if options.set or options.assume or options.start or options.failed:
             raise InputError("--set, --assume, --start and --failed need a --model")

@@ -8,10 +8,10 @@ from pathlib import Path
 from derive.cli import terminal
 from derive.cli.solve import given_by
 from derive.errors import InputError
-from derive.report.answers import fields
-from derive.run.checking import Clock
-from derive.run.exercises import make_exercise
-from derive.run.worker import Stopped
+from derive.render.solve_results import fields
+from derive.teaching.exercise import make_exercise
+from derive.workers.clock import Clock
+from derive.workers.process import Stopped
 
 
 def run(options: Namespace) -> int:

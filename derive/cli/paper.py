@@ -5,8 +5,8 @@ from pathlib import Path
 
 from derive.cli import terminal
 from derive.errors import InputError
-from derive.run.checking import Clock
-from derive.run.papers import Outcome, derive_papers, merged
+from derive.papers.run import Outcome, derive_papers, merged
+from derive.workers.clock import Clock
 
 
 def run(options: Namespace) -> int:

@@ -8,28 +8,29 @@ from typing import Any
 import pytest
 
 from derive.errors import InputError
-from derive.read.text import Source
-from derive.report.results import Result
-from derive.run.checking import PER_CLAIM, Clock, ProofFile
+from derive.language.source import Source
+from derive.render.claim_results import Result
+from derive.workers.checking import CheckedFile
+from derive.workers.clock import PER_CLAIM, Clock
 
 
 class ProofModule(pytest.File):
     """Its worker lives only while its claims are collected, and again while they run."""
 
-    proofs: ProofFile
+    proofs: CheckedFile
 
     def collect(self) -> Iterator["ClaimItem"]:
         name = os.path.relpath(self.path, self.config.invocation_params.dir)
         try:
             self._source = Source(name, Source.load(str(self.path)).text)
-            with ProofFile(self._source, parallel=False) as proofs:
+            with CheckedFile(self._source, parallel=False) as proofs:
                 claims = proofs.outline(Clock(None))
         except InputError as error:
             raise self.CollectError(str(error)) from None
         return (ClaimItem.from_parent(self, name=claim.name, claim=claim) for claim in claims)
 
     def setup(self) -> None:
-        self.proofs = ProofFile(self._source, parallel=False)
+        self.proofs = CheckedFile(self._source, parallel=False)
         self.addfinalizer(self.proofs.__exit__)
         self.proofs.outline(Clock(None))
 

@@ -8,17 +8,17 @@ from pathlib import Path
 
 from derive.cli import terminal
 from derive.errors import InputError
+from derive.models.inputs import ModelInput
 from derive.names import is_for_storm
-from derive.read.given import Given
-from derive.report.answers import as_json, as_table
-from derive.report.listing import listing
-from derive.run.checking import Clock
-from derive.run.solving import gallery, solve_model, source_of
+from derive.render.solve_listing import listing
+from derive.render.solve_results import as_json, as_table
+from derive.workers.clock import Clock
+from derive.workers.solving import gallery, solve_model, source_of
 
 
-def given_by(options: Namespace) -> Given:
+def given_by(options: Namespace) -> ModelInput:
     """The model of any command that takes one."""
-    return Given(
+    return ModelInput(
         model=source_of(options.model),
         values=tuple(options.set or ()),
         assume=tuple(options.assume or ()),

@@ -8,10 +8,10 @@ from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from derive.report.ci import annotation
-from derive.report.results import Result, as_json
-from derive.report.style import Style
-from derive.run.checking import Progress
+from derive.render.ci import annotation
+from derive.render.claim_results import Result, as_json
+from derive.render.documents.style import Style
+from derive.workers.clock import Progress
 
 _QUIET = 3.0  # seconds between lines of progress, when standard error is not a terminal
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from derive.kernel.domain import conditions
 from derive.kernel.errors import require
-from derive.kernel.normal import NormalForm, Oracle
+from derive.kernel.normal_form import NormalForm, Oracle
 from derive.kernel.terms import Term, make
 from derive.kernel.theorem import Theorem, _theorem
 

@@ -323,3 +323,7 @@ def _determinant(order: int, cells: Mapping[tuple[int, int], Value]) -> Value:
         matrix[place] = cell
     result: Value = matrix.det()
     return result
+
+
+def fraction(value: fmpq) -> Fraction:
+    return Fraction(int(value.p), int(value.q))

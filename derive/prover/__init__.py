@@ -1,1 +1,1 @@
-"""Finds proofs, counterexamples and likely fixes. Nothing here is trusted: the kernel decides."""
+"""Finds proofs, counterexamples and likely fixes. Nothing here is trusted: the gate decides."""

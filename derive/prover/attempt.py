@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Sequence
 
 from derive.kernel import logic
 from derive.kernel.domain import strict_parts
-from derive.kernel.normal import NormalForm
+from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import Ratio
 from derive.kernel.terms import COMPARISONS, Term, is_integer
 from derive.kernel.theorem import Theorem
-from derive.prover.linear import constant
+from derive.language.linear_forms import constant
 from derive.prover.scope import Doubts, Scope
 
 _ARITHMETIC = frozenset(("add", "neg", "mul"))

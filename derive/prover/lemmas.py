@@ -9,7 +9,7 @@ from derive.kernel import logic
 from derive.kernel.domain import strict_parts
 from derive.kernel.terms import Term, body_at, by_name, is_integer, replace, variable
 from derive.kernel.theorem import Theorem
-from derive.prover.linear import gap, solve
+from derive.prover.indices import gap, solve
 
 OPAQUE = ("call", "diff", "limit", "sum", "product", "charpoly")
 _PLAIN = ("add", "neg", "mul", "div", "number", "variable")

@@ -7,7 +7,7 @@ from derive.kernel.atoms import collect
 from derive.kernel.definitions import define, unfold
 from derive.kernel.domain import definition_of, strict_parts
 from derive.kernel.errors import Refusal
-from derive.kernel.normal import NormalForm
+from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import Ratio
 from derive.kernel.terms import (
     TRUE,
@@ -28,8 +28,8 @@ from derive.kernel.terms import (
     variable,
 )
 from derive.kernel.theorem import Theorem
-from derive.prover.closing import difference
-from derive.prover.linear import solve
+from derive.prover.indices import solve
+from derive.prover.moves.comparisons import difference
 from derive.prover.scope import Doubts, Scope, Stuck
 from derive.prover.search import by_cases, greatest_bound, introduce
 

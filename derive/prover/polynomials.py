@@ -9,18 +9,15 @@ from typing import TypeVar
 from flint import fmpq, fmpq_mpoly, fmpz
 
 from derive.kernel.atoms import Atoms, Powers
-from derive.kernel.normal import NormalForm, Oracle
+from derive.kernel.normal_form import NormalForm, Oracle
+from derive.kernel.numeric import fraction
 from derive.kernel.rational import Ratio
 from derive.kernel.terms import ONE, Term, by_name, is_integer, join, literal, make, number, parts
-from derive.prover.shapes import added, scaled
+from derive.language.shapes import added, scaled
 
 _K = TypeVar("_K", bound=Hashable)
 _COUNTS = frozenset([*"abcdefghijklmnopqr", "rho"])  # names that stand before those of rates
 _MAX_GATHERED = 8  # variables of a sum in which terms are gathered
-
-
-def fraction(value: fmpq) -> Fraction:
-    return Fraction(int(value.p), int(value.q))
 
 
 def depending_on(form: Atoms, var: Term) -> list[int]:

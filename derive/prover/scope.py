@@ -18,8 +18,8 @@ from derive.kernel.refutation import evaluate
 from derive.kernel.signs import by_signs
 from derive.kernel.terms import COMPARISONS, FALSE, ONE, Term, opposite, subterms, unbind
 from derive.kernel.theorem import Theorem
+from derive.language.linear_forms import constant, linear
 from derive.prover.lemmas import OPAQUE, Lemma
-from derive.prover.linear import constant, linear
 
 STEPS = 6_000  # for one link; a count, so that a verdict does not depend on the machine
 _MAX_NESTING = 60  # of goals within goals

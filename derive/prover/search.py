@@ -8,10 +8,10 @@ from derive.kernel.definitions import unfold
 from derive.kernel.domain import definition_of, strict_parts
 from derive.kernel.terms import COMPARISONS, Term, between, by_name, eq, is_integer, make, opposite
 from derive.kernel.theorem import Theorem
-from derive.prover import limits, merging, ranges, rewriting
 from derive.prover.attempt import Attempt
-from derive.prover.closing import by_algebra, by_arithmetic, unmatched
 from derive.prover.lemmas import OPAQUE
+from derive.prover.moves import limits, rewriting, sum_matching, sum_ranges
+from derive.prover.moves.comparisons import by_algebra, by_arithmetic, unmatched
 from derive.prover.scope import Doubts, Scope, Stuck, computed, is_simple
 
 Tactic = Callable[[Scope, Term], Theorem]
@@ -25,33 +25,33 @@ TIDYING = (
     rewriting.choose_branch,
     rewriting.compute,
     rewriting.tidy_indices,
-    ranges.write_out,
+    sum_ranges.write_out,
     rewriting.use_lemmas,
     rewriting.use_slopes,
 )
 # These come after a try has failed, the mildest first.
 OPENING = (
     rewriting.rewrite_arguments,
-    ranges.align,
+    sum_ranges.align,
     rewriting.differentiate,
     limits.compare_limits,
     limits.take_limits,
-    ranges.expand_charpoly,
-    merging.compare_plainly,
-    ranges.cut_lone_sum,
+    sum_ranges.expand_charpoly,
+    sum_matching.compare_plainly,
+    sum_ranges.cut_lone_sum,
     rewriting.unfold_plain,
     rewriting.unfold_recursion,
 )
 SEARCHING = (
     rewriting.differentiate_all,
-    partial(merging.compare_termwise, least=2),
-    ranges.cut_at_special_index,
-    partial(merging.compare_termwise, least=1),
-    merging.match_products,
-    partial(ranges.work_inside, deep=False),
-    merging.relate_sums,
-    partial(ranges.work_inside, deep=True),
-    merging.telescope,
+    partial(sum_matching.compare_termwise, least=2),
+    sum_ranges.cut_at_special_index,
+    partial(sum_matching.compare_termwise, least=1),
+    sum_matching.match_products,
+    partial(sum_ranges.work_inside, deep=False),
+    sum_matching.relate_sums,
+    partial(sum_ranges.work_inside, deep=True),
+    sum_matching.telescope,
     rewriting.use_more_lemmas,
     rewriting.unfold_blindly,
 )

@@ -6,7 +6,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from manuscripts import judged
+from checking import judged
 
 import derive as library
 

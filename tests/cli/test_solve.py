@@ -10,7 +10,7 @@ import pytest
 import sympy
 
 import derive as library
-from derive.run.solving import gallery
+from derive.workers.solving import gallery
 
 DISKS = "ok -> one : 2*lambda\none -> ok : mu\none -> lost : lambda\nfailed lost"
 LAMBDA, MU, T, N, C, RHO = sympy.symbols("lambda mu t n c rho")
@@ -165,7 +165,7 @@ def test_bad_usage(derive, tmp_path, args, message):
 
 
 def test_a_question_that_runs_out_of_time_leaves_the_others(monkeypatch):
-    from derive.run.checking import Clock
+    from derive.workers.clock import Clock
 
     shares = iter([1e-9, 60])
     monkeypatch.setattr(Clock, "share", lambda *_: next(shares))

@@ -36,7 +36,7 @@ from kernel.support import (
     y,
 )
 
-from derive.kernel import normal, rational
+from derive.kernel import normal_form, rational
 from derive.kernel.algebra import algebra
 from derive.kernel.errors import TooLarge
 from derive.kernel.logic import assume
@@ -179,7 +179,7 @@ def test_what_the_oracle_grants_becomes_a_hypothesis():
 
 
 def test_neighbouring_powers_are_related_without_dividing_by_the_base():
-    form = normal.NormalForm(never)
+    form = normal_form.NormalForm(never)
     result = form.term(*form.of([x ** (n + 1) + x**n]))
     assert value(result, {x: 0, n: 0}) == 1
 
@@ -257,7 +257,7 @@ def test_a_dense_determinant_is_limited():
 
 
 def test_a_normal_form_that_keeps_moving_is_given_up():
-    class Restless(normal.NormalForm):
+    class Restless(normal_form.NormalForm):
         def reduced(self, value):
             self._moved = True
             return value

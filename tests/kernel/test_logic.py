@@ -167,8 +167,8 @@ def test_symmetry():
 @pytest.mark.parametrize("ops", ["= = =", "= < <", "<= = <=", "<= < <", "> >= >", ">= >= >="])
 def test_chain(ops):
     one, two, joined = ops.split()
-    links = make(one, x, y), make(two, y, t)
-    assert states(logic.chain(*map(assume, links)), make(joined, x, t), *links)
+    steps = make(one, x, y), make(two, y, t)
+    assert states(logic.chain(*map(assume, steps)), make(joined, x, t), *steps)
 
 
 @pytest.mark.parametrize("ops", ["< >", ">= <=", "!= !=", "= !="])

@@ -33,7 +33,7 @@ from derive.kernel.arithmetic import arithmetic
 from derive.kernel.calculus import continuity, decay, derivative
 from derive.kernel.domain import conditions, own_conditions, strict_parts
 from derive.kernel.errors import Refusal
-from derive.kernel.normal import NormalForm
+from derive.kernel.normal_form import NormalForm
 from derive.kernel.numeric import Evaluator, Undefined, Unsure
 from derive.kernel.terms import (
     COMPARISONS,

@@ -8,7 +8,7 @@ from kernel.support import exp, never, refuses, x, y
 from derive.kernel import rational
 from derive.kernel.atoms import collect
 from derive.kernel.errors import TooLarge
-from derive.kernel.normal import NormalForm
+from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import Ratio, determinant
 from derive.kernel.terms import variable
 

@@ -22,10 +22,10 @@ from derive.kernel.terms import (
     subterms,
     variable,
 )
-from derive.prover.checker import Checker
-from derive.prover.proving import Prover
+from derive.prover.prover import Prover
 from derive.prover.scope import Exhausted, Stuck
-from derive.report.text import text
+from derive.render.formulas.text import text
+from derive.verdicts.claims import Checker
 
 x, y = map(variable, "xy")
 n, k = (variable(name, True) for name in "nk")

@@ -6,10 +6,10 @@ from checking import theory, verdicts
 from derive.errors import InputError
 from derive.kernel import cited, logic
 from derive.kernel.terms import eq
-from derive.prover.checker import Checker
 from derive.prover.lemmas import generalised
-from derive.prover.proving import Prover
+from derive.prover.prover import Prover
 from derive.prover.scope import Exhausted, Stuck
+from derive.verdicts.claims import Checker
 
 NAMES = "real a, b, x, y, t\nint n, m, k, j\n"
 
@@ -239,7 +239,7 @@ def searched(before, claim):
     def proofs(claim):
         hypotheses = [*claim.assumptions, *claim.conditions]
         lemmas = [generalised(proof) for name in claim.using for proof in proofs(claims[name])]
-        return [prover.prove(x.formula, hypotheses, lemmas, claim.method) for x in claim.links]
+        return [prover.prove(x.formula, hypotheses, lemmas, claim.method) for x in claim.steps]
 
     return proofs(claims["c"])
 
@@ -320,7 +320,7 @@ def test_nothing_rests_on_a_claim_that_failed(lemma):
 
 def test_two_wrong_links_do_not_make_a_right_chain():
     found = verdict("", "x = x + 0 = x + 1 = x")
-    assert (found.status, found.link) == ("refuted", 1)
+    assert (found.status, found.step) == ("refuted", 1)
 
 
 def test_an_assumption_does_not_reach_back():

@@ -25,7 +25,7 @@ from typing import TYPE_CHECKING, Literal, get_args
 from derive.kernel.chains import graph
 from derive.kernel.domain import conditions
 from derive.kernel.errors import require
-from derive.kernel.normal import NormalForm
+from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import Ratio
 from derive.kernel.terms import (
     ONE,
@@ -210,7 +210,7 @@ def kolmogorov(state: int, unknowns: Mapping[int, Term]) -> Theorem:
     return _theorem(eq(change.get(own.kind, 0), join("add", flows)), needs, cites=cites)
 
 
-def persists(term: Term) -> Theorem:
+def limit_is_positive(term: Term) -> Theorem:
     """A limit is positive if its weights are, and one of them is in a closed class."""
     own, needs = opened(term, "limit")
     lasting = any(state in own.weights for states in own.chain.classes for state in states)
@@ -219,7 +219,7 @@ def persists(term: Term) -> Theorem:
     return _theorem(make(">", term, 0), needs, cites=LIMITS)
 
 
-def same(term: Term, other: Term) -> Theorem:
+def renamed(term: Term, other: Term) -> Theorem:
     """Quantities that differ only in name are equal."""
     own, needs = opened(term, *KINDS)
     twin, _ = opened(other, own.kind)

@@ -15,13 +15,13 @@ from derive.kernel.chains.chain import LIMITS, Chain, Kind, Quantity, opened
 from derive.kernel.chains.laplace import LAPLACE, transform
 from derive.kernel.domain import conditions, own_conditions, strict_parts
 from derive.kernel.errors import Refusal, TooLarge, require
-from derive.kernel.normal import NormalForm
+from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import MAX_DEGREE, Ratio
 from derive.kernel.terms import Term, make
 from derive.kernel.theorem import Sealed, Theorem, _seal, _theorem
 
 
-class Solved(Sealed):
+class ExactSolution(Sealed):
     """The quantity of each state is `tops[state]/bottom`. A limit that is left out is 0."""
 
     chain: Chain
@@ -32,8 +32,12 @@ class Solved(Sealed):
 
 
 def verified(
-    chain: Chain, kind: Kind, tops: Mapping[int, Ratio], bottom: Ratio, times: Solved | None = None
-) -> Solved:
+    chain: Chain,
+    kind: Kind,
+    tops: Mapping[int, Ratio],
+    bottom: Ratio,
+    times: ExactSolution | None = None,
+) -> ExactSolution:
     """With several closed classes, limits need the `times` spent on the way to them."""
     require(type(chain) is Chain and kind in ("limit", "total", "transform"), "nothing to verify")
     tops, form = dict(tops), chain.form
@@ -57,16 +61,20 @@ def verified(
     for states in chain.classes if kind == "limit" else ():
         mass = form.one
         if chain.classes[1:]:
-            if type(times) is not Solved or times.chain is not chain or times.kind != "total":
+            if (
+                type(times) is not ExactSolution
+                or times.chain is not chain
+                or times.kind != "total"
+            ):
                 raise Refusal("the times spent before a closed class are needed")
             mass = graph.total(times.net[state] for state in states) / times.bottom
         held = graph.total(tops[state] for state in states)
         require(not held - mass * bottom, "a closed class holds the wrong probability")
     tables = {"tops": MappingProxyType(tops), "net": MappingProxyType(net)}
-    return _seal(Solved, chain=chain, kind=kind, bottom=bottom, **tables)
+    return _seal(ExactSolution, chain=chain, kind=kind, bottom=bottom, **tables)
 
 
-def weighted(solved: Solved, weights: Mapping[int, Term], form: NormalForm) -> Ratio:
+def weighted(solved: ExactSolution, weights: Mapping[int, Term], form: NormalForm) -> Ratio:
     """The weighted sum of a solution in lowest terms, in a fork of the chain's form."""
     states = [state for state in weights if state in solved.tops]
     values = form.of([weights[state] for state in states])
@@ -79,15 +87,15 @@ def weighted(solved: Solved, weights: Mapping[int, Term], form: NormalForm) -> R
     return Ratio(value.top / common, value.bottom / common)
 
 
-def _opened(term: Term, solved: Solved, *others: Kind) -> tuple[Quantity, list[Term]]:
+def _opened(term: Term, solved: ExactSolution, *others: Kind) -> tuple[Quantity, list[Term]]:
     own, needs = opened(term, solved.kind, *others)
     require(own.chain is solved.chain, "the solution is of another chain")
     return own, needs
 
 
-def conclude(goal: Term, solved: Solved) -> Theorem:
+def conclude(goal: Term, solved: ExactSolution) -> Theorem:
     """Prove `quantity = answer`. An answer in t is confirmed by its Laplace transform."""
-    require(goal.op == "=" and type(solved) is Solved, "not an equation and a solution")
+    require(goal.op == "=" and type(solved) is ExactSolution, "not an equation and a solution")
     in_time: tuple[Kind, ...] = ("at", "until") if solved.kind == "transform" else ()
     own, needs = _opened(goal.args[0], solved, *in_time)
     answer, form = goal.args[1], own.chain.form
@@ -103,9 +111,9 @@ def conclude(goal: Term, solved: Solved) -> Theorem:
     return _theorem(goal, needs + conditions(answer), cites=LAPLACE)
 
 
-def conclude_quotient(goal: Term, solved: Solved) -> Theorem:
+def conclude_quotient(goal: Term, solved: ExactSolution) -> Theorem:
     """Prove `one limit / another = answer`, where the second is positive."""
-    fits = goal.op == "=" and goal.args[0].op == "div" and type(solved) is Solved
+    fits = goal.op == "=" and goal.args[0].op == "div" and type(solved) is ExactSolution
     require(fits, "not an equation for a quotient, and a solution")
     (top, needs), (bottom, more) = (_opened(term, solved) for term in goal.args[0].args)
     form = top.chain.form

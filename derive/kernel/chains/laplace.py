@@ -6,7 +6,7 @@ from derive.kernel.atoms import collect
 from derive.kernel.chains.chain import Chain, T
 from derive.kernel.domain import strict_parts
 from derive.kernel.errors import require
-from derive.kernel.normal import NormalForm
+from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import Ratio, factorial_of
 from derive.kernel.terms import Term, fresh, replace, variable
 

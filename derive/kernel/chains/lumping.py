@@ -12,7 +12,7 @@ from types import MappingProxyType
 from derive.kernel.chains import graph
 from derive.kernel.chains.chain import KINDS, Chain, opened
 from derive.kernel.errors import require
-from derive.kernel.normal import NormalForm
+from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import Ratio
 from derive.kernel.terms import ZERO, Term, join
 from derive.kernel.theorem import Sealed, Theorem, _seal, _theorem

@@ -30,7 +30,7 @@ from derive.kernel.chains.chain import (
 from derive.kernel.chains.timers import Timer, mean
 from derive.kernel.domain import conditions
 from derive.kernel.errors import require
-from derive.kernel.normal import NormalForm
+from derive.kernel.normal_form import NormalForm
 from derive.kernel.terms import ONE, ZERO, Term, eq, join, make
 from derive.kernel.theorem import Sealed, Theorem, _seal, _theorem
 

@@ -9,7 +9,7 @@ from derive.kernel.chains.chain import Symbol, T, symbols_of
 from derive.kernel.cited import UNIQUENESS
 from derive.kernel.domain import conditions
 from derive.kernel.errors import require
-from derive.kernel.normal import NormalForm
+from derive.kernel.normal_form import NormalForm
 from derive.kernel.terms import ONE, ZERO, Term, diff, eq, make, replace
 from derive.kernel.theorem import Theorem, _seal, _theorem
 

@@ -16,7 +16,7 @@ from derive.kernel.chains.chain import Symbol, T, symbols_of
 from derive.kernel.chains.laplace import Expansion
 from derive.kernel.domain import conditions, strict_parts
 from derive.kernel.errors import require
-from derive.kernel.normal import NormalForm
+from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import Ratio
 from derive.kernel.terms import (
     ONE,

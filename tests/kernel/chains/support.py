@@ -9,8 +9,8 @@ from kernel.support import either, ge, gt, k, le, n
 
 from derive.kernel.chains import graph
 from derive.kernel.chains.chain import chain, quantity
+from derive.kernel.chains.components import Part, system
 from derive.kernel.chains.exact import conclude, verified, weighted
-from derive.kernel.chains.system import Part, system
 from derive.kernel.terms import ONE, eq, number, variable
 
 a, b, c, s = map(variable, "abcs")

@@ -26,10 +26,10 @@ from derive.kernel.chains.chain import (
     Quantity,
     chain,
     kolmogorov,
+    limit_is_positive,
     opened,
-    persists,
     quantity,
-    same,
+    renamed,
     solved_by,
     symbols_of,
 )
@@ -175,24 +175,24 @@ def test_an_equation_takes_each_state_s_own_quantity():
 def test_only_a_closed_class_persists():
     model = chain(FORK, 0)
     term = quantity("p", model, "limit", {0: ONE, 2: ONE})
-    assert states(persists(term), gt(term, 0), POSITIVE)
+    assert states(limit_is_positive(term), gt(term, 0), POSITIVE)
     for weight in (-ONE, c):
         signed = quantity("p", model, "limit", {1: ONE, 2: weight})
-        assert states(persists(signed), gt(signed, 0), POSITIVE, gt(weight, 0))
+        assert states(limit_is_positive(signed), gt(signed, 0), POSITIVE, gt(weight, 0))
     for weights in ({0: ONE}, {}):
         with refuses("all left for good"):
-            persists(quantity("p", model, "limit", weights))
+            limit_is_positive(quantity("p", model, "limit", weights))
 
 
 def test_only_the_name_of_a_quantity_does_not_matter():
     model = chain(UNIT, 0)
     term, twin = of_state(model, "at", 0), quantity("q", model, "at", {0: ONE})
-    assert states(same(term, twin), eq(term, twin), POSITIVE)
+    assert states(renamed(term, twin), eq(term, twin), POSITIVE)
     for other in (of_state(model, "at", 1), of_state(chain(UNIT, 1), "at", 0)):
         with refuses("not the same quantity"):
-            same(term, other)
+            renamed(term, other)
     with refuses("not a quantity of the kind"):
-        same(term, of_state(model, "limit", 0))
+        renamed(term, of_state(model, "limit", 0))
 
 
 def test_the_time_until_t_is_not_taken_for_a_probability():
@@ -201,8 +201,8 @@ def test_the_time_until_t_is_not_taken_for_a_probability():
     assert term.args == (t,)
     for misuse in (
         lambda: kolmogorov(0, {0: term}),
-        lambda: persists(term),
-        lambda: same(term, of_state(model, "at", 0)),
+        lambda: limit_is_positive(term),
+        lambda: renamed(term, of_state(model, "at", 0)),
     ):
         with refuses("not a quantity of the kind"):
             misuse()

@@ -23,15 +23,15 @@ from derive.kernel.chains.renewal import (
 )
 from derive.kernel.chains.timers import timer
 from derive.kernel.terms import ONE, TRUE, ZERO, eq, forall, number
-from derive.markov.conditions import Conditions
-from derive.markov.solving.study import Study
+from derive.solver.chains.chain_solver import ChainSolver
+from derive.solver.side_conditions import SideConditions
 
 FIXED = timer("fixed", [b])
 
 
 def honest(wanted):
     model = wanted.label.chain
-    return Study(model, Conditions(model.symbols, (), ())).formula(wanted)
+    return ChainSolver(model, SideConditions(model.symbols, (), ())).formula(wanted)
 
 
 def race(of=FIXED, rate=a):

@@ -1,0 +1,126 @@
+"""The statements that bring in names: `real`, `int` and `define`."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+from derive.errors import InputError
+from derive.kernel.errors import Refusal, TooLarge
+from derive.kernel.terms import UNDEFINED, Function, Term, is_integer, join, make, parts, variable
+from derive.language.conditions import conditions
+from derive.language.formulas import Formulas, first_token
+from derive.language.grammar import nodes
+from derive.language.statements import Statement
+from derive.language.theory import Defined
+from derive.language.tokens import canonical, reserved
+from derive.prover.prover import Prover
+from derive.prover.recursion import definition
+
+MAX_CASES = 50
+_HEAD = re.compile(r"\s*(?P<name>[^\W\d]\w*)(?:\s*\((?P<parameters>[^()]*)\))?")
+_BETWEEN_NAMES = re.compile(r"(?:[\s,;:.]|#.*)*")
+
+
+def _head(formulas: Formulas, start: int, end: int) -> tuple[str, list[Term], int]:
+    """A name, its parameters, and where they end. One that is not declared `int` is real."""
+    source = formulas.source
+    if not (head := _HEAD.match(source.text, start, end)):
+        found = "".join(f", not {word}" for word in source.text[start:end].split()[:1])
+        raise source.error(start, f"a name is expected{found}")
+    name, typed = canonical(head["name"]), head["parameters"]
+    names = [canonical(p.strip()) for p in re.split("[,;]", typed)] if typed is not None else []
+    if not all(p.isidentifier() for p in names) or len({name, *names}) <= len(names):
+        raise source.error(start, "parameters are distinct names; write cases as `= 1 if n = 0`")
+    for each in filter(reserved, (name, *names)):
+        raise source.error(start, f"{each} is part of the language, and cannot be a name")
+    sorts = (isinstance(v := formulas.names.get(p), Term) and is_integer(v) for p in names)
+    return name, list(map(variable, names, sorts)), head.end()
+
+
+def declared(formulas: Formulas, statement: Statement) -> Iterator[tuple[str, Term | Function]]:
+    """Each variable or unknown function. The caller enters one before it asks for the next."""
+    source, position, integer = formulas.source, statement.start, statement.keyword != "real"
+    while True:
+        gap = _BETWEEN_NAMES.match(source.text, position, statement.end)
+        if not gap or gap.end() == statement.end:
+            return
+        if source.text[gap.end()] in "<>=≤≥":
+            raise source.error(gap.end(), "put conditions on a line that starts with `assume`")
+        if gap[0].endswith("\n") and "," not in gap[0]:
+            raise source.error(
+                gap.end(), "this line starts with no keyword; a comment starts with #"
+            )
+        name, shown, position = _head(formulas, gap.end(), statement.end)
+        new = (
+            Function(name, tuple(shown), integer, len(shown)) if shown else variable(name, integer)
+        )
+        if formulas.names.get(name, new) != new:
+            raise source.error(gap.end(), f"{name} is already in use")
+        yield name, new
+
+
+@dataclass(frozen=True)
+class _Body:
+    term: Term
+    guards: list[tuple[Term, int | None]]  # with their lines
+    domain: list[Term]
+
+
+def defined(
+    formulas: Formulas, statement: Statement, prover: Prover, assumptions: Sequence[Term]
+) -> Defined:
+    source = formulas.source
+    name, shown, start = _head(formulas, statement.start, statement.end)
+    if name in formulas.names:
+        raise source.error(statement.start, f"{name} is already in use")
+
+    def read(parameters: Sequence[Term]) -> tuple[Function, _Body]:
+        head = Function(name, tuple(parameters), False, len(shown))
+        local = {typed.name: own for typed, own in zip(shown, parameters, strict=False)}
+        inner = Formulas(source, formulas.names, {name: head, **local})
+        return head, _body(inner, start, statement.end)
+
+    # A first reading finds the outer variables that the body depends on.
+    apart = [variable(p.name + "'", is_integer(p)) for p in shown]
+    free = read(apart)[1].term.free
+    outer = [v for v in formulas.names.values() if isinstance(v, Term) and v in free]
+    head, body = read([a if p in outer else p for p, a in zip(shown, apart, strict=True)] + outer)
+    standing = [a for a in assumptions if a.free <= set(outer)]
+    for (one, here), (two, there) in combinations(body.guards, 2):
+        if not prover.scope([*standing, *body.domain, one, two]).contradiction:
+            cause = f"this case may overlap the one on line {here}; make them exclusive"
+            raise InputError(cause, source.name, there)
+    try:
+        made = definition(prover, head, body.term, assumptions, body.domain)
+    except TooLarge:
+        raise
+    except Refusal as refusal:
+        advice = "an `int` argument has to move towards a case that ends it, as in `1 if n <= 0`"
+        cause = f"{name} cannot be defined: {refusal}" + f"; {advice}" * (
+            "limit" not in str(refusal)
+        )
+        raise source.error(statement.start, cause) from None
+    return Defined(made, made.body)
+
+
+def _body(formulas: Formulas, start: int, end: int) -> _Body:
+    cases: list[tuple[Term, Term | None]] = []
+    guards, domain = [], []
+    for node in nodes(formulas.parse("define", start, end)):
+        if node.data == "where":
+            domain = conditions(formulas, nodes(node)[0])
+            continue
+        if cases and not cases[-1][1]:
+            raise formulas.error(node, "only the last case can do without `if condition`")
+        if len(cases) == MAX_CASES:
+            raise formulas.error(node, f"a definition has over {MAX_CASES} cases")
+        value, *guard = nodes(node)
+        cases.append((formulas.term(value), formulas.condition(*guard) if guard else None))
+        if condition := cases[-1][1]:
+            guards.append((condition, first_token(node).line))
+    term = UNDEFINED
+    for result, condition in reversed(cases):
+        term = make("if", condition, result, term) if condition else result
+    whole = join("and", (part for condition in domain for part in parts(condition, "and")))
+    return _Body(make("if", whole, term, UNDEFINED) if domain else term, guards, domain)

@@ -1,0 +1,80 @@
+"""Cutting a proof file into its title, its remarks and its statements."""
+
+import re
+from dataclasses import dataclass
+
+from derive.language.formulas import near_miss
+from derive.language.source import Source
+from derive.language.theory import Remark
+
+_KEYWORDS = ["real", "int", "integer", "assume", "define", "example", "claim", "erratum"]
+_LINE = re.compile(r"^[^\S\n]*(?:#+(?P<remark>.*)|(?P<word>\w+)?.*)", re.MULTILINE)
+_EQUATION = re.compile(r"(?:\s*[^\s=+*/#−-]|[-−])[^=#]*[=<>≤≥]")
+_NEXT = re.compile(r"(?:;|,\s)\s*(?=[^\W\d][\w'′]*(?:\([^()]*\))?\s*=)")
+
+
+@dataclass
+class Statement:
+    keyword: str
+    start: int  # just past the keyword
+    end: int
+
+
+def split(source: Source, bare: bool = False) -> tuple[str | None, list[Statement | Remark]]:
+    """A statement runs from its keyword to the next line that starts with one.
+
+    With `bare`, a line that is an equation by itself is a claim, or several are.
+    """
+    pieces: list[Statement | Remark] = []
+    title, current, remark = None, None, list[str]()
+    for line in _LINE.finditer(source.text + "\n"):
+        word, text = (line["word"] or "").lower(), line[0].strip()
+        if line["remark"] is not None:
+            remark.append(line["remark"].strip())
+            continue
+        if remark and (word in _KEYWORDS or not text):
+            pieces.append(Remark(" ".join(remark).strip()))
+        remark = []
+        if word in _KEYWORDS:
+            pieces.append(current := Statement(word, line.end("word"), line.end()))
+        elif bare and _EQUATION.match(line[0]) and word not in ("for", "by"):
+            current = Statement("claim", line.start(), line.end())
+            hinted = re.search(r"\b(for|sum|prod|product|diff)\b|#", line[0])
+            for gap in _NEXT.finditer(
+                source.text,
+                line.start(),
+                line.start() + (hinted.start() if hinted else len(line[0])),
+            ):
+                pieces.append(Statement("claim", current.start, gap.start()))
+                current.start = gap.end()
+            pieces.append(current)
+        elif not text.strip(",;\t "):
+            continue
+        elif not current and (bare or not title) and _is_title("" if bare else word, text):
+            title = f"{title}. {text}" if title else text
+        elif current and not _starts_statement(word, line[0]):
+            current.end = line.end()
+        else:
+            close = _keyword_meant(word)
+            advice = f"did you mean {close}?" if close else "a comment starts with #"
+            cause = f"a statement starts with real, int, assume, define, claim or erratum; {advice}"
+            raise source.error(line.start(), cause)
+    return title, pieces
+
+
+def _keyword_meant(word: str) -> str | None:
+    if word in ("lemma", "theorem", "proposition", "prove", "let"):
+        return "define" if word == "let" else "claim"
+    return near_miss(word, _KEYWORDS) if len(word) > 2 else None
+
+
+def _is_title(word: str, text: str) -> bool:
+    """A first line that cannot be a misspelt statement, which must not be dropped."""
+    declares = _keyword_meant(word) and re.fullmatch(r"\w+\s+\w+(\s*,\s*\w+)*\s*", text)
+    return not declares and not re.search("[=<>≤≥≠≈]", text)
+
+
+def _starts_statement(word: str, line: str) -> bool:
+    text = line.partition("#")[0]
+    flush = re.match(r"\w+\s+[^\W\d]", text) and word not in ("for", "by", "using")
+    return bool(flush and (_keyword_meant(word) or ":" in text))

@@ -1,0 +1,193 @@
+"""Why a link that is false as it stands may yet be right: the rules against crying wolf."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations, islice
+
+from derive.kernel.definitions import functions_in
+from derive.kernel.domain import Definition, definition_of
+from derive.kernel.terms import (
+    ONE,
+    Term,
+    by_name,
+    eq,
+    is_integer,
+    join,
+    literal,
+    make,
+    number,
+    replace,
+    subterms,
+)
+from derive.language.theory import Step
+from derive.manuscripts.reading.candidates import Candidate, Hints
+from derive.manuscripts.sampling import Look, Screen, ordinary
+from derive.verdicts.verdict import Fix
+
+_OPERATORS = ("sum", "product", "diff", "limit", "binomial", "factorial")
+_CHANCES = ("p", "q", "P", "Q", "pi", "A", "U", "R", "F", "K", "alpha", "beta", "bar")
+_UNITS = (60, 3600, 24, 168, 365, 8760, 12, 100, 1000, 10**6)
+_LONG_ENOUGH = 12  # symbols of a lone link, from which one edit away from true is no accident
+_ANY, _PLAIN = ("sign", "number", "letter", "other"), ("sign", "number")
+_DIFFERENT = "it is an equation, or needs a relation that no formula states"
+
+
+@dataclass(frozen=True)
+class Weight:
+    reason: str | None = None  # to skip it
+    edits: tuple[str, ...] = ()  # unless an edit of one of these kinds makes it provable
+
+
+def kind_of(fix: Fix, step: Step) -> str:
+    if fix.kind == "replace" and fix.term and fix.place and step.place:
+        letter = fix.term.op == "variable" and fix.place.start >= step.place.children[1].start
+        return "letter" if letter else "other" if fix.term.free else "number"
+    return "other" if fix.kind == "remove" else fix.kind
+
+
+def _unknowns(side: Term) -> set[object]:
+    """Its variables, and its calls of functions that nothing defines."""
+    unknown = [f for f in functions_in(side) if not isinstance(f, Definition)]
+    calls = (p for p in subterms(side) if p.op == "call" and p.label in unknown)
+    return {*side.free, *(call.label if call.loose else call for call in calls)}
+
+
+def is_balanced(formula: Term, hypotheses: Sequence[Term]) -> bool:
+    """Whether both sides have the same unknowns, but for those that an assumption ties."""
+    left, right = map(_unknowns, formula.args)
+    return left ^ right <= frozenset().union(*(x.free for x in hypotheses if x.op == "="))
+
+
+def _decimals(side: Term) -> set[Term]:
+    return {part for part in subterms(side) if part.op == "number" and not is_integer(part)}
+
+
+def _unit(decimal: Term) -> Fraction:
+    return next(u for k in range(1100) if decimal.label % (u := Fraction(1, 10**k)) == 0)
+
+
+def of_numbers(screen: Screen, candidate: Candidate, formula: Term) -> str | None:
+    hints, (first, last) = candidate.hints, candidate.meant.printed
+    if hints.approximate and (formula.free or hints.roughly or not last):
+        return "it is an approximation"
+    if formula.op != "=":
+        return None
+    if _within_rounding(screen, formula, bool(last)):
+        return "its sides agree to within the rounding of its decimals"
+    if formula.free:
+        return None
+    if first and last and not hints.chained:
+        return "it may not be meant to hold"
+    left, right = (float(side) for side in screen.sides(formula, {}))
+    if last and last.decimal and all(screen.look(x).holds for x in last.bounds(formula.args[0])):
+        return "it is right only if rounded to a single digit"
+    if last and (hints.approximate or (not last.decimal and abs(right) >= 100 and left % 1)):
+        zeros = len(digits := str(abs(int(last.value)))) - len(digits.rstrip("0"))
+        unit = last.unit if last.decimal or not last.value else 10**zeros
+        if abs(left - right) < unit * (2 if hints.approximate else 1):
+            return "it is close, but is not the true value rounded or cut"
+    scales = (scale for unit in _UNITS for scale in (unit, 1 / unit))
+    units = hints.has_unit or any(case.has_unit for case in candidate.cases)
+    if units and any(abs(left * scale - right) <= abs(right) / 200 for scale in scales):
+        return "its sides may be in different units"
+    return None
+
+
+def _within_rounding(screen: Screen, formula: Term, printed: bool) -> bool:
+    """Whether the gap is no more than rounding within the sides can make.
+
+    A decimal that is new on the right may be off by its last digit. One on the left is taken as
+    exact, unless it is long.
+    """
+    old, new = map(_decimals, formula.args)
+    slack = {x: _unit(x) / 2 for x in old if x.label >= 100 * _unit(x) and x not in new}
+    if not (slack or (new - old and not printed)):
+        return False
+    slack |= {x: _unit(x) for x in new - old}
+    for point in islice(ordinary(formula.free), 2):
+        versions = [
+            formula,
+            *(replace(formula, {x: number(x.label + u)}) for x, u in slack.items()),
+        ]
+        gap, *moved = (sum(screen.at(version, [point]).gaps) for version in versions)
+        if abs(gap) > sum(abs(each - gap) for each in moved):
+            return False
+    return True
+
+
+def of_symbols(screen: Screen, candidate: Candidate, formula: Term) -> str | None:
+    written = candidate.written.step.formula
+    seen = {var.name for var in written.free} | {x for var in written.free for x in var.name}
+    for var in (var for var in by_name(formula.free) if is_integer(var) and var.name not in seen):
+        if not candidate.hints.chained or candidate.hints.differential:
+            return f"it may be about one value of {var.name}, which a definition brings in"
+    for relation in islice(_likely(written, candidate.hints), 60):
+        if screen.given(written, [relation]).holds:
+            return "it needs a relation that no formula states"
+    return None
+
+
+def _likely(formula: Term, hints: Hints) -> Iterator[Term]:
+    """Relations that prose often states: chances add up to one, and two things are alike."""
+    reals = [var for var in by_name(formula.free) if not is_integer(var)]
+    chances = [v for v in reals if v.name.partition("_")[0].partition("(")[0] in _CHANCES]
+    for size in (len(chances), 2, 3):
+        yield from (eq(join("add", c), ONE) for c in combinations(chances, size) if size > 1)
+    for a, b in combinations((var for var in reals if var.name != "t"), 2):
+        rates = {a.name, b.name} == {"lambda", "mu"}
+        yield from [eq(a, b)] * hints.alike + [eq(a + b, ONE)] * (hints.reasoned and not rates)
+
+
+def weighed(
+    candidate: Candidate,
+    formula: Term,
+    look: Look,
+    tied: Sequence[Term],
+    stale: str | None,
+    valued: bool,
+) -> Weight:
+    """What it takes to refute a false link. `valued` says that its variables were given values."""
+    hints, written = candidate.hints, candidate.written.step.formula
+    worked = candidate.meant.applies or any(
+        p.op in _OPERATORS or definition_of(p) for p in subterms(written)
+    )
+    worked |= any(part.op == "diff" for part in subterms(formula))
+    balanced = is_balanced(written, tied)
+    stale = stale if not balanced or candidate.written.stale else None
+    if not _unknowns(make("and", formula)):
+        last = candidate.meant.printed[1]
+        result = (hints.chained or (last and last.decimal)) and literal(written.args[1]) not in (
+            0,
+            1,
+        )
+        if valued and not (result and not (hints.equation and not (last and last.decimal))):
+            return Weight("it is an equation, or a condition")
+        return Weight(stale)
+    constant = look.is_constant and _unknowns(make("and", formula)) == formula.free
+    if not (balanced or is_balanced(formula, tied) or constant):
+        left, right = map(_unknowns, formula.args)
+        within = (left <= right or right <= left) and (hints.chained or worked)
+        cancels = within and not (hints.equation and literal(written.args[1]) is not None)
+        letter = ("letter",) * (hints.chained and not hints.alike)
+        sure = cancels and not (stale or hints.differential)
+        return Weight(_DIFFERENT, (*_PLAIN, *letter) * sure)
+    if hints.differential:
+        return Weight(
+            stale or "it is a differential equation", () if stale or hints.equation else _ANY
+        )
+    if stale:
+        return Weight(stale, _ANY * (not constant))  # some number always mends a constant gap
+    if hints.names_it:
+        return Weight("it is an equation, or names its left side", _ANY * (hints.chained or worked))
+    several = len(_unknowns(make("and", formula))) > 1
+    if hints.chained or worked:
+        if hints.equation and not look.keeps_its_sign:
+            return Weight("it may be an equation", _ANY)
+        related = hints.reasoned and several and not look.keeps_its_sign
+        return Weight("it may hold by a relation in the prose", _ANY) if related else Weight()
+    size = written.size + 2 * sum(part.op in ("div", "exp") for part in subterms(written))
+    if size < _LONG_ENOUGH * (2 if hints.equation else 1):
+        return Weight("it may be an equation")
+    plain = several and look.keeps_its_sign and not (hints.equation or hints.reasoned)
+    return Weight() if plain else Weight("it may be an equation", _ANY)

@@ -1,0 +1,89 @@
+"""What runs inside a worker for a manuscript."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from derive.kernel.errors import TooLarge
+from derive.language.proof_file import Context, read_context
+from derive.language.source import Source
+from derive.language.theory import Claim
+from derive.manuscripts.judge import Judge, Judged, skipped
+from derive.manuscripts.reading.candidate_reader import CandidateReader
+from derive.manuscripts.reading.candidates import Candidate
+from derive.manuscripts.reading.manuscript import Item, Manuscript
+from derive.manuscripts.syntax.nodes import Unreadable
+from derive.models.inputs import ModelInput
+from derive.prover.prover import Prover
+from derive.render.claim_results import Result, result_of
+from derive.render.documents.style import Style
+from derive.verdicts.verdict import Verdict
+
+if TYPE_CHECKING:
+    from derive.teaching.marking_job import AboutModel
+
+_STEPS = 1_500  # of one search; a manuscript has many links, and gives no hints
+
+
+class ManuscriptJob:
+    def __init__(
+        self, source: Source, extra: Source | None, about: "ModelInput | None", lang: str
+    ) -> None:
+        prover = Prover(_STEPS)
+        self._judge, context = Judge(prover), Context(prover)
+        self._model: AboutModel | None = None
+        if about:
+            from derive.teaching import marking_job
+
+            self._model = marking_job.AboutModel(about, lang, context)
+            context = self._model.context
+        context = read_context(extra, context) if extra else context
+        self._manuscript = Manuscript(source, context, self._model.steady if self._model else {})
+        self._items: dict[str, Item] = {}
+        counts = Counter[str]()
+        for item in self._manuscript.items:
+            file = "" if item.at.source is source else f"{item.at.source.name}, "
+            counts[name := f"{file}line {item.at.line}"] += 1
+            self._items[name + f", link {counts[name]}" * (counts[name] > 1)] = item
+
+    def _result(self, name: str, claim: Claim | None, verdict: Verdict) -> Result:
+        at = self._items[name].at
+        claim = replace(claim, name=name) if claim else Claim(name, (), line=at.line)
+        verdict = verdict if claim.steps else replace(verdict, step=None)
+        return result_of(claim, verdict, at.source.name, at.source.text)
+
+    def outline(self) -> list[tuple[Result, tuple[str, ...]]]:
+        """Each link: skipped if its form says so, and otherwise as yet undecided."""
+        waiting = Verdict("undecided")
+        return [
+            (self._result(name, None, skipped(item.skipped) if item.skipped else waiting), ())
+            for name, item in self._items.items()
+        ]
+
+    def check(self, name: str, _: Mapping[str, str]) -> tuple[Result, Verdict]:
+        item, claim = self._items[name], None
+        try:
+            candidate = CandidateReader(self._manuscript, item).candidate()
+            claim, verdict = self._judged(candidate)
+        except Unreadable as fault:
+            verdict = skipped(str(fault))
+        except (TooLarge, RecursionError):
+            verdict = Verdict("undecided", reason="it is too large")
+        if claim and item.passage:  # a line of a display is told from the one before it
+            first = item.passage.sides[item.index].tokens[0]
+            claim = replace(claim, line=first.line if item.index else item.at.line)
+        return self._result(name, claim, verdict), Verdict(verdict.status)
+
+    def _judged(self, candidate: Candidate) -> Judged:
+        if self._model and (marked := self._model.marker.judged(candidate)):
+            return marked[0], self._model.with_slip(*marked)
+        return self._judge.judged(candidate)
+
+    def document(
+        self, checked: Mapping[str, tuple[Result, Verdict]], name: str, style: Style
+    ) -> str:
+        from derive.manuscripts.page import annotated
+
+        found = {(item.passage, item.index): checked[key][0] for key, item in self._items.items()}
+        return annotated(name, self._manuscript.passages, found, style)

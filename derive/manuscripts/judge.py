@@ -1,0 +1,244 @@
+"""The verdict on a manuscript's link. The kernel proves or refutes; this decides which to ask."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from derive.kernel.terms import ONE, ZERO, Term, eq, make, subterms, variable
+from derive.kernel.terms import replace as put
+from derive.language.theory import Claim, Step
+from derive.manuscripts import false_alarms
+from derive.manuscripts.reading.candidates import Candidate, Case, Reading
+from derive.manuscripts.sampling import Look, Screen
+from derive.manuscripts.unstated_conditions import definedness, proved_with_conditions, signs
+from derive.prover.counterexamples.instances import Instances
+from derive.prover.prover import Prover
+from derive.verdicts.claims import Checker
+from derive.verdicts.verdict import Verdict
+
+Judged = tuple[Claim, Verdict]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A reading, with the values of some of its variables put in."""
+
+    reading: Reading
+    step: Step
+    cases: tuple[Case, ...] = ()
+
+    @property
+    def formula(self) -> Term:
+        return self.step.formula
+
+    @property
+    def values(self) -> list[Term]:
+        """What was put in, as conditions for a verdict."""
+        return [eq(variable(case.name), case.value) for case in self.cases]
+
+    @property
+    def claim(self) -> Claim:
+        stated = tuple(x for x in self.reading.conditions if x.free <= self.formula.free)
+        return Claim("", (self.step,), self.reading.assumptions, stated, line=self.step.line)
+
+
+def with_values(
+    reading: Reading, cases: Sequence[Case], everywhere: bool, last: bool = False
+) -> Trial:
+    """A value goes in for a variable that only one side has, since the link cannot be about it.
+
+    So `t = 0` further up does not make a wrong line about all t right.
+    """
+    formula, used, known = reading.step.formula, list[Case](), {case.name: case for case in cases}
+    while True:
+        left, right = (side.free for side in formula.args)
+        free = left | right if everywhere else left ^ right
+        chosen = {v: known[v.name] for v in free if v.name in known and known[v.name] not in used}
+        if not chosen:
+            return Trial(reading, replace(reading.step, formula=formula), tuple(used))
+        formula = put(formula, {v: case.last if last else case.value for v, case in chosen.items()})
+        used += sorted(chosen.values(), key=lambda case: case.name)
+
+
+def skipped(reason: str) -> Verdict:
+    return Verdict("skipped", step=0, reason=reason)
+
+
+class Judge:
+    def __init__(self, prover: Prover) -> None:
+        self._prover, self._checker = prover, Checker({}, prover, definedness)
+        self._screen = Screen(Instances(prover))
+
+    def judged(self, candidate: Candidate) -> Judged:
+        main = with_values(candidate.meant, candidate.cases, False)
+        looks: dict[Term, Look] = {}
+        for trial in self._trials(candidate):
+            if trial.formula not in looks:
+                look = looks[trial.formula] = self._look(trial)
+                if (not look.fails or self._rounding(candidate, trial)) and (
+                    verdict := self._proved(candidate, trial, look)
+                ):
+                    return trial.claim, verdict
+        if (
+            main.formula.op != "="
+            and candidate.written.step.formula.free
+            and not candidate.hints.claimed
+        ):
+            return main.claim, skipped("it is a condition")
+        if main.formula not in looks:
+            main = Trial(candidate.meant, candidate.meant.step)
+        look = looks[main.formula]
+        if not candidate.hints.claimed and (excuse := self._excuse(candidate, main, looks)):
+            return main.claim, excuse
+        if candidate.hints.claimed or not look.fails:
+            return self._checked(candidate, main)
+        return self._refuted(candidate, main, look)
+
+    def _trials(self, candidate: Candidate) -> Iterator[Trial]:
+        near = [case for case in candidate.cases if case.near]
+        for reading in (candidate.written, candidate.meant, *candidate.others):
+            yield Trial(reading, reading.step)
+        for reading in (candidate.meant, *candidate.others):
+            valued = with_values(reading, candidate.cases, False)
+            # In a formula, a value from afar or a 1 could hide a symbol that has been forgotten.
+            hiding = any(not c.near and (c.stale or c.value in (ZERO, ONE)) for c in valued.cases)
+            yield from [valued] * (not (hiding and valued.formula.free))
+            yield with_values(reading, near, True)
+
+    def _hypotheses(self, trial: Trial) -> list[Term]:
+        claim = trial.claim
+        return [*self._prover.bearing_on([trial.formula], claim.assumptions), *claim.conditions]
+
+    def _look(self, trial: Trial) -> Look:
+        return self._screen.look(trial.formula, self._hypotheses(trial))
+
+    def _rounding(self, candidate: Candidate, trial: Trial) -> tuple[Step, ...]:
+        """The links that say that a side is the other one, rounded or cut."""
+        formula, printed = trial.formula, trial.reading.printed
+        numbers = [
+            (each, formula.args[1 - side])
+            for side, each in enumerate(printed)
+            if each and (each.decimal or candidate.hints.approximate)
+        ]
+        if formula.op != "=" or formula.free or not numbers:
+            return ()
+        each, true = max(reversed(numbers), key=lambda pair: pair[0].unit)
+        if abs(each.value) < 10 * each.unit and not candidate.hints.approximate and _ends(true):
+            return ()  # 0.2*0.3 = 0.1 is more likely a slip than a rounding
+        bounds = each.bounds(true)
+        return tuple(map(Step, bounds)) if all(self._screen.look(x).holds for x in bounds) else ()
+
+    def _proved(self, candidate: Candidate, trial: Trial, look: Look) -> Verdict | None:
+        claim, verdict, notes = trial.claim, None, list(trial.reading.notes)
+        if look.false and trial.formula.op != "=":
+            return None
+        if not look.fails:
+            verdict = proved_with_conditions(
+                self._checker, claim, look.true > 0, candidate.hints.all_reals
+            )
+        if not verdict and (steps := self._rounding(candidate, trial)):
+            verdict = self._checker.attempt(replace(claim, steps=steps))
+            (least, size), (_, past) = (step.formula.args for step in steps)
+            if self._screen.look(make(">", size, (least + past * 2) / 3)).holds:
+                notes.append("the decimal is cut, and not rounded")
+        if not verdict:
+            return None
+        shown = [_named(condition, trial.reading) for condition in verdict.conditions]
+        return replace(
+            verdict, conditions=tuple(dict.fromkeys([*trial.values, *shown, *map(variable, notes)]))
+        )
+
+    def _excuse(self, candidate: Candidate, main: Trial, looks: dict[Term, Look]) -> Verdict | None:
+        """A verdict for a link that is not proved, and yet is not to be refuted."""
+        look, hints = looks[main.formula], candidate.hints
+        if any(each.holds for each in looks.values()) and not hints.skip:
+            seems = Verdict("undecided", step=0, reason="it seems true, but no proof was found")
+            return None if look.holds else seems
+        if reason := hints.skip or main.reading.doubt or candidate.written.doubt:
+            return skipped(reason)
+        if not (look.true or look.false):
+            return skipped("it has no value that could be computed")
+        if any(each.true > each.lucky for each in looks.values()):
+            return skipped("it holds for some values of its symbols, and not for others")
+        for reading in (candidate.meant, *candidate.carried):
+            trial = with_values(reading, candidate.cases, False, last=True)
+            if trial.formula not in looks and (
+                self._look(trial).holds or self._rounding(candidate, trial)
+            ):
+                return skipped("it follows from an earlier result as that is printed")
+        if related := self._related(candidate):
+            return related
+        reason = false_alarms.of_numbers(
+            self._screen, candidate, main.formula
+        ) or false_alarms.of_symbols(self._screen, candidate, main.formula)
+        return skipped(reason) if reason else None
+
+    def _related(self, candidate: Candidate) -> Verdict | None:
+        """A link that follows from an equation nearby is proved under it, if it is in a chain."""
+        trial = Trial(candidate.written, candidate.written.step)
+        own = [(x, line) for x, line in candidate.relations if x.free & trial.formula.free]
+        if not candidate.hints.chained and candidate.written.printed[1]:
+            return None
+        groups = [[each] for each in own] + [own[:count] for count in (2, 3) if len(own) >= count]
+        for group in groups:
+            relations = [relation for relation, _ in group]
+            if self._screen.given(trial.formula, relations).holds:
+                claim = replace(trial.claim, conditions=(*trial.claim.conditions, *relations))
+                verdict = candidate.hints.chained and proved_with_conditions(self._checker, claim)
+                return verdict or skipped(f"it may follow from the equation on line {group[0][1]}")
+        return None
+
+    def _checked(self, candidate: Candidate, trial: Trial, quietly: bool = False) -> Judged:
+        """By the checker, where every symbol is positive and every part defined."""
+        claim, formula = trial.claim, trial.formula
+        bound = frozenset().union(*(x.free for x in self._hypotheses(trial)))
+        positive = [sign for sign in signs(formula) if sign.free.isdisjoint(bound)]
+        positive *= not (candidate.hints.all_reals and self._look(trial).holds)
+        needs = [*claim.conditions, *definedness(formula), *positive]
+        claim = replace(claim, conditions=tuple(dict.fromkeys(needs)))
+        verdict = self._checker.check(replace(claim, erratum=quietly))
+        if verdict.status == "proved":
+            return claim, replace(verdict, conditions=claim.conditions)
+        return claim, replace(
+            verdict, difference=verdict.difference and _named(verdict.difference, trial.reading)
+        )
+
+    def _refuted(self, candidate: Candidate, main: Trial, look: Look) -> Judged:
+        """A false link is refuted only with evidence that it was meant as an identity."""
+        written = Trial(candidate.written, candidate.written.step)
+        stale = next(filter(None, [main.reading.stale, *(c.stale for c in main.cases)]), None)
+        special = with_values(candidate.meant, candidate.cases, True)
+        if special.cases != main.cases and self._look(special).holds:
+            stale = f"it holds for the value that {special.cases[-1].name} has been given"
+        tied = self._hypotheses(main)
+        weight = false_alarms.weighed(candidate, main.formula, look, tied, stale, bool(main.cases))
+        if weight.reason and not weight.edits:
+            return main.claim, skipped(weight.reason)
+        folded = written.formula != main.formula and false_alarms.is_balanced(written.formula, tied)
+        claim, verdict = self._checked(candidate, main, quietly=folded)
+        if folded and verdict.counterexample:  # what is left over reads better with the names
+            plain = self._checked(candidate, written)[1]
+            plain = (
+                plain
+                if plain.fix
+                else replace(self._checked(candidate, main)[1], difference=plain.difference)
+            )
+            verdict = replace(verdict, difference=plain.difference, fix=plain.fix)
+        if weight.reason and not (
+            verdict.fix and false_alarms.kind_of(verdict.fix, main.step) in weight.edits
+        ):
+            return claim, skipped(weight.reason)
+        if (found := verdict.counterexample) and main.cases:
+            values = {variable(case.name): case.value for case in main.cases}
+            verdict = replace(
+                verdict, counterexample=replace(found, functions={**found.functions, **values})
+            )
+        return claim, verdict
+
+
+def _ends(term: Term) -> bool:
+    """Whether it is made of decimals by sums, products and powers alone."""
+    return all(part.op in ("number", "add", "mul", "neg", "pow") for part in subterms(term))
+
+
+def _named(term: Term, reading: Reading) -> Term:
+    return put(term, reading.names) if reading.names else term

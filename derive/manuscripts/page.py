@@ -1,0 +1,120 @@
+"""A manuscript's chains as a page, with each link's verdict in the margin."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from html import escape, unescape
+from itertools import pairwise
+from xml.etree.ElementTree import Element
+
+from latex2mathml.converter import convert_to_element
+
+from derive.manuscripts.reading.passages import Passage
+from derive.manuscripts.syntax import typography
+from derive.manuscripts.syntax.tokens import BROKEN, ENVIRONMENT, GROUP, NAME, TEXT, Token
+from derive.render.claim_results import Result, tallied
+from derive.render.documents.style import Style
+from derive.render.documents.templates import page_of
+from derive.render.web.mathml import repair
+
+_ELEMENTS = re.compile("m(ath|row|i|n|o|text|space|frac|sqrt|root|su[bp]|subsup|over|under.*|t.*)")
+_ATTRIBUTES = (
+    "stretchy",
+    "linethickness",
+    "width",
+    "accent",
+    "movablelimits",
+    "lspace",
+    "rspace",
+    "class",
+)
+_SPELLINGS = {"*": r"\cdot", "<=": r"\le", ">=": r"\ge", "!=": r"\ne", "\\bar": r"\overline"}
+_SPELLINGS |= {typography.GAP: r"\quad", typography.DECIMAL_COMMA: "{,}", typography.REASONED: "="}
+_SPELLINGS |= {BROKEN: "?", "\\sum": r"\sum\limits", "\\prod": r"\prod\limits"}
+_LONGEST = 5_000  # characters of a side that is set
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    math: str
+    result: Result | None = None
+    defines: bool = False
+
+
+def _latex(tokens: Sequence[Token]) -> Iterator[str]:
+    for token in tokens:
+        words = re.sub(r"[\\{}$]", " ", token.label)
+        if token.text == GROUP:
+            yield from ("{", *_latex(token.inner), "}")
+        elif token.text == ENVIRONMENT:
+            name = token.label if re.fullmatch("[pbv]matrix|cases", token.label) else "matrix"
+            yield from (rf"\begin{{{name}}}", *_latex(token.inner), rf"\end{{{name}}}")
+        elif token.text in (NAME, TEXT):
+            greek = token.text == NAME and token.label in typography.LETTERS
+            yield f"\\{words} " if greek else rf"\text{{{words}}}"
+        else:
+            text = _SPELLINGS.get(token.text, token.text)
+            yield text + " " * (text[0] == "\\")
+
+
+def _markup(element: Element) -> str:
+    """Only MathML's own elements and harmless attributes, with all text escaped."""
+    repair(element)
+    tag = element.tag if _ELEMENTS.fullmatch(element.tag) else "mrow"
+    kept = "".join(f' {k}="{escape(v)}"' for k, v in element.attrib.items() if k in _ATTRIBUTES)
+    inside = escape(unescape(element.text or "")) + "".join(map(_markup, element))
+    return f"<{tag}{kept}>{inside}</{tag}>"
+
+
+def _set(tokens: Sequence[Token]) -> str:
+    """What the converter cannot set is shown as it was read."""
+    latex = "".join(_latex(tokens))
+    try:
+        if len(latex) <= _LONGEST:
+            inside = "".join(map(_markup, convert_to_element("{}" + latex)))
+            return f'<math displaystyle="true">{inside}</math>'
+    except Exception:  # it has no base class for its refusals
+        pass
+    return f"<code>{escape(latex[:_LONGEST])}</code>"
+
+
+def _summands(tokens: Sequence[Token]) -> Iterator[Sequence[Token]]:
+    """The pieces between which a line may break."""
+    breaks = (
+        i
+        for i, (a, b) in enumerate(pairwise(tokens), 1)
+        if b.text in "+-=" and a.text not in "^_(="
+    )
+    return (tokens[i:j] for i, j in pairwise([0, *breaks, len(tokens)]))
+
+
+def _rows(passage: Passage, found: Mapping[tuple[Passage | None, int], Result]) -> Iterator[Row]:
+    for i, sign in enumerate(passage.signs):
+        before, side = passage.sides[0].tokens * (i == 0), passage.sides[i + 1].tokens
+        result = found.get((passage, i))
+        defines = not result and sign.text in ("=", typography.DEFINES) and not passage.condition
+        math = "<wbr>".join(map(_set, _summands([*before, sign, *side])))
+        yield from [Row((side or [sign])[0].line, math, result, defines)] * bool(result or defines)
+
+
+def annotated(
+    name: str,
+    passages: Sequence[Passage],
+    found: Mapping[tuple[Passage | None, int], Result],
+    style: Style,
+) -> str:
+    chains = [
+        (" ".join(p.chain.formula.lead.split())[-160:] * _leads(p, before), list(_rows(p, found)))
+        for before, p in zip([None, *passages], passages, strict=False)
+    ]
+    missing = [result for (passage, _), result in found.items() if not passage]
+    values = {"chains": chains, "results": list(found.values()), "missing": missing}
+    return page_of(
+        "manuscripts/page.html.j2", style, name, summary=tallied(found.values()), **values
+    )
+
+
+def _leads(passage: Passage, before: Passage | None) -> bool:
+    """Whether its sentence has not been shown yet."""
+    return not before or before.chain.formula.sentence != passage.chain.formula.sentence

@@ -1,0 +1,168 @@
+"""The formulas of a document, each with the prose around it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from derive.language.source import Source
+from derive.manuscripts.syntax.macros import MISSING, OWN, Expander
+from derive.manuscripts.syntax.markdown import markdown_tokens
+from derive.manuscripts.syntax.tokens import (
+    BROKEN,
+    DIRECTIVE,
+    HEADING,
+    PARAGRAPH,
+    PROSE,
+    Stream,
+    Token,
+    tokenised,
+)
+from derive.names import is_markdown
+
+_CLOSING = {"\\[": ("\\]",), "\\(": ("\\)",), "$": ("$",), "$$": ("$", "$")}
+_DISPLAYS = re.compile(
+    "(equation|align|alignat|flalign|eqnarray|IEEEeqnarray|gather|multline|displaymath|math"
+    r"|dmath|empheq|aligned|split|cases)\*?"
+)
+_HEADINGS = re.compile(rf"\\(part|chapter|(sub)*section|item|question|problem)|{HEADING}")
+_FRESH_START = re.compile("(?i)exa?m|exer|prob|question|task|zad|primer|^ex$|^eg$|frame")
+_WORD_OF_START = re.compile(r"(?im)^\W*(example|exercise|problem|пример|задача|упражнение)\b")
+_SENTENCE = re.compile(r"(?<!\b\w)[.?!](?=\s|$)")
+_MARKS = {"claim": "claim", "check": "claim", "skip": "skip", "ignore": "skip"}
+_MARKS |= {"not a claim": "skip", "no claim": "skip"}
+
+
+@dataclass
+class Formula:
+    tokens: list[Token]
+    environment: str  # its name; "display" or "inline" for one with plain delimiters
+    before: str  # the prose since the formula before it
+    lead: str  # its sentence so far
+    section: int  # counts what may start afresh: headings, examples and items
+    paragraph: int
+    sentence: int
+    after: str = ""  # the prose up to the next formula
+    marks: list[tuple[Token, str]] = field(default_factory=list)  # `claim` or `skip`
+
+    @property
+    def inline(self) -> bool:
+        return self.environment in ("inline", "math")
+
+
+def parts_of(source: Source) -> list[Formula | Token]:
+    """Its formulas, its directives other than marks, and the files that it lacks."""
+    tokens = markdown_tokens(source) if is_markdown(source.name) else tokenised(source)
+    return list(_Finder(Stream(Expander(source, tokens))).parts())
+
+
+class _Finder:
+    def __init__(self, stream: Stream) -> None:
+        self._stream = stream
+        self._prose: list[str] = []
+        self._last: Formula | None = None
+        self._lead = ""
+        self._section = self._paragraph = self._sentence = 0
+        self._marks: list[tuple[Token, str]] = []
+
+    def parts(self) -> Iterator[Formula | Token]:
+        stream = self._stream
+        while stream:
+            token = stream.take()
+            if found := self._mathematics(token):
+                self._prose.append(" " * token.spaced)
+                yield from self._formula(*found)
+            elif token.text in (DIRECTIVE, MISSING):
+                yield from self._directive(token)
+            else:
+                self._note(token)
+        self._close_prose()
+
+    def _mathematics(self, token: Token) -> tuple[list[Token], str] | None:
+        stream, text = self._stream, token.text
+        if text == "$" and stream.peek() == "$" and not stream.rest[-1].spaced:
+            text += stream.take().text
+        if text in _CLOSING:
+            inside = self._inside(token, _CLOSING[text], "")
+            return inside, "inline" if text in ("$", "\\(") else "display"
+        if text == "\\ensuremath":
+            return stream.argument(), "inline"
+        if text == "\\begin" and _DISPLAYS.fullmatch(token.label):
+            return self._inside(token, ("\\end",), token.label), token.label.rstrip("*")
+        return None
+
+    def _inside(self, opening: Token, closing: tuple[str, ...], label: str) -> list[Token]:
+        """A formula that is not closed ends with its paragraph."""
+        stream, found, depth = self._stream, list[Token](), 0
+        while stream and (label or stream.peek() != PARAGRAPH):
+            ends = all(stream.peek(i) == text for i, text in enumerate(closing))
+            if ends and stream.rest[-1].label == label and (depth <= 0 or closing != ("$",)):
+                del stream.rest[-len(closing) :]
+                return found
+            found.append(stream.take())
+            depth += (found[-1].text == "{") - (found[-1].text == "}")
+        return [
+            opening.but(BROKEN, "the formula is not closed"),
+            opening.but("="),
+            opening.but("?"),
+        ]
+
+    def _note(self, token: Token) -> None:
+        text = token.text
+        fresh = text in ("\\begin", OWN) and _FRESH_START.search(token.label)
+        if fresh or (len(text) > 4 and _HEADINGS.fullmatch(text)):
+            self._section += 1
+            text = PARAGRAPH
+        self._paragraph += text == PARAGRAPH
+        if text == PARAGRAPH:
+            self._prose.append("\n\n")
+        elif text == PROSE:
+            self._prose.append(token.label)
+        else:
+            text = "%" if text == "\\%" else text
+            plain = len(text) == 1 and text not in "{}~"
+            self._prose.append(" " * token.spaced + text if plain else " ")
+
+    def _close_prose(self) -> str:
+        prose, self._prose = "".join(self._prose), []
+        if self._last:
+            self._last.after = prose
+        self._section += bool(_WORD_OF_START.search("-x" + prose if self._last else prose))
+        *ended, current = _SENTENCE.split(prose)
+        if ended and not current.strip():  # "Solve the following." leads to its formula
+            current = ended.pop()
+        self._sentence += bool(ended)
+        self._lead = (current if ended else f"{self._lead} {current}")[-400:]
+        return prose
+
+    def _formula(self, tokens: list[Token], environment: str) -> Iterator[Formula | Token]:
+        for directive in (token for token in tokens if token.text == DIRECTIVE):
+            yield from self._directive(directive, within=True)
+        tokens = [token for token in tokens if token.text not in (DIRECTIVE, PARAGRAPH, OWN)]
+        if not tokens:
+            return
+        before, marks = self._close_prose(), self._marks
+        counts = self._section, self._paragraph, self._sentence
+        self._last = Formula(tokens, environment, before, self._lead, *counts)
+        if any(token.text in ("=", "<", ">", "\\le", "\\ge", "\\leq", "\\geq") for token in tokens):
+            self._last.marks, self._marks = marks, []
+        if tokens[-1].text == ".":
+            self._lead, self._sentence = "", self._sentence + 1
+        yield self._last
+
+    def _directive(self, token: Token, within: bool = False) -> Iterator[Token]:
+        """A mark is for the formula on its own line, or else for the next that has a relation."""
+        mark, last = _MARKS.get(token.label.lower().rstrip(".")), self._last
+        if not mark or token.text == MISSING:
+            yield token
+        elif not within and last and _ends_on_line_of(last, token):
+            last.marks.append((token, mark))
+        else:
+            self._marks.append((token, mark))
+
+
+def _ends_on_line_of(formula: Formula, token: Token) -> bool:
+    """Whether nothing but the formula's end and some prose stands between them."""
+    last, text = formula.tokens[-1], token.source.text
+    between = text[last.end : token.start]
+    trailing = bool(between.rpartition("\n")[2].strip()) and between.count("\n") <= 1
+    return last.source is token.source and (trailing or "\n" not in between)

@@ -1,1 +1,0 @@
-"""Networks of subsystems, whose failures pass on along links."""

@@ -1,1 +1,0 @@
-"""Models with timers: repairs and other delays of any distribution."""

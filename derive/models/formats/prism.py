@@ -1,0 +1,253 @@
+"""PRISM and JANI models. Storm reads them and builds the chain, and solves nothing."""
+
+import json
+import re
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
+from fractions import Fraction
+from functools import cache
+from pathlib import Path, PurePath
+from typing import Any
+
+from derive.errors import InputError
+from derive.kernel.terms import ONE, ZERO, Term, variable
+from derive.language.source import Source
+from derive.models.builder import GraphBuilder, ModelBuilder, choices
+from derive.models.formats.prism_constants import deciding, without_extrema
+from derive.models.model import MAX_STATES, Reward
+from derive.models.rates import Value, as_term, formula
+from derive.prover.polynomials import simplified
+
+_DEFINED = "defined"
+_KINDS = {
+    "dtmc": "a discrete-time Markov chain",
+    "mdp": "a Markov decision process",
+    "pomdp": "a partially observable Markov decision process",
+    "ma": "a Markov automaton",
+    "ctmdp": "a continuous-time Markov decision process",
+    "pta": "a probabilistic timed automaton",
+    "smg": "a stochastic game",
+}
+_OLD_NAMES = {"probabilistic": "dtmc", "nondeterministic": "mdp", "stochastic": "ctmc"}
+_KIND = re.compile(rf"(?m)^\s*({'|'.join(['ctmc', 'popta', *_KINDS, *_OLD_NAMES])})\b")
+_CONSTANT = re.compile(r"\bconst\s+(?:(int|double|bool)\s+)?(\w+)(\s*=[^;]*)?;")
+_LARGE = re.compile(r"\bpow\s*\(\s*\d+\s*,\s*\d\d|\b\d{5,}\s*\*\s*\d{5,}\b")
+_INSTALL = 'it needs Storm: run pip install stormpy, or in a clone of derive pip install ".[storm]"'
+
+
+def _storm() -> Any:
+    try:
+        import stormpy
+    except ImportError:
+        raise InputError(f"this is a PRISM or JANI model, and {_INSTALL}") from None
+    if not hasattr(stormpy, "instantiate_constants"):
+        raise InputError("this needs stormpy 2; run pip install --upgrade stormpy")
+    stormpy.developer.set_log_level(stormpy.developer.LogLevel.OFF)
+    return stormpy
+
+
+@contextmanager
+def _storm_errors(name: str, what: str = "") -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise InputError(
+            f"its chain is too large; the limit is {MAX_STATES:,} states", name
+        ) from None
+    except (RuntimeError, _storm().exceptions.StormError) as error:
+        words = " ".join(re.sub(r"\w+Exception: |(?i: in file) '?\S+", "", str(error)).split())
+        line = None if what else re.search(r"(?i)\bline (\d+)|\bat (\d+):\d+", words)
+        cause = f"{what}Storm says: {words[:400].rstrip(' ^')}"
+        cause += "; a label stands in double quotes" * ("Parsing" in words and bool(what))
+        cause += "; it cannot compute mod, log or a root exactly" * ("any_cast" in words)
+        raise InputError(cause, name, int(line[1] or line[2]) if line else None) from None
+
+
+def _require_chain(kind: str) -> None:
+    if (kind := _OLD_NAMES.get(kind, kind)) != "ctmc":
+        known = f"{_KINDS[kind]} ({kind})" if kind in _KINDS else f"of the type {kind}"
+        raise InputError(f"this model is {known}; derive solves continuous-time chains (ctmc)")
+
+
+def _prism(source: Source, builder: ModelBuilder) -> tuple[Any, dict[str, str]]:
+    """With the type of each open constant, or else `_DEFINED`. One that is set is opened first."""
+    text, opened = re.sub(r"//.*|[^\S\n]", " ", source.text), dict[str, str]()
+    _require_chain(kind[1] if (kind := _KIND.search(text)) else "mdp")
+    text = without_extrema(re.sub(r"\bstochastic\b", "ctmc", text, count=1))
+
+    def constant(match: re.Match[str]) -> str:
+        if match[3] and match[2] not in builder.settings:
+            opened[match[2]] = _DEFINED
+            return match[0]
+        opened[match[2]] = match[1] or "int"
+        return f"const {opened[match[2]]} {match[2]};" + "\n" * match[0].count("\n")
+
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "model.prism")).write_text(_CONSTANT.sub(constant, text), "utf-8")
+        return _storm().parse_prism_program(path, prism_compatibility=True, simplify=False), opened
+
+
+def _jani(source: Source, builder: ModelBuilder) -> tuple[Any, dict[str, str]]:
+    try:
+        model, opened = json.loads(source.text), dict[str, str]()
+        _require_chain(str(model["type"]))
+        model["properties"] = []
+        for constant in model.get("constants", ()):
+            if "value" not in constant or constant["name"] in builder.settings:
+                constant.pop("value", None)
+                kind = constant["type"]
+                opened[constant["name"]] = kind["base"] if isinstance(kind, dict) else kind
+            else:
+                opened[constant["name"]] = _DEFINED
+    except json.JSONDecodeError as error:
+        raise InputError(f"this is not JSON: {error.msg}", source.name, error.lineno) from None
+    except (KeyError, TypeError, AttributeError):
+        raise InputError("this is JSON, but no JANI model") from None
+    return _storm().parse_jani_model_from_string(json.dumps(model))[0], opened
+
+
+def _values(opened: Mapping[str, str], builder: ModelBuilder) -> dict[str, Any]:
+    """Of the open constants that have numbers."""
+    found: dict[str, Any] = {}
+    for name, kind in ((name, kind) for name, kind in opened.items() if kind != _DEFINED):
+        value = builder.settings.value(builder.settings.notice(variable(name)), {})
+        for var in value.free if isinstance(value, Term) else ():
+            if opened.get(var.name) == _DEFINED:
+                advice = f"write its number, or make it a symbol with --set {var.name}={var.name}"
+                raise InputError(f"--set: the file gives {var.name} a value; {advice}")
+        if kind == "bool" and name in builder.settings:
+            truths = {variable("true"): True, variable("false"): False, 1: True, 0: False}
+            if value not in truths:
+                raise InputError(f"--set: {name} is true or false")
+            found[name] = truths[value]
+        elif kind == "int" and name in builder.settings:
+            if not isinstance(value, Fraction) or value.denominator != 1 or abs(value) >= 2**63:
+                raise InputError(f"--set: {name} is a whole number")
+            found[name] = int(value)
+        elif isinstance(value, Fraction) and value:  # Storm cannot build with a rate of 0
+            found[name] = _storm().Rational(str(value))
+    return found
+
+
+def _part(name: str, value: object) -> str:
+    return "!" * (not value) + name if isinstance(value, bool) else f"{name}={value}"
+
+
+class StormModel:
+    """A model's chain, as Storm has built it."""
+
+    def __init__(
+        self, source: Source, builder: ModelBuilder, conditions: Mapping[str, str]
+    ) -> None:
+        """`conditions` are on states, by the option that gave each; a reward may be one."""
+        storm, self._builder, self._name = _storm(), builder, source.name
+        jani = PurePath(source.name).suffix.lower() == ".jani"
+        with _storm_errors(source.name):
+            model, opened = (_jani if jani else _prism)(source, builder)
+            values = _values(opened, builder)
+            model = storm.instantiate_constants(model, values)[0] if values else model
+        declared = json.loads(source.text).get("variables", ()) if jani else ()
+        self._transient = {each["name"] for each in declared if each.get("transient")}
+        self._transient_real = any(x.get("transient") and x["type"] == "real" for x in declared)
+        if _LARGE.search(source.text):
+            builder.warn(None, "Storm's integers overflow at 2^63; write large numbers as 1e20")
+        self._formulas: dict[str, Any] = {}
+        for option, text in conditions.items():
+            faults = suppress(InputError) if option == "--reward" else nullcontext()
+            with faults, _storm_errors(source.name, f"{option}: "):
+                self._formulas[option] = storm.parse_property(f"S=? [{text}]", model)
+        options = storm.BuilderOptions(list(self._formulas.values()))
+        options.set_build_all_labels()
+        options.set_build_all_reward_models("--reward" in conditions)
+        options.set_exploration_checks()
+        symbols = sorted(n for n, kind in opened.items() if kind != _DEFINED and n not in values)
+        if symbols and not model.undefined_constants_are_graph_preserving:
+            needed = [name for name in symbols if opened[name] in ("int", "bool")] or symbols
+            names = ", ".join(f"{name}=..." for name in needed)
+            raise InputError(f"its states depend on open constants; give them with --set {names}")
+        with _storm_errors(source.name):
+            asked = " ".join(str(x.get_raw_formula()) for x in self._formulas.values())
+            whole = symbols and json.loads(str(model if jani else model.to_jani([])[0]))
+            if names := ", ".join(
+                f"{n}=..." for n in (deciding(whole, symbols, asked) if whole else ())
+            ):
+                raise InputError(
+                    f"a condition depends on open constants; give them with --set {names}"
+                )
+            # With symbols, Storm has no valuations for a JANI model that has real rewards.
+            options.set_build_state_valuations(not (symbols and self._transient_real))
+            number = storm.RationalFunction if symbols else storm.Rational
+            self._chain = storm.build_model[number](model, options=options)
+        if self._chain.nr_states > MAX_STATES:
+            raise InputError(f"it has {self._chain.nr_states:,} states, over {MAX_STATES:,}")
+        builder.spend(self._chain.nr_transitions)
+        self._value = cache(self._read)
+
+    def _read(self, text: str) -> Value:
+        with suppress(ValueError):
+            return Fraction(text)
+        value = self._builder.settings.value(formula(text), {})
+        return (
+            self._builder.settings.value(simplified(value), {})
+            if isinstance(value, Term)
+            else value
+        )
+
+    def _states(self, option: str) -> list[int]:
+        with _storm_errors(self._name, f"{option}: "):
+            condition = self._formulas[option].get_raw_formula().subformula
+            truths = _storm().model_checking(self._chain, condition)
+            return [i for i in range(self._chain.nr_states) if truths[i]]
+
+    def _names(self) -> list[str]:
+        """The condition that picks each state out, such as x=1&!b; or else its number."""
+        chain, columns = self._chain, []
+        known = chain.state_valuations.get_all_variables() if chain.has_state_valuations() else ()
+        for var in sorted(known, key=lambda var: var.name):
+            values = (
+                [] if var.name in self._transient else chain.state_valuations.get_values_states(var)
+            )
+            if values and (any(values) or not var.name.startswith("_loc")):
+                columns.append([_part(var.name, value) for value in values])
+        names = list(map("&".join, zip(*columns, strict=True)))
+        return names if len(set(names)) == chain.nr_states else [*map(str, range(chain.nr_states))]
+
+    def drawing(self) -> GraphBuilder:
+        drawing, chain = GraphBuilder(self._builder), self._chain
+        names = self._names()
+        for name in names:
+            drawing.state(name, None)
+        for i, source in enumerate(names):
+            for entry in chain.transition_matrix.get_row(i):
+                if entry.column != i:
+                    drawing.arrow(source, names[entry.column], self._value(str(entry.value)), None)
+        starts = self._states("--start") if "--start" in self._formulas else chain.initial_states
+        if len(starts) != 1:
+            raise InputError(f"it has {len(starts):,} start states; pick out one with --start")
+        drawing.start = starts[0]
+        if "--failed" in self._formulas:
+            drawing.failed = set(self._states("--failed"))
+            if not drawing.failed:
+                raise InputError("--failed: no state that can be reached meets this condition")
+        return drawing
+
+    def reward(self, name: str) -> Reward:
+        """A reward structure, by its name; or else 1 where a condition holds."""
+        chain, states = self._chain, range(self._chain.nr_states)
+        known = {own or "1": structure for own, structure in chain.reward_models.items()}
+        label = name.startswith('"') and name.strip('"') in chain.labeling.get_labels()
+        if label or (structure := known.get(name.strip('"'))) is None:
+            if "--reward" in self._formulas:
+                return Reward(name, dict.fromkeys(self._states("--reward"), ONE), {})
+            advice = choices(name, known) if known else "the model has none"
+            raise InputError(f"--reward: there is no reward {name}; {advice}")
+        held = structure.state_rewards if structure.has_state_rewards else ()
+        moves = structure.state_action_rewards if structure.has_state_action_rewards else ()
+        # Storm gives the mean reward of a move, which comes at the state's whole rate.
+        earned = (mean * rate for mean, rate in zip(moves, chain.exit_rates, strict=False))
+        terms = (
+            {i: as_term(self._value(str(x))) for i, x in zip(states, each, strict=False)}
+            for each in (held, earned)
+        )
+        return Reward(name, *({i: x for i, x in each.items() if x != ZERO} for each in terms))

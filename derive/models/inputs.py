@@ -1,0 +1,51 @@
+"""A model and the questions to it as a user gives them: plain data, not yet read."""
+
+from dataclasses import dataclass
+
+from derive.kernel.terms import Term
+from derive.language.source import Source
+
+
+@dataclass(frozen=True)
+class Arrows:
+    states: tuple[str, ...]
+    arrows: tuple[tuple[str, str, str | Term], ...]
+
+
+@dataclass(frozen=True)
+class Matrix:
+    states: tuple[str, ...]
+    rows: tuple[tuple[str | Term, ...], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelInput:
+    model: Source | Arrows | Matrix
+    values: tuple[str | tuple[str, str | Term], ...] = ()  # `name=value`, or the two apart
+    assume: tuple[str, ...] = ()
+    start: str | None = None
+    failed: str | tuple[str, ...] | None = None  # as typed, or as the states' exact names
+    reward: str | None = None
+    expand: bool = False
+    times: tuple[str | Term, ...] = ()
+    table: str | None = None
+    digits: int = 15
+    rare: tuple[str, ...] = ()
+    explain: bool = False
+    smallest: str | None = None
+    require: str | None = None
+
+    @property
+    def name(self) -> str:
+        return self.model.name if isinstance(self.model, Source) else "model"
+
+
+MAX_DIGITS = 1_000
+
+
+@dataclass(frozen=True)
+class Request:
+    times: tuple[Term, ...] = ()  # ascending, if there are several
+    digits: int = 15
+    rare: tuple[Term, ...] = ()  # the symbols that are small; found from the model if empty
+    explain: bool = False

@@ -1,0 +1,175 @@
+"""The timers of a model file, and their distributions."""
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+from derive.errors import InputError
+from derive.kernel.chains.chain import T
+from derive.kernel.terms import ONE, Term, make, variable
+from derive.language.formulas import near_miss
+from derive.language.tokens import canonical
+from derive.models.builder import ModelBuilder, choices
+from derive.models.model import Timer
+from derive.models.model_file.lines import Line
+from derive.models.rates import as_term, formula
+from derive.prover.scope import computed
+
+AFTER = re.compile(r"(?i)after\s+([^\s,]+)(?:,?\s+with\s+(?:(?:probability|chance)\s+)?(.+))?")
+MAX_TIMERS = 200
+
+# The parameters of each law, in order.
+_LAWS = {
+    "any": ("mean",),
+    "exponential": ("rate",),
+    "fixed": ("length",),
+    "erlang": ("stages", "rate"),
+    "gamma": ("shape", "rate"),
+    "uniform": ("low", "high"),
+    "weibull": ("shape", "scale"),
+    "lognormal": ("mu", "sigma"),
+    "normal": ("mean", "sd"),
+}
+_SYNONYMS = {"general": "any", "deterministic": "fixed", "constant": "fixed"}
+_SYNONYMS |= {"truncatednormal": "normal", "truncnormal": "normal"}
+_CALL = re.compile(r"\s*([^\W\d][\w -]*?)\s*(?:\((.*)\))?\s*")
+_FORM = "a timer is written `timer NAME` or `timer NAME : fixed(2)`"
+
+
+def _law(name: str) -> str:
+    plain = re.sub("[ _-]", "", name.lower())
+    return _SYNONYMS.get(plain, plain)
+
+
+def is_law(text: str) -> bool:
+    """Whether a value is a distribution. Without brackets, gamma is a symbol."""
+    match = _CALL.fullmatch(text)
+    return bool(match and _law(match[1]) in _LAWS and (match[2] is not None or match[1] == "any"))
+
+
+class Timers:
+    def __init__(self, builder: ModelBuilder, lines: Sequence[Line]) -> None:
+        self._builder, self._used = builder, set[str]()
+        self._declared: dict[str, tuple[int | None, str]] = {}
+        for line in (line for line in lines if line.keyword == "timer"):
+            with builder.at(line.number):
+                if not (match := re.fullmatch(r"([^\s:=~,()]+)\s*(?:[:=~]\s*(.+))?", line.text)):
+                    raise InputError(_FORM)
+                if match[1] in self._declared:
+                    raise InputError(f"there are two timers named {match[1]}")
+                if len(self._declared) == MAX_TIMERS:
+                    raise InputError(f"the model has over {MAX_TIMERS} timers")
+                self._declared[match[1]] = line.number, match[2] or "any"
+        texts = " ".join(line.text for line in lines if line.keyword in ("arrow", "timer"))
+        words = re.findall(r"[^\W\d]\w*", texts) if self._declared else []
+        self._names = _names(list(self._declared), {canonical(word) for word in words})
+        self._timers = {name: self._timer(name) for name in self._declared}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._timers
+
+    def named(self, name: str) -> Timer:
+        alike = [own for own in self._timers if own.casefold() == name.casefold()]
+        if name not in self and len(alike) != 1:
+            advice = choices(name, self._timers) if self._timers else f"add a line `timer {name}`"
+            if name[0].isdigit():
+                advice = (
+                    f"for a fixed time, add `timer wait : fixed({name})` and write `after wait`"
+                )
+            raise InputError(f"there is no timer {name}; {advice}")
+        self._used.add(name := name if name in self else alike[0])
+        return self._timers[name]
+
+    def warn_of_unused(self) -> None:
+        for name in (name for name in self._declared if name not in self._used):
+            self._builder.warn(self._declared[name][0], f"no arrow waits for the timer {name}")
+
+    def _timer(self, name: str) -> Timer:
+        builder, (line, text) = self._builder, self._declared[name]
+        if name in builder.settings:
+            raise InputError(
+                f"{name} is a timer; set it to a distribution, such as fixed(5)", builder.name
+            )
+        if name in builder.laws:
+            with builder.at(line):  # its symbols may still be set
+                for term in self._parameters(name, text)[1]:
+                    builder.settings.notice(term)
+            line, text = None, builder.laws.pop(name)
+        with builder.at(line, f"--set {name}: " * (line is None)):
+            law, terms = self._parameters(name, text)
+            values = [builder.settings.value(builder.settings.notice(x), {}) for x in terms]
+            parameters = tuple(map(as_term, values))
+            self._require_proper(name, law, parameters, line)
+            stages = values[0]
+            if law == "erlang" and isinstance(stages, Fraction) and stages.denominator != 1:
+                raise InputError("the stages of erlang are a whole number; use gamma for others")
+        return Timer(name, law, parameters, self._names[name])
+
+    def _parameters(self, name: str, text: str) -> tuple[str, list[Term]]:
+        match = _CALL.fullmatch(text)
+        if not match or (law := _law(match[1])) not in _LAWS:
+            close = match and near_miss(match[1], list(_LAWS))
+            advice = f"did you mean {close}?" if close else f"there are {', '.join(_LAWS)}"
+            raise InputError(f"there is no distribution {match[1] if match else text}; {advice}")
+        wanted, inside = _LAWS[law], (match[2] or "").strip()
+        if law == "any" and not inside:
+            return law, [variable(self._names[name][1])]
+        given: dict[str, Term] = {}
+        items = _items(inside, len(wanted))
+        for usual, item in zip(wanted, items, strict=False):
+            key, _, value = item.rpartition("=")
+            given[canonical(key.strip()).lower() or usual] = formula(value)
+        for other in given.keys() & {"mean", "scale"} if wanted[-1] == "rate" else ():
+            shape = given.get(wanted[0], ONE) if other == "mean" else ONE
+            given["rate"] = shape / given.pop(other)
+        if given.keys() != set(wanted) or len(items) != len(wanted):
+            raise InputError(f"the form is {law}({', '.join(wanted)})")
+        return law, [given[key] for key in wanted]
+
+    def _require_proper(self, name: str, law: str, given: Sequence[Term], line: int | None) -> None:
+        positive = dict(zip(_LAWS[law], given, strict=True))
+        if any(T in term.free for term in given):
+            raise InputError("a distribution cannot hold t, which is time")
+        if law in ("lognormal", "normal"):  # the first may have either sign
+            del positive[_LAWS[law][0]]
+        if law == "uniform":
+            low, high = given
+            if not (low.free or high.free) and not computed(
+                make("and", make(">=", low, 0), make("<", low, high))
+            ):
+                raise InputError(f"the ends of {name} have to be 0 <= low < high")
+            positive = {"width": high - low} | ({"low end": low} if low.free else {})
+        for key, term in positive.items():
+            what = f"the {key} of {name}"
+            if (
+                computed(make("<=", term, 0))
+                if not term.free
+                else not self._builder.rate(term, line, what)
+            ):
+                raise InputError(f"{what} has to be positive")
+
+
+def _items(text: str, count: int) -> list[str]:
+    """The arguments. A comma may be decimal, so it yields to `;` and to a comma before a space."""
+    for separator in (";", r",\s", ",") if count > 1 else (";", r",\s"):
+        if len(items := re.split(rf"{separator}(?![^()]*\))", text)) > 1:
+            return items
+    return [text] if text else []
+
+
+def _names(timers: Sequence[str], taken: set[str]) -> dict[str, tuple[str, str]]:
+    """For the transform and the mean: g and nu, or g_1 and nu_1 for repair1 among several."""
+    ends = [re.sub(r"^.*?(\d*)$", r"\1", name) for name in timers]
+    if not all(ends) or len(set(ends)) < len(ends):
+        plain = all(re.fullmatch("[A-Za-z0-9]+", name) for name in timers)
+        ends = list(timers) if plain else [str(i + 1) for i in range(len(timers))]
+
+    def free(*stems: str) -> list[str]:
+        options = ([f"{stem}_{end}" if ends[1:] else stem for end in ends] for stem in stems)
+        return next((names for names in options if taken.isdisjoint(names)), [])
+
+    longest = "x" * max(map(len, taken), default=0)
+    pairs = zip(
+        free("g", "h", "G", f"g{longest}"), free("nu", "tau", "T", f"m{longest}"), strict=True
+    )
+    return dict(zip(timers, pairs, strict=True))

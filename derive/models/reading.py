@@ -1,0 +1,217 @@
+"""From what a user has given to a `Model` and a `Request`."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from fractions import Fraction
+from pathlib import PurePath
+
+from derive.errors import InputError
+from derive.kernel.chains.chain import T
+from derive.kernel.errors import Refusal
+from derive.kernel.terms import Term, make, number, variable
+from derive.language.formulas import near_miss
+from derive.language.source import Source
+from derive.models.builder import GraphBuilder, ModelBuilder
+from derive.models.formats.matrix import draw_matrix, value_of
+from derive.models.formats.prism import StormModel
+from derive.models.formats.table import draw_table
+from derive.models.inputs import Arrows, Matrix, ModelInput, Request
+from derive.models.model import Model
+from derive.models.model_file.reader import assignments, read_model
+from derive.models.model_file.timers import is_law
+from derive.models.rates import Settings, as_term, formula, name_of
+from derive.names import MEASURES, is_for_storm
+from derive.prover.scope import computed
+from derive.verdicts.smallest_size import Requirement
+
+MAX_TIMES = 10_001
+MAX_SIZES = 1_000  # values that --smallest tries
+_TABLES = (".csv", ".tsv", ".tab")
+
+
+@contextmanager
+def _option(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, Refusal) as error:
+        raise InputError(
+            f"{name}: {error.cause if isinstance(error, InputError) else error}"
+        ) from None
+
+
+def _term(given: str | Term) -> Term:
+    return formula(given) if isinstance(given, str) else given
+
+
+def read_problem(
+    given: ModelInput, extra: Mapping[str, int], freed: Iterable[str] = ()
+) -> tuple[Model, Request]:
+    """`extra` sets further names, and the `freed` ones stay symbols whatever sets them."""
+    values, laws = dict[str, Term](), dict[str, str]()
+    with _option("--set"):
+        for item in given.values:
+            for name, value in assignments(item) if isinstance(item, str) else [item]:
+                if isinstance(value, str) and is_law(value):
+                    laws[name.strip()] = value
+                    continue
+                name = name if "\\" in name or "{" in name else name_of(name)  # SymPy's may be TeX
+                if name in values or name in extra:
+                    raise InputError(f"{name} is given two values")
+                values[name] = _term(value)
+    values |= {k: number(v) for k, v in extra.items()} | {k: variable(k) for k in freed}
+    builder = ModelBuilder(given.name, Settings(values))
+    builder.laws = laws
+    model = _model(given, builder)
+    for name in laws:  # a timer takes its own away
+        raise InputError(f"--set: the model has no timer {name} to give a distribution")
+    if given.expand:
+        with builder.at(None):
+            model = model.expanded()
+    with _option("--rare"):
+        names = [name_of(name) for text in given.rare for name in re.split(r"[,\s]+", text) if name]
+        rare = [v for name in names for v in _symbols(model, name)]
+    return model, Request(
+        _times(given, builder.settings, model), given.digits, tuple(rare), given.explain
+    )
+
+
+def _symbols(model: Model, name: str) -> list[Term]:
+    """A symbol, or all those that are that name with an index."""
+    known = sorted(var.name for var in model.symbols)
+    if not (
+        found := [n for n in known if n == name] or [n for n in known if n.startswith(f"{name}_")]
+    ):
+        close = near_miss(name, known)
+        raise InputError(f"no rate holds {name}" + f"; did you mean {close}?" * bool(close))
+    return list(map(variable, found))
+
+
+def _model(given: ModelInput, builder: ModelBuilder) -> Model:
+    source, failed = given.model, given.failed
+    built = isinstance(source, Source) and is_for_storm(source.name)
+    if given.reward is not None and not built:
+        raise InputError("--reward needs a PRISM or JANI model", given.name)
+    if isinstance(source, Source) and not built and not _is_table(source):
+        text = failed if failed is None or isinstance(failed, str) else ", ".join(failed)
+        return read_model(source, builder, given.start, text, given.assume)
+    for text in given.assume:
+        with builder.at(None, "--assume: "):
+            builder.assume(text, None)
+    if isinstance(source, Source) and built:
+        return _built(given, source, builder)
+    drawing = draw_table(source, builder) if isinstance(source, Source) else _drawn(source, builder)
+    with builder.at(None, "--start: "):
+        drawing.start = 0 if given.start is None else drawing.known(given.start)
+    if isinstance(failed, str):
+        items = [failed] if failed in drawing.numbers else map(str.strip, re.split("[,;]", failed))
+        failed = tuple(
+            n for item in items for n in ([item] if item in drawing.numbers else item.split())
+        )
+    with builder.at(None, "--failed: "):
+        drawing.failed = set(map(drawing.known, failed or ()))
+    return builder.finished(drawing.graph())
+
+
+def _built(given: ModelInput, source: Source, builder: ModelBuilder) -> Model:
+    failed = (
+        " | ".join(f"({x})" for x in given.failed)
+        if isinstance(given.failed, tuple)
+        else given.failed
+    )
+    options = {"--start": given.start, "--failed": failed, "--reward": given.reward}
+    with builder.at(None):
+        built = StormModel(source, builder, {k: x for k, x in options.items() if x is not None})
+        reward = None if given.reward is None else built.reward(given.reward)
+        return builder.finished(built.drawing().graph(typed=False), reward)
+
+
+def _is_table(source: Source) -> bool:
+    """By its suffix or, for a `.txt` and the like, by having no arrow."""
+    suffix = PurePath(source.name).suffix.lower()
+    if suffix == ".proof":
+        raise InputError("this is a proof file; check it with `derive check`", source.name)
+    return suffix in _TABLES or (suffix != ".model" and not re.search("[-−–—]>|→", source.text))
+
+
+def _drawn(given: Arrows | Matrix, builder: ModelBuilder) -> GraphBuilder:
+    drawing = GraphBuilder(builder)
+    if isinstance(given, Matrix):
+        draw_matrix(builder, drawing, given.states, [(None, row) for row in given.rows])
+        return drawing
+    with builder.at(None):
+        if not given.arrows:
+            raise InputError("there is no arrow")
+        builder.spend(len(given.arrows))
+        for state in given.states:
+            drawing.state(state, None)
+        for source, target, rate in given.arrows:
+            drawing.arrow(source, target, value_of(builder, rate), None)
+    return drawing
+
+
+def _times(given: ModelInput, settings: Settings, model: Model) -> tuple[Term, ...]:
+    with _option("--table" if given.table else "--at"):
+        if given.table:
+            return tuple(map(number, _table(given.table, settings)))
+        values = [settings.value(_term(time), {}) for time in given.times]
+        times = tuple(map(as_term, values))
+        for time in times:
+            if T in time.free or not time.free <= model.symbols:
+                raise InputError("a time is a number, or a formula in the model's symbols")
+            if not time.free and not computed(make(">=", time, 0)):
+                raise InputError("a time cannot be negative")
+        if times[1:] and values != sorted({x for x in values if isinstance(x, Fraction)}):
+            raise InputError("several times are rational numbers, in ascending order")
+        return times
+
+
+def _table(text: str, settings: Settings) -> list[Fraction]:
+    """`first..last`, `first..last:step`, or times parted by semicolons or spaces."""
+
+    def time(text: str) -> Fraction:
+        if not isinstance(value := settings.value(formula(text), {}), Fraction) or value < 0:
+            raise InputError(f"a time is a number from 0 on, not {text}")
+        return value
+
+    if not (match := re.fullmatch(r"(.+?)(?:\.\.\.?|…)([^:]+)(?::(.+))?", text)):
+        separator = r"[;\s]+|,\s+" if re.search(r"[;\s]", text.strip()) else ","
+        if separator == "," and text.count(",") == 1 and "." not in text:
+            raise InputError(f"is {text} one time or two? Part the times with semicolons")
+        return sorted({time(each.rstrip(",")) for each in re.split(separator, text.strip())})
+    first, last = time(match[1]), time(match[2])
+    step = time(match[3]) if match[3] else (last - first) / 10
+    if not first < last or not step:
+        raise InputError("the form is FIRST..LAST or FIRST..LAST:STEP, with the first time smaller")
+    if (count := (last - first) // step + 1) > MAX_TIMES:
+        raise InputError(f"a table has at most {MAX_TIMES:,} rows")
+    return [first + i * step for i in range(count)]
+
+
+def read_requirement(given: ModelInput) -> Requirement:
+    with _option("--smallest"):
+        match = re.fullmatch(
+            r"([^=]+)(?:=\s*(\d{1,9})\s*\.\.\s*(\d{1,9}))?", (given.smallest or "").strip()
+        )
+        if not match:
+            raise InputError("the form is NAME or NAME=FIRST..LAST")
+        sizes = range(int(match[2] or 1), int(match[3] or 100) + 1)
+        if not 0 < len(sizes) <= MAX_SIZES:
+            raise InputError(f"the range has from 1 to {MAX_SIZES:,} values")
+        name = name_of(match[1])
+    with _option("--require"):
+        text = (given.require or "").replace("≥", ">=").replace("≤", "<=")
+        match = re.fullmatch(r"\s*(\w+)\s*([<>]=?)\s*(.+?)\s*(%?)\s*", text)
+        if not match or (key := match[1].lower()) not in MEASURES:
+            raise InputError(
+                f"the form is 'availability >= 0.999', with one of {', '.join(MEASURES)}"
+            )
+        if not isinstance(bound := Settings({}).value(formula(match[3]), {}), Fraction):
+            raise InputError(f"a number is needed, not {match[3]}")
+        if key.endswith("bility") and bound > 1 and not match[4]:
+            raise InputError(f"a probability is at most 1; did you mean {match[3]}%?")
+        if key.endswith("availability") and not key.startswith("steady") and not given.times:
+            key = f"steady_{key}"
+        if key.endswith("reliability") and len(given.times) != 1:
+            raise InputError(f"{key} needs a time; give it with --at")
+        return Requirement(name, sizes, key, match[2], bound / 100 if match[4] else bound)

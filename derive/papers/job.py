@@ -1,0 +1,84 @@
+"""What runs inside a worker for `derive paper`."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+from derive.files import packaged
+from derive.language.source import Source
+from derive.language.theory import Claim
+from derive.models.model import Model
+from derive.papers.zhurbin.cross_check import CrossCheck
+from derive.render.claim_results import Result, result_of
+from derive.render.documents.style import Style
+from derive.solver.asking import Asking
+from derive.verdicts.findings import Finding
+from derive.verdicts.verdict import Verdict
+from derive.workers.proof_job import ProofJob
+
+
+def _load(stem: str, **options: Any) -> tuple["Model", "Asking"]:
+    from derive.models.inputs import ModelInput
+    from derive.models.reading import read_problem
+    from derive.workers.model_job import questions
+
+    source = Source.load(str(packaged("proofs") / f"{stem}.model"))
+    model, request = read_problem(ModelInput(model=source, explain=True, **options), {})
+    return model, questions(model, request)
+
+
+class PaperJob(ProofJob):
+    def __init__(self, paper: str, source: Source, n: int) -> None:
+        super().__init__(source)
+        sized = paper == "zhurbin"
+        module = import_module(f"derive.papers.{paper}" + ".instance" * sized)
+        self.paper, self.instance = paper, module.Instance(self.theory, n if sized else _load)
+
+    def stage(self, key: str) -> list[Result]:
+        return [self._result(each) for each in self.instance.claims(key)]
+
+    def _result(self, each: "Claim | Finding") -> Result:
+        if isinstance(each, Claim):
+            return result_of(each, self.checker.check(each), None, "")
+        return Result(
+            name=each.key,
+            file=None,
+            line=None,
+            verdict="proved" if each.verdict == "proved" else "undecided",
+            expected="proved",
+            rests_on=each.rests_on,
+            message=each.reason and f"{each.key}: undecided: {each.reason}",
+        )
+
+    def cross_check(self) -> "CrossCheck | None":
+        found: CrossCheck | None = self.instance.cross_check
+        return found
+
+    def prepare(self, style: Style) -> None:
+        from derive.render.documents.templates import prepare
+
+        prepare(
+            style,
+            f"papers/{self.paper}.tex.j2",
+            "papers/formulas.tex.j2",
+            "layout.tex.j2",
+            "parts.tex.j2",
+        )
+
+    def documents(
+        self, verdicts: Mapping[str, Verdict], table: object, style: Style
+    ) -> tuple[str, str]:
+        """The article, and the file of formulas."""
+        from derive.render.documents.templates import render
+
+        values = {
+            "theory": self.theory,
+            "claim": self.claims,
+            "defined": self.theory.definitions,
+            "verdicts": verdicts,
+            "case": self.instance,
+            "table": table,
+        }
+        plain = style if not style.is_html else Style(lang=style.lang)
+        formulas = render("papers/formulas.tex.j2", plain, paper=self.paper, **values)
+        return render(f"papers/{self.paper}.tex.j2", style, **values), formulas

@@ -1,0 +1,208 @@
+"""Equations (19) to (24): the constants, the solution, and its substitution into (10)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from math import comb
+
+import sympy
+from flint import fmpq_mat, fmpz_poly
+
+from derive.kernel.numeric import fraction
+from derive.kernel.terms import ONE, ZERO, Term, diff, eq, join, make, number, power, times
+from derive.language.from_sympy import from_sympy
+from derive.language.linear_forms import linear
+from derive.language.theory import Claim
+from derive.papers.contents import LISTED
+from derive.papers.zhurbin import units
+from derive.papers.zhurbin.cross_check import CrossCheck, compare
+from derive.papers.zhurbin.notation import LAMBDA, MU, Notation, S, T
+from derive.papers.zhurbin.polynomials import Polynomials, rate_term
+from derive.papers.zhurbin.systems import Systems
+from derive.prover.polynomials import simplified
+
+SAMPLE = {LAMBDA: Fraction(3, 10), MU: Fraction(11, 10)}
+TIMES = (Fraction(1, 10), Fraction(1))
+
+
+@dataclass(frozen=True)
+class Substitution:
+    """One equation of (10): each term is `factor` times a quadratic in P, and they cancel."""
+
+    level: int
+    factor: Term
+    terms: list[Term]
+    quadratics: list[list[Term]]  # the coefficients of P^2, P and 1
+    sums: list[Term]  # of the three columns
+    claims: list[Claim]
+
+
+class Solution:
+    def __init__(self, given: Notation, graph: Systems, polynomials: Polynomials) -> None:
+        self.given, self.n, self.rows = given, given.n, graph.rows
+        self._rates = [{LAMBDA: 0, MU: 0}, *polynomials.each[-1].decay_rates]
+        self._p = given.call("P", T)
+
+    @cached_property
+    def _numerators(self) -> list[Term]:
+        """The constants of (19) times (λ + μ)^n, from the derivatives of R_0 at t = 0.
+
+        (10) gives these derivatives, and they are a Vandermonde matrix times the constants. All
+        is homogeneous in the rates, so μ = 1 while solving, and λ is the polynomials' variable.
+        """
+        size = self.n + 1
+        forms = [{j: linear(entry) for j, entry in row.items()} for row in self.rows]
+        rows = [
+            {j: fmpz_poly([int(f.get(r, 0)) for r in (MU, LAMBDA)]) for j, f in row.items()}
+            for row in forms
+        ]
+        vector, moments = [fmpz_poly([int(k == 0)]) for k in range(size)], []
+        for j in range(size):
+            scaled = vector[0] * fmpz_poly([1, 1]) ** (self.n - j)
+            moments.append([scaled[d] for d in range(size)])
+            vector = [sum((e * vector[i] for i, e in row.items()), fmpz_poly()) for row in rows]
+        powers = [[(-rate[MU]) ** j for rate in self._rates] for j in range(size)]
+        solved = fmpq_mat(powers).solve(fmpq_mat(moments))
+        found = []
+        for i in range(size):
+            cells = ((d, fraction(c)) for d in range(size) if (c := solved[i, d]))
+            terms = (times(number(c), power(LAMBDA, d), power(MU, self.n - d)) for d, c in cells)
+            found.append(join("add", terms))
+        return found
+
+    @cached_property
+    def conditions(self) -> list[Claim]:
+        """The equations for the constants: each derivative of (19) at 0 is what (10) makes it."""
+        vector, found = [number(int(k == 0)) for k in range(self.n + 1)], []
+        for j in range(self.n + 1 if self.n <= LISTED else 0):
+            weights = ((i, rate[MU] ** j) for i, rate in enumerate(self._rates))
+            total = join(
+                "add", (times(number(w), self.given.call("C", i)) for i, w in weights if w)
+            )
+            left = times(number((-1) ** j), power(S, j), total)
+            found.append(
+                self.given.claim(f"condition[{j}]", left, simplified(vector[0]), vector[0])
+            )
+            inflows = (
+                [e * vector[i] for i, e in row.items() if vector[i] != ZERO] for row in self.rows
+            )
+            vector = [join("add", terms) for terms in inflows]
+        return found
+
+    @cached_property
+    def values(self) -> list[Claim]:
+        pairs = (
+            (self.given.call("C", i), top / power(S, self.n))
+            for i, top in enumerate(self._numerators)
+        )
+        return [self.given.claim(f"constant[{i}]", *sides) for i, sides in enumerate(pairs)]
+
+    @cached_property
+    def general(self) -> Claim:
+        decays = [
+            make("exp", -times(rate_term(b), T)) if any(b.values()) else ONE for b in self._rates
+        ]
+        total = join("add", map(times, self._numerators, decays))
+        return self.given.claim("constants[sum]", self._r(0), ONE / power(S, self.n) * total)
+
+    @property
+    def constants(self) -> list[Claim]:
+        return [*self.conditions, *self.values, self.general]
+
+    def _r(self, k: int, time: Term = T) -> Term:
+        return self.given.call("R", k, time)
+
+    def _product(self, failed: int, working: int) -> Term:
+        return times(power(ONE - self._p, failed), power(self._p, working))
+
+    @cached_property
+    def formulas(self) -> list[Claim]:
+        """(20) for each level."""
+        levels = range(self.n + 1)
+        return [
+            self.given.claim(f"solution[{k}]", self._r(k), self._product(k, self.n - k))
+            for k in levels
+        ]
+
+    @cached_property
+    def substitutions(self) -> list[Substitution]:
+        return [self._substitute(k, row) for k, row in enumerate(units.Units(self.n).reduced())]
+
+    def _substitute(self, k: int, row: dict[sympy.Symbol, sympy.Expr]) -> Substitution:
+        ring, p, q, lam, mu = _RING
+        failed, working = max(k - 1, 0), max(self.n - k - 1, 0)
+        levels = list(self.rows[k])
+        own = q**k * p ** (self.n - k)
+        products = [(own.diff(p) - own.diff(q)) * (mu - (lam + mu) * p)]
+        products += [
+            -ring(rate) * q**j * p ** (self.n - j)
+            for j, rate in zip(levels, row.values(), strict=True)
+        ]
+        quadratics = [
+            product.exquo(q**failed * p**working).compose(q, 1 - p) for product in products
+        ]
+        table = [
+            [from_sympy(each.coeff_wrt(p, d).as_expr()) for d in (2, 1, 0)] for each in quadratics
+        ]
+        terms = [diff(self._r(k), T)]
+        terms += [times(-ONE, rate, self._r(j)) for j, rate in self.rows[k].items()]
+        factor, name = self._product(failed, working), f"substitution[{k}"
+        claims = [
+            self.given.claim(
+                f"{name},{i}]", term, factor * self._quadratic(cells), using=("slope",) * (not i)
+            )
+            for i, (term, cells) in enumerate(zip(terms, table, strict=True))
+        ]
+        columns = [join("add", column) for column in zip(*table, strict=True)]
+        sums = [simplified(column) for column in columns]
+        sides = self._quadratic(columns), self._quadratic(sums), ZERO
+        claims.append(self.given.claim(f"{name}]", *sides))
+        return Substitution(k, factor, terms, table, sums, claims)
+
+    def _quadratic(self, coefficients: Sequence[Term]) -> Term:
+        return join("add", (c * self._p**d for c, d in zip(coefficients, (2, 1, 0), strict=True)))
+
+    @property
+    def solution(self) -> list[Claim]:
+        return [*self.formulas, *(claim for each in self.substitutions for claim in each.claims)]
+
+    @cached_property
+    def initial(self) -> list[Claim]:
+        starts = ((self._r(k, ZERO), number(int(k == 0))) for k in range(self.n + 1))
+        return [self.given.claim(f"initial[{k}]", *sides) for k, sides in enumerate(starts)]
+
+    @cached_property
+    def normalisation(self) -> list[Claim]:
+        terms = (times(number(comb(self.n, k)), self._r(k)) for k in range(self.n + 1))
+        return [self.given.claim("normalisation[sum]", join("add", terms), ONE)]
+
+    @property
+    def sample(self) -> list[Term]:
+        return [eq(rate, number(value)) for rate, value in SAMPLE.items()]
+
+    @property
+    def sample_times(self) -> list[Term]:
+        return [eq(T, number(time)) for time in TIMES]
+
+    @cached_property
+    def cross_check(self) -> CrossCheck:
+        """(20) against the chain itself: all of it if it is small, or else its level totals."""
+        n, (fail, repair) = self.n, SAMPLE.values()
+        formulas = [claim.sides[-1] for claim in self.formulas]
+        if n <= LISTED:
+            flips = [(s, s ^ 1 << unit) for s in range(2**n) for unit in range(n)]
+            arrows = [(s, to, fail if to > s else repair) for s, to in flips]
+            found = compare(
+                arrows, [formulas[s.bit_count()] for s in range(2**n)], SAMPLE, T, TIMES
+            )
+            return CrossCheck(
+                found.agrees, found.digits, tuple(found.values[2**k - 1] for k in range(n + 1))
+            )
+        arrows = [(k, k + 1, (n - k) * fail) for k in range(n)]
+        arrows += [(k + 1, k, (k + 1) * repair) for k in range(n)]
+        return compare(arrows, [f * comb(n, k) for k, f in enumerate(formulas)], SAMPLE, T, TIMES)
+
+
+# Q stands for 1 - P, so that common powers divide out before anything is expanded.
+_RING = sympy.ring([*sympy.symbols("P Q"), units.LAMBDA, units.MU], sympy.ZZ)

@@ -1,0 +1,145 @@
+"""Closing a goal as it stands: equations by algebra, other comparisons by arithmetic."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from derive.kernel.algebra import algebra
+from derive.kernel.atoms import collect
+from derive.kernel.domain import strict_parts
+from derive.kernel.normal_form import NormalForm
+from derive.kernel.rational import Ratio
+from derive.kernel.terms import Term, eq, join, make
+from derive.kernel.theorem import Theorem
+from derive.prover.attempt import Attempt
+from derive.prover.lemmas import OPAQUE
+from derive.prover.polynomials import add_multiple, irreducible
+from derive.prover.scope import tried
+
+_MAX_PRODUCTS = 200_000  # past this an elimination is taken to have gone astray
+
+
+@dataclass
+class Row:
+    """A value, and the multiples of the known equations that were added to reach it."""
+
+    value: Ratio
+    multiples: dict[int, Ratio]
+    linear: bool = True  # whether each equation used was solved for an atom outright
+
+    def reduce(self, form: NormalForm, other: "Row", atom: int) -> None:
+        """Lower the degree in one atom below that of another row, by long division."""
+        divisor = collect(other.value.top, [atom])
+        [degree] = max(divisor)
+        self.linear &= other.linear and degree == 1 and divisor[1,].constant() is not None
+        while 0 < len(self.value.top) * len(other.value.top) < _MAX_PRODUCTS:
+            mine = collect(self.value.top, [atom])
+            if (excess := max(mine)[0] - degree) < 0:
+                return
+            factor = -mine[max(mine)] / divisor[degree,] * form.generator(atom) ** excess
+            factor *= Ratio.of(other.value.bottom, self.value.bottom)
+            total = self.value + factor * other.value
+            if total and max(collect(total.top, [atom])) >= max(mine):
+                return
+            self.value = form.reduced(total)
+            add_multiple(self.multiples, factor, other.multiples)
+
+
+def difference(comparison: Term) -> Term:
+    return make("add", comparison.args[0], -comparison.args[1])
+
+
+def remainder(attempt: Attempt, equations: Sequence[Theorem]) -> tuple[NormalForm, Row]:
+    """The goal's left side minus its right, with one atom of each equation eliminated."""
+    formulas = [attempt.goal, *(equation.statement for equation in equations)]
+    form, (rest, *values) = attempt.normal([difference(formula) for formula in formulas])
+    goal = Row(rest, {})
+    rows = [Row(value, {i: form.one}) for i, value in enumerate(values)]
+    while rows and goal.value:
+        row = rows.pop()
+        if (atom := _pivot(form, row.value)) is not None:
+            for other in (goal, *rows):
+                other.reduce(form, row, atom)
+    return form, goal
+
+
+def _pivot(form: NormalForm, value: Ratio) -> int | None:
+    def merit(atom: int) -> tuple[bool, bool, bool, int]:
+        coefficients, term = collect(value.top, [atom]), form.atoms[atom].term
+        leading = max(coefficients)
+        plain = coefficients[leading].constant() is not None
+        return leading == (1,), term.op in OPAQUE, plain, term.size
+
+    return max(form.occurring(value.top), key=merit, default=None) if value else None
+
+
+def known_equations(attempt: Attempt) -> list[Theorem]:
+    return [theorem for formula, theorem in attempt.known.items() if formula.op == "="]
+
+
+def unmatched(attempt: Attempt) -> list[Term]:
+    """Sums, derivatives and calls of a kind that occurs once, so that nothing can cancel them."""
+    kinds: dict[object, list[Term]] = {}
+    pending = [attempt.goal, *attempt.known]
+    while pending:
+        part = pending.pop()
+        if part.op in OPAQUE:
+            kinds.setdefault(part.label or part.op, []).append(part)
+        pending += [arg for arg in part.args if arg.args or arg.op == "call"]
+    lone = [parts[0] for parts in kinds.values() if len(parts) == 1]
+    return [part for part in lone if part in strict_parts(attempt.goal)] if lone else []
+
+
+def by_algebra(attempt: Attempt) -> Theorem | None:
+    """Prove an equation. Once the sides are seen to agree, an undefined one raises `Stuck`."""
+    attempt.scope.effort.spend(5)
+    if not (equations := known_equations(attempt)):
+        theorem = tried(algebra, attempt.goal, attempt.granted)
+        return theorem and attempt.scope.close(theorem)
+    # One equation may do where eliminating with all of them, if they are not linear, does not.
+    for chosen in (equations, *([each] for each in equations if 1 < len(equations) < 5)):
+        form, row = tried(remainder, attempt, chosen) or (None, None)
+        if form and row and not row.value:
+            return _combined(attempt, chosen, form, row)
+        if not row or row.linear:
+            break
+    return None
+
+
+def _combined(
+    attempt: Attempt, equations: Sequence[Theorem], form: NormalForm, row: Row
+) -> Theorem | None:
+    multiples = []
+    for i, factor in row.multiples.items():
+        content, factors = irreducible(factor.bottom)
+        below = [(form.term(Ratio.of(f)), m) for f, m in factors]
+        needs = (make("!=", f, 0) for f, _ in below)
+        if not all(attempt.granted(need) or tried(attempt.scope.prove, need) for need in needs):
+            return None
+        above = -form.term(Ratio.of(factor.top / content))
+        multiples.append(
+            (above / join("mul", (f**m if m > 1 else f for f, m in below)), equations[i])
+        )
+    theorem = tried(algebra, attempt.goal, attempt.granted, multiples)
+    return theorem and attempt.scope.close(theorem)
+
+
+def by_arithmetic(attempt: Attempt) -> Theorem | None:
+    """Ask Z3; then again with all sides in normal form, which ties 2^(n + 1) to 2^n."""
+    scope = attempt.scope.knowing(attempt.known.values()) if attempt.known else attempt.scope
+    if theorem := scope.evident(attempt.goal):
+        return theorem
+    formulas = [attempt.goal, *attempt.known]
+    if all(p.kind != "n" or p.op in ("add", "neg", "mul") for p in strict_parts(*formulas)):
+        return None
+    sides = [side for formula in formulas for side in formula.args if side.args]
+    form, values = tried(attempt.normal, sides) or (None, [])
+    if not form:
+        return None
+    pairs = (eq(side, form.term(value)) for side, value in zip(sides, values, strict=True))
+    steps = [theorem for e in pairs if (theorem := scope.applied(algebra, e, attempt.granted))]
+    normalised = Attempt(scope, attempt.goal)
+    normalised.rewrite(steps)
+    theorem = attempt.scope.knowing(normalised.known.values()).evident(normalised.goal)
+    if theorem:
+        return normalised.conclude(theorem)
+    return scope.knowing(steps).evident(attempt.goal)

@@ -1,0 +1,218 @@
+"""Limits at infinity: by continuity, and by dividing through by the term that grows fastest."""
+
+from dataclasses import dataclass
+
+from derive.kernel import calculus, logic, sums
+from derive.kernel.atoms import Powers, collect
+from derive.kernel.normal_form import NormalForm
+from derive.kernel.terms import (
+    ONE,
+    ZERO,
+    Term,
+    bind,
+    body_at,
+    by_name,
+    eq,
+    fresh,
+    join,
+    make,
+    number,
+    parts,
+    replace,
+    subterms,
+    variable,
+)
+from derive.kernel.theorem import Theorem
+from derive.prover.attempt import Attempt
+from derive.prover.moves import rewriting, sum_matching, sum_ranges
+from derive.prover.moves.comparisons import known_equations, remainder
+from derive.prover.polynomials import depending_on, readable, simplified
+from derive.prover.scope import Scope, Stuck, tried
+
+_UNFOLDING = (
+    rewriting.choose_branch,
+    sum_ranges.write_out,
+    rewriting.differentiate,
+    rewriting.unfold_plain,
+    rewriting.unfold_recursion,
+    lambda attempt: take_limits(attempt),
+)
+
+
+_SUMMING = (
+    rewriting.tidy_indices,
+    sum_ranges.write_out,
+    rewriting.use_lemmas,
+    lambda attempt: (
+        attempt.first_time("sums")
+        and (sum_matching.relate_sums(attempt) or sum_matching.telescope(attempt))
+    ),
+)
+
+
+def compare_limits(attempt: Attempt) -> bool:
+    """Two limits are equal if their functions are."""
+    sides = attempt.goal.args
+    if [side.op for side in sides] != ["limit"] * 2 or not attempt.first_time("limits", *sides):
+        return False
+    return attempt.rewrite([attempt.scope.applied(calculus.same_function, *sides)])
+
+
+def take_limits(attempt: Attempt) -> bool:
+    terms = [term for term in attempt.parts("limit") if attempt.first_time("limit", term)]
+    return attempt.rewrite(tried(find_limit, attempt.scope, term) for term in terms)
+
+
+def find_limit(scope: Scope, term: Term) -> Theorem:
+    """`term = value`, for a limit."""
+    sizes = [part for part in subterms(term) if part.op == "number"] + by_name(term.free)
+    for start in (ZERO, join("add", [ONE, *(size**2 for size in sizes)])):
+        if theorem := tried(_Search(scope, start).unfolded, term):
+            return theorem
+    raise Stuck(make("defined", term))
+
+
+@dataclass(frozen=True)
+class _Search:
+    scope: Scope
+    start: Term  # past which the function is defined
+
+    def _open(self, term: Term) -> tuple[Scope, Term, Term]:
+        x, body = self.scope.open(term.args[0], term, self.start)
+        return self.scope.given(make(">", x, self.start)), x, body
+
+    def _through(self, term: Term, x: Term, bodies: Theorem, new: Theorem) -> Theorem:
+        """Carry the limit of an equal function, `new`, over to the term."""
+        agree = logic.generalise(x, logic.suppose(make(">", x, self.start), bodies))
+        same = calculus.same_function(term, new.statement.args[0], self.start)
+        return logic.chain(self.scope.knowing([new]).close(same, agree), new)
+
+    def unfolded(self, term: Term) -> Theorem:
+        if assumed := self._assumed(term):
+            return assumed
+        late, x, body = self._open(term)
+        bodies, _ = rewriting.normalise(late, body, _UNFOLDING)
+        if not bodies:
+            return self._value(term)
+        new = self._value(make("limit", bind(x, bodies.statement.args[1])))
+        return self._through(term, x, bodies, new)
+
+    def _value(self, term: Term) -> Theorem:
+        self.scope.effort.spend(5)
+        if assumed := self._assumed(term):
+            return assumed
+        summed = any(part.op == "sum" and part.loose for part in subterms(term.args[0]))
+        for way in (
+            self._by_parts,
+            *([self._by_terms, self._in_closed_form] * summed),
+            self._by_growth,
+            self._as_derivative,
+        ):
+            if theorem := tried(way, term):
+                return theorem
+        return self.scope.close(calculus.vanishing(term, self.start))
+
+    def _assumed(self, term: Term) -> Theorem | None:
+        facts = self.scope.facts.items()
+        return next((th for f, th in facts if f.op == "=" and f.args[0] == term != f.args[1]), None)
+
+    def _as_derivative(self, term: Term) -> Theorem:
+        """N(h)/h at 0, where N(0) = 0, is the derivative of N."""
+        late, x, body = self._open(term)
+        h = fresh(variable("h"), body.free | self.scope.variables)
+        plain = replace(body, {ONE / x: h})
+        if x in plain.free or plain.op != "div" or h not in parts(plain.args[1], "mul"):
+            raise Stuck(term)
+        others = list(parts(plain.args[1], "mul"))
+        others.remove(h)
+        top = plain.args[0] / join("mul", others) if others else plain.args[0]
+        step = self.scope.close(calculus.difference_quotient(make("diff", bind(h, top), ZERO)))
+        bodies = late.prove(eq(body, body_at(step.statement.args[0].args[0], x)))
+        return self._through(term, x, bodies, step)
+
+    def _by_terms(self, term: Term) -> Theorem:
+        """Term by term, once any factors have been taken into the sum."""
+        late, x, body = self._open(term)
+        if body.op == "sum":
+            step = self.scope.close(calculus.continuity(term, self.start))
+            total = step.statement.args[1]
+            inner, index, each = sum_ranges.inside(self.scope, total, self.start)
+            value = _Search(inner, self.start).unfolded(each)
+            return logic.chain(step, sum_ranges.each_term(self.scope, index, total, value))
+        sums_first = sorted(parts(body, "mul"), key=lambda factor: factor.op != "sum")
+        taken_in = late.close(sums.linearity([(join("mul", sums_first[1:]), sums_first[0])]))
+        bodies = logic.chain(late.prove(eq(body, taken_in.statement.args[0])), taken_in)
+        new = self._by_terms(make("limit", bind(x, bodies.statement.args[1])))
+        return self._through(term, x, bodies, new)
+
+    def _in_closed_form(self, term: Term) -> Theorem:
+        """Where lemmas or the rules of sums remove the sums from the function."""
+        late, x, body = self._open(term)
+        attempt = Attempt(late, eq(body, 0))
+        while any(move(attempt) for move in _SUMMING):
+            pass
+        form, row = remainder(attempt, known_equations(attempt))
+        closed = readable(form, row.value)
+        if any(part.op == "sum" and x in part.free for part in subterms(closed)):
+            raise Stuck(term)
+        new = self._value(make("limit", bind(x, closed)))
+        return self._through(term, x, late.prove(eq(body, closed)), new)
+
+    def _by_parts(self, term: Term, known: bool = False) -> Theorem:
+        """By continuity. With `known`, every summand is a constant or one that decays."""
+        if known and (zero := self.scope.applied(calculus.decay, term, self.start)):
+            return zero
+        step = calculus.continuity(term, self.start)
+        outer = step.statement.args[1]
+        if outer.op == "sum" and outer != term.args[0].args[0]:
+            raise Stuck(term)
+        moving = term.args[0].args[0].args if term.args[0].args[0].loose else ()
+        inner = [new for old, new in zip(moving, outer.args, strict=False) if old.loose]
+        values = [self._by_parts(part, True) if known else self._value(part) for part in inner]
+        scope = self.scope.knowing(values)
+        if not values:
+            return scope.close(step)
+        on_values = (logic.rewrite(h, values)[1] for h in step.hypotheses if h.kind == "c")
+        step = scope.close(step, *on_values)
+        return logic.chain(step, scope.knowing([step]).close(logic.congruence(outer, values)))
+
+    def _by_growth(self, term: Term) -> Theorem:
+        late, x, body = self._open(term)
+        form, [value] = Attempt(late, eq(body, 0)).normal([body])
+        moving = depending_on(form, x)
+        top, bottom = (collect(polynomial, moving) for polynomial in (value.top, value.bottom))
+        for leader in sorted(bottom, reverse=True)[:8]:
+            above, below = (
+                join("add", (_times(form.term(c), form, moving, p, leader, x) for p, c in side))
+                for side in (top.items(), bottom.items())
+            )
+            new = tried(self._by_parts, make("limit", bind(x, above / below)), True)
+            if new and (bodies := tried(late.prove, eq(body, above / below))):
+                return self._through(term, x, bodies, new)
+        raise Stuck(make("defined", term))
+
+
+def _times(
+    c: Term, form: NormalForm, atoms: list[int], powers: Powers, leader: Powers, x: Term
+) -> Term:
+    """c times one product of atoms over another, in the shape that the kernel's `decay` knows."""
+    degree, rate, ratio, bounded = ZERO, ZERO, ONE, []
+    for i, mine, theirs in zip(atoms, powers, leader, strict=True):
+        atom, p = form.atoms[i], number(mine - theirs)
+        if mine == theirs:
+            continue
+        if atom.term in (x, make("sqrt", x)):
+            degree += p if atom.term == x else p / 2
+        elif atom.logarithm and x not in (slope := simplified(atom.logarithm / x)).free:
+            rate += p * slope
+        elif atom.logarithm and x not in (k := simplified(atom.logarithm / make("log", x))).free:
+            degree += p * k
+        elif atom.term.op == "pow" and atom.term.args[1] == x:
+            ratio *= atom.term.args[0] ** p
+        elif atom.term.op in ("sin", "cos") and mine > theirs:
+            bounded += [atom.term] * (mine - theirs)
+        else:
+            raise Stuck(atom.term)
+    growing = [x ** simplified(degree)] * (degree != ZERO) + [ratio**x] * (ratio != ONE)
+    growing += [make("exp", make("mul", simplified(rate), x))] * (rate != ZERO)
+    return join("mul", [c, *growing, *bounded])

@@ -1,0 +1,310 @@
+"""Moves that relate several sums, or two products, by lining up their terms."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import combinations, islice, product
+
+from derive.kernel import logic, sums
+from derive.kernel.algebra import algebra
+from derive.kernel.atoms import Powers, collect
+from derive.kernel.errors import Refusal
+from derive.kernel.normal_form import NormalForm
+from derive.kernel.numeric import Evaluator
+from derive.kernel.rational import Ratio
+from derive.kernel.terms import (
+    ONE,
+    ZERO,
+    Term,
+    between,
+    body_at,
+    by_name,
+    eq,
+    join,
+    make,
+    over,
+    parts,
+    replace,
+    subterms,
+)
+from derive.kernel.theorem import Theorem
+from derive.language.linear_forms import linear
+from derive.prover.attempt import Attempt
+from derive.prover.counterexamples.points import exact, generic, meets
+from derive.prover.indices import gap, term_of, tidy
+from derive.prover.moves.comparisons import known_equations, remainder
+from derive.prover.moves.rewriting import unfold_plain
+from derive.prover.moves.sum_ranges import each_term, inside
+from derive.prover.polynomials import (
+    common_denominator,
+    depending_on,
+    readable,
+    relations,
+    simplified,
+)
+from derive.prover.scope import Stuck, tried
+
+_MAX_DEGREE = 6
+_MAX_NESTED = 3
+_MAX_SUMS = 6
+_MAX_ALIGNMENTS = 6
+
+
+@dataclass(frozen=True)
+class Copy:
+    """A multiple of a sum, with its index moved as by the kernel's `shift`."""
+
+    weight: Term
+    term: Term
+    by: Term = ZERO
+    reverse: bool = False
+
+    @cached_property
+    def shift(self) -> Theorem | None:
+        moves = self.by != ZERO or self.reverse
+        return sums.shift(self.term, self.by, self.reverse) if moves else None
+
+    @property
+    def moved(self) -> Term:
+        return self.shift.statement.args[1] if self.shift else self.term
+
+
+def compare_termwise(attempt: Attempt, least: int) -> bool:
+    """Bring `least` or more of the goal's sums under one sign, and prove what the body is."""
+    if len(attempt.parts("sum")) < least or attempt.scope.ranges >= _MAX_NESTED:
+        return False
+    for equations in dict.fromkeys(((), tuple(known_equations(attempt)))):
+        form, row = tried(remainder, attempt, equations) or (None, None)
+        if not form or not row or not row.value:
+            continue
+        places = [i for i in form.occurring(row.value.top) if form.atoms[i].term.op == "sum"]
+        pieces = collect(row.value.top, places)
+        if not 0 < len(places) <= _MAX_SUMS or any(sum(powers) > 1 for powers in pieces):
+            continue
+        bottom = Ratio.of(row.value.bottom) if attempt.goal.op != "=" else form.one
+        rest = pieces.pop((0,) * len(places), form.zero) / bottom
+        copies = [
+            Copy(form.term(weight / bottom), form.atoms[places[powers.index(1)]].term)
+            for powers, weight in pieces.items()
+        ]
+        for group in _of_one_length(copies):
+            if len(group) < least or not attempt.first_time("termwise", *group):
+                continue
+            for turn, aligned in enumerate(islice(_alignments(group), _MAX_ALIGNMENTS)):
+                relation = attempt.goal.op
+                varies = _varies(attempt, aligned) if relation == "=" else None
+                search = varies is False or not turn
+                if not varies and (
+                    found := tried(_merged, attempt, aligned, relation, form.term(-rest), search)
+                ):
+                    return attempt.learn([found])
+    return False
+
+
+def compare_plainly(attempt: Attempt) -> bool:
+    """With no equation to help, sums that face each other are compared before any unfolding."""
+    if known_equations(attempt) or not attempt.parts("sum"):
+        return False
+    return unfold_plain(attempt, "sum") or compare_termwise(attempt, least=2)
+
+
+def _of_one_length(copies: Sequence[Copy]) -> list[list[Copy]]:
+    """The copies in groups, within which the numbers of terms differ by constants."""
+    groups: dict[Term, list[Copy]] = {}
+    for copy in copies:
+        length = linear(copy.term.args[2] - copy.term.args[1])
+        groups.setdefault(term_of(length | {ONE: Fraction(1)}), []).append(copy)
+    return list(groups.values())
+
+
+def _varies(attempt: Attempt, copies: Sequence[Copy]) -> bool | None:
+    """Whether the merged body varies with the index at sample points; None if none could tell."""
+    seen = None
+    index, _ = attempt.scope.open(copies[0].term.args[0], attempt.goal, *(c.term for c in copies))
+    places = [c.by - index if c.reverse else index + c.by for c in copies]
+    pairs = list(zip(copies, places, strict=True))
+    body = join("add", (c.weight * body_at(c.term.args[0], place) for c, place in pairs))
+    within = make("and", *(between(c.term.args[1], place, c.term.args[2]) for c, place in pairs))
+    facts = attempt.scope.relevant(attempt.goal)
+    variables = by_name(body.free.union(within.free, *(f.free for f in facts)) - {index})
+    for point in islice((p for p in generic(variables, 60) if meets(facts, p)), 2):
+        line = ({**point, index: Fraction(i)} for i in range(-2, 10))
+        judge, inner = Evaluator(steps=5_000), [p for p in line if meets([within], p)]
+        with suppress(Refusal):
+            values = [judge.value(body, exact(p)) for p in inner]
+            if any(value > values[0] or value < values[0] for value in values):
+                return True
+            seen = False
+    return seen
+
+
+def _alignments(copies: Sequence[Copy]) -> Iterator[list[Copy]]:
+    first, last = copies[0].term.args[1:]
+
+    def ways(copy: Copy) -> list[Copy]:
+        low, high = copy.term.args[1:]
+        shifts = dict.fromkeys((tidy(low - first), tidy(high - last), ZERO))
+        forward = [Copy(copy.weight, copy.term, by) for by in shifts]
+        return [*forward, Copy(copy.weight, copy.term, tidy(high + first), True)]
+
+    return ([copies[0], *others] for others in product(*map(ways, copies[1:])))
+
+
+def relate_sums(attempt: Attempt) -> bool:
+    """Find linear relations between the sums, allowing each index to move by one.
+
+    This is Sister Celine's method: the weights are free of the index, so they solve a linear
+    system. It gives the binomial theorem's step, and closes a geometric sum.
+    """
+    outer = attempt.parts("sum")
+    inner = (p for t in outer for p in subterms(t.args[0]) if p.op == "sum" and not p.loose)
+    terms = list(dict.fromkeys((*outer, *inner)))[:_MAX_SUMS]
+    if not terms or not attempt.first_time("relate", *terms):
+        return False
+    scope, (first, last) = attempt.scope, terms[0].args[1:]
+    index, _ = scope.open(terms[0].args[0], attempt.goal, *terms)
+    starts = [ZERO if gap(t.args[1], first) is not None else t.args[1] - first for t in terms]
+    pairs = list(zip(terms, starts, strict=True))
+    copies = [Copy(ONE, t, tidy(by + step)) for step in (0, -1, 1) for t, by in pairs]
+    bodies = [body_at(copy.term.args[0], index + copy.by) for copy in copies]
+    middle = Attempt(scope.given(between(first + 3, index, last - 3)), eq(index, index))
+    form, values = tried(middle.normal, [ONE, *bodies]) or (None, [])
+    if not form:
+        return False
+    found, settled = [], set()
+    for weights in relations(_vectors(form, values, index), form.one):
+        scale = common_denominator(list(weights.values()))
+        used = [(copies[i - 1], weight * scale) for i, weight in weights.items() if i]
+        totals = {c.term: sum((w for d, w in used if d.term == c.term), form.zero) for c, _ in used}
+        newest = copies[max(weights) - 1].term
+        if any(totals.values()) and newest not in settled:
+            chosen = [Copy(form.term(weight), copy.term, copy.by) for copy, weight in used]
+            if theorem := tried(_merged, attempt, chosen, "=", ZERO):
+                found.append(theorem)
+                settled.add(newest)
+    return attempt.learn(found)
+
+
+def telescope(attempt: Attempt) -> bool:
+    """Close a sum whose body is G(k + 1) - G(k), for G a polynomial times a part of the body."""
+    found = []
+    for term in attempt.parts("sum")[:_MAX_SUMS]:
+        if attempt.first_time("telescope", term) and (
+            whole := tried(_antidifference, attempt, term)
+        ):
+            copies = [Copy(ONE, term), Copy(-ONE, whole, ONE), Copy(ONE, whole)]
+            found.append(tried(_merged, attempt, copies, "=", ZERO))
+    return attempt.learn(filter(None, found))
+
+
+def _antidifference(attempt: Attempt, term: Term) -> Term:
+    """The sum of G over the same range."""
+    first, last = term.args[1:]
+    k, body = attempt.scope.open(term.args[0], attempt.goal, term)
+    middle = Attempt(attempt.scope.given(between(first + 3, k, last - 3)), eq(k, k))
+    rest = [factor for factor in parts(body, "mul") if not _is_polynomial(factor)]
+    for stem in dict.fromkeys((ONE, join("mul", rest), body)):
+        guesses = [stem * k**degree for degree in range(_MAX_DEGREE)]
+        steps = [replace(guess, {k: k + 1}) - guess for guess in guesses]
+        form, values = middle.normal([*steps, body])
+        for weights in relations(_vectors(form, values, k), form.one):
+            if own := weights.pop(len(steps), None):
+                terms = (
+                    readable(form, -weight / own) * guesses[i] for i, weight in weights.items()
+                )
+                return over("sum", join("add", terms), k, first, last)
+    raise Stuck(attempt.goal)
+
+
+def _is_polynomial(term: Term) -> bool:
+    if term.op == "pow":
+        return term.args[1].op == "number" and _is_polynomial(term.args[0])
+    return term.op in ("number", "variable", "add", "neg") and all(map(_is_polynomial, term.args))
+
+
+def _vectors(form: NormalForm, values: Sequence[Ratio], index: Term) -> list[dict[Powers, Ratio]]:
+    """Each value by its coefficients, which are free of the index, over one denominator."""
+    bottom, moving = common_denominator(values), depending_on(form, index)
+    return [collect((value * bottom).top, moving) for value in values]
+
+
+def _merged(
+    attempt: Attempt, copies: Sequence[Copy], relation: str, target: Term, search: bool = False
+) -> Theorem:
+    """Compare the copies' total with their edge terms plus a constant for each shared index.
+
+    Without `search`, the merged body has to be that constant by algebra alone.
+    """
+    scope = attempt.scope
+    steps = [(copy.weight, step) for copy in copies if (step := copy.shift)]
+    first, last = _shared_range(attempt, [copy.moved for copy in copies])
+    if relation in ("<", ">", "!=") and scope.evident(make("<=", first, last)):
+        first = tidy(first + 1)  # the term that is left apart can make the bound strict
+    cores, edges = [], []
+    for copy in copies:
+        core = copy.moved
+        for limit, middle, kept in ((2, last, 0), (1, first - 1, 1)):
+            if gap(core.args[limit], last if limit == 2 else first) != 0:
+                steps.append((copy.weight, step := sums.split(core, middle)))
+                halves = step.statement.args[1].args
+                core = halves[kept]
+                edges.append(copy.weight * halves[1 - kept])
+        cores.append((copy.weight, make("sum", core.args[0], first, last)))
+    together = sums.linearity(cores)
+    whole = together.statement.args[1]
+    inner, index, body = inside(scope, whole, attempt.goal, target)
+    relation = {"<": "<=", ">": ">=", "!=": ">="}.get(relation, relation)
+    form, [value] = Attempt(inner, make("defined", body)).normal([body])
+    if index not in (level := form.term(value)).free:
+        levels = [level]
+    elif relation != "=":  # an equal share of what the goal asks for, or else 0
+        levels = [*filter(None, [tried(simplified, target / (last - first + 1))]), ZERO]
+    else:
+        levels = [ZERO] * search
+    proofs = (tried(inner.prove, make(relation, body, level)) for level in levels)
+    if not (bodies := next(filter(None, proofs), None)):
+        raise Stuck(attempt.goal)
+    total = join("add", (copy.weight * copy.term for copy in copies))
+    regrouped = eq(total - join("add", edges), whole)
+    equation = scope.close(algebra(regrouped, attempt.granted, [*steps, (ONE, together)]))
+    return logic.chain(equation, each_term(scope, index, whole, bodies))
+
+
+def _shared_range(attempt: Attempt, terms: Sequence[Term]) -> tuple[Term, Term]:
+    first, last = terms[0].args[1:]
+    for term in terms[1:]:
+        last = term.args[2] if _at_least(attempt, last, term.args[2]) else last
+        first = term.args[1] if _at_least(attempt, term.args[1], first) else first
+    first, last = tidy(first), tidy(last)
+    within = [make("<=", t.args[1], first) for t in terms] + [
+        make("<=", last, t.args[2]) for t in terms
+    ]
+    needs = (*within, make("<=", first - 1, last))
+    if not all(attempt.scope.decide(need, attempt.doubts) for need in needs):
+        raise Stuck(attempt.goal)
+    return first, last
+
+
+def _at_least(attempt: Attempt, high: Term, low: Term) -> bool:
+    distance = gap(high, low)
+    return bool(attempt.scope.evident(make(">=", high, low))) if distance is None else distance >= 0
+
+
+def match_products(attempt: Attempt) -> bool:
+    """Show two products equal, factor by factor, where their ranges meet."""
+    for one, two in combinations(attempt.parts("product")[:_MAX_SUMS], 2):
+        if one.args[0] != two.args[0] and attempt.first_time("products", one, two):
+            for _, copy in _alignments([Copy(ONE, one), Copy(ONE, two)]):
+                if found := tried(_same_factors, attempt, one, copy):
+                    return attempt.rewrite([found])
+    return False
+
+
+def _same_factors(attempt: Attempt, model: Term, copy: Copy) -> Theorem:
+    """Give a product the model's body, so that `align` can compare their ranges."""
+    inner, index, body = inside(attempt.scope, copy.moved, attempt.goal, model)
+    bodies = inner.prove(eq(body, body_at(model.args[0], index)))
+    same = each_term(attempt.scope, index, copy.moved, bodies)
+    return logic.chain(attempt.scope.close(copy.shift), same) if copy.shift else same

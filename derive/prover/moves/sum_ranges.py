@@ -1,0 +1,167 @@
+"""Moves on the range of one sum or product: writing it out, cutting it, working inside it."""
+
+from collections.abc import Iterator, Sequence
+from itertools import permutations
+
+from derive.kernel import cited, logic, sums
+from derive.kernel.algebra import algebra
+from derive.kernel.domain import definition_of, strict_parts
+from derive.kernel.rational import Ratio
+from derive.kernel.terms import COMPARISONS, ZERO, Term, between, eq, make, over, parts, subterms
+from derive.kernel.theorem import Theorem
+from derive.prover.attempt import Attempt
+from derive.prover.indices import gap, solve, tidy
+from derive.prover.moves import rewriting
+from derive.prover.moves.comparisons import difference
+from derive.prover.polynomials import irreducible, readable
+from derive.prover.scope import Scope, tried
+
+MAX_TERMS = 1_000  # that are written out
+
+
+def inside(scope: Scope, term: Term, *others: Term) -> tuple[Scope, Term, Term]:
+    """The scope within a sum or a product, its index, and its body."""
+    index, body = scope.open(term.args[0], term, *others)
+    inner = scope.given(between(term.args[1], index, term.args[2]))
+    inner.ranges = scope.ranges + 1
+    return inner, index, body
+
+
+def each_term(scope: Scope, index: Term, term: Term, bodies: Theorem) -> Theorem:
+    """From a comparison of bodies, proved inside the range, that of the sums or products."""
+    first, last = term.args[1:]
+    left, right = (over(term.op, body, index, first, last) for body in bodies.statement.args)
+    general = logic.generalise(index, logic.suppose(between(first, index, last), bodies))
+    return scope.close(sums.termwise(make(bodies.statement.op, left, right)), general)
+
+
+def write_out(attempt: Attempt) -> bool:
+    """Remove a sum or a product that is empty, short, or the same in every term."""
+    return attempt.rewrite(_written_out(attempt, part) for part in attempt.parts("sum", "product"))
+
+
+def _written_out(attempt: Attempt, term: Term) -> Theorem | None:
+    scope, (binder, first, last) = attempt.scope, term.args
+    count = gap(last + 1, first)
+    if count is not None and 0 < count <= MAX_TERMS:
+        return scope.applied(sums.write_out, term, count)
+    if scope.evident(make("<", last, first)):
+        return scope.applied(sums.empty, term)
+    if not binder.args[0].loose and scope.decide(make("<=", first - 1, last), attempt.doubts):
+        return scope.applied(sums.constant, term)
+    return None
+
+
+def align(attempt: Attempt) -> bool:
+    """Of two sums or products with one body, cut the longer at the limit of the shorter."""
+    for long, short in permutations(attempt.parts("sum", "product"), 2):
+        if long.op != short.op or long.args[0] != short.args[0]:
+            continue
+        first, last = long.args[1:]
+        for middle in (short.args[2], tidy(short.args[1] - 1)):
+            proper = gap(middle, last) != 0 and gap(middle, first) != -1
+            if proper and attempt.scope.decide(between(first - 1, middle, last), attempt.doubts):
+                cut = attempt.first_time("align", long, middle) and _cut(attempt, long, middle)
+                if cut and attempt.rewrite([cut]):
+                    return True
+    return False
+
+
+def _cut(attempt: Attempt, term: Term, middle: Term) -> Theorem | None:
+    return attempt.scope.applied(sums.split, term, middle)
+
+
+def cut_lone_sum(attempt: Attempt) -> bool:
+    return len(attempt.parts("sum")) == 1 and cut_at_special_index(attempt)
+
+
+def cut_at_special_index(attempt: Attempt) -> bool:
+    """Cut a range where a guard in the body flips, or where a factor is 0."""
+    for term in attempt.parts("sum", "product"):
+        if not attempt.first_time("special", term):
+            continue
+        index, theorem, within = _look_inside(attempt, term)
+        first, last = term.args[1:]
+        for zero in _special(term, within):
+            place = solve(zero, index)
+            if place is None or index in place.free:
+                continue
+            if attempt.scope.decide(between(first, place, last), attempt.urgent):
+                middle = place if gap(place, first) == 0 else tidy(place - 1)
+                alike = (t for t in attempt.parts(term.op) if t.args[1:] == term.args[1:])
+                return attempt.rewrite([_cut(attempt, each, middle) for each in alike])
+            if attempt.urgent:
+                return True
+        if theorem:
+            attempt.postponed[term] = (index, theorem)
+            if within.goal.args[0] == ZERO:
+                return _rewrite_bodies(attempt, [term])
+    return False
+
+
+def work_inside(attempt: Attempt, deep: bool) -> bool:
+    """Rewrite the bodies of sums and products. Unless `deep`, only to remove guards or slopes."""
+    due = [term for term in attempt.parts("sum", "product") if term in attempt.postponed]
+    return _rewrite_bodies(attempt, [term for term in due if deep or _hides_cases(term)])
+
+
+def _hides_cases(term: Term) -> bool:
+    bodies = (d.body if (d := definition_of(part)) else part for part in subterms(term.args[0]))
+    return any(body.op in ("if", "diff") for body in bodies)
+
+
+def _rewrite_bodies(attempt: Attempt, terms: Sequence[Term]) -> bool:
+    found = [(term, *attempt.postponed.pop(term)) for term in terms]
+    return attempt.rewrite(tried(each_term, attempt.scope, i, term, t) for term, i, t in found)
+
+
+def _look_inside(attempt: Attempt, term: Term) -> tuple[Term, Theorem | None, Attempt]:
+    inner, index, body = inside(attempt.scope, term, attempt.goal)
+    unchanged = None, Attempt(inner, make("defined", body))
+    theorem, within = tried(rewriting.normalise, inner, body, _INSIDE) or unchanged
+    attempt.doubts |= {doubt: None for doubt in within.doubts if index not in doubt.free}
+    return index, theorem, within
+
+
+def _special(term: Term, within: Attempt) -> Iterator[Term]:
+    """Terms that vanish at an index which needs to be treated apart."""
+    body = within.goal.args[0]
+    guards = strict_parts(*(part.args[0] for part in within.parts("if")))
+    yield from (difference(g) for g in guards if g.op in COMPARISONS and g in within.doubts)
+    if term.op == "product" and (normal := tried(within.normal, [body])):
+        form, [value] = normal
+        factors = irreducible(value.top)[1] if value else []
+        zeros = (readable(form, Ratio.of(factor)) for factor, _ in factors)
+        yield from (zero for zero in zeros if not within.scope.evident(make("!=", zero, 0)))
+
+
+def _drop_zero(attempt: Attempt) -> bool:
+    """A product with a factor 0 is 0, so the rest of it need not be worked on."""
+    body = attempt.goal.args[0]
+    zero = body != ZERO and ZERO in parts(body, "mul")
+    return zero and attempt.rewrite([attempt.scope.applied(algebra, eq(body, 0), attempt.granted)])
+
+
+def _unfold_once(attempt: Attempt) -> bool:
+    """One level at a time, since bodies often agree before everything in them is unfolded."""
+    return attempt.first_time("unfolded") and rewriting.unfold_plain(attempt)
+
+
+def expand_charpoly(attempt: Attempt) -> bool:
+    """Write out a characteristic polynomial of fixed order, or read it off a triangle."""
+    found = []
+    for term in attempt.parts("charpoly"):
+        if (order := gap(term.args[2] + 1, term.args[1])) is not None:
+            found.append(attempt.scope.applied(sums.write_out, term, order))
+        elif attempt.first_time("triangular", term):
+            found.append(attempt.scope.applied(cited.triangular, term))
+    return attempt.rewrite(found)
+
+
+_INSIDE = (
+    rewriting.choose_branch,
+    _drop_zero,
+    write_out,
+    rewriting.differentiate,
+    _unfold_once,
+)

@@ -1,1 +1,0 @@
-"""The reader of LaTeX and Markdown: from text to formulas, chains, trees and terms."""

@@ -1,0 +1,136 @@
+"""The results of `solve` as they stand in a terminal."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from derive.kernel.terms import Term
+from derive.render import network_tables
+from derive.render.formulas.abbreviations import named
+from derive.render.formulas.text import text
+from derive.render.solve_results import Solved, decimal_time, legend
+from derive.verdicts.findings import READINGS, Finding, Root
+
+LONG = 900  # characters of a formula, past which a value stands alone
+_LONG_FRACTION = 60
+_LISTED = 12  # members of a block
+
+
+def listing(solved: Solved) -> Iterator[str]:
+    yield f"{solved.name}: {solved.outline.summary}"
+    of_network = "cascade" in solved.outline.offered
+    for _, group in groupby(solved.sections, lambda s: s.question in READINGS or s.question):
+        findings = [found for section in group for found in section.findings]
+        yield ""
+        yield from _of_network(findings, solved) if of_network else _section(findings, solved)
+    yield ""
+    yield from legend(solved)
+    for question, reason in solved.omitted.items():
+        yield f"left out, {question}: {reason}"
+    findings = solved.findings
+    for cited in sorted({theorem for found in findings for theorem in found.rests_on}):
+        yield f"cited: {cited}"
+    verdicts = [found.verdict for found in findings]
+    counts = [
+        f"{verdicts.count(v):,} {v}" for v in ("proved", "numeric", "undecided") if v in verdicts
+    ]
+    yield ", ".join(counts) or "no result"
+
+
+def is_shown(found: Finding) -> bool:
+    """A formula is printed unless it is long and its value says enough."""
+    if not found.formula or not found.values:
+        return bool(found.formula)
+    plain = not found.formula.free and found.verdict == "proved"
+    return len(text(found.formula)) <= (_LONG_FRACTION if plain else LONG)
+
+
+def _of_network(findings: Sequence[Finding], solved: Solved) -> Iterator[str]:
+    names, times = solved.outline.states, solved.outline.times
+    if rows := network_tables.table(findings, names):
+        timed = any(found.symbol and found.symbol.args for found in findings)
+        yield from [f"at t = {decimal_time(time)}" for time in times if timed] + rows
+        return
+    for own in network_tables.columns(findings, names).values():
+        yield from _section(list(own.values())[: network_tables.MOST_ROWS], solved)
+        yield from network_tables.more(len(own))
+
+
+def _section(findings: Sequence[Finding], solved: Solved) -> Iterator[str]:
+    shown = [found for found in findings if is_shown(found) and not found.roots]
+    formulas = [f.formula if f.values else f.at_time or f.formula for f in shown]
+    needs = list(dict.fromkeys(need for found in findings for need in found.conditions))
+    terms, definitions = named(
+        [*filter(None, formulas), *needs],
+        solved.outline.symbols,
+        (each for found in shown for each in found.where),
+    )
+    short = dict(zip((found.key for found in shown), terms, strict=False))
+    conditions = dict(zip(needs, map(text, terms[len(shown) :]), strict=True))
+    shared = len({frozenset(found.conditions) for found in findings}) == 1
+    for found in findings:
+        yield from _finding(found, short.get(found.key), solved)
+        if found.conditions and not shared:
+            yield "    if " + ", ".join(conditions[need] for need in found.conditions)
+    for i, definition in enumerate(definitions):
+        yield f"    {'  and' if i else 'where'} {text(definition)}"
+    if conditions and shared:
+        yield "    if " + ", ".join(conditions.values())
+
+
+def _finding(found: Finding, formula: Term | None, solved: Solved) -> Iterator[str]:
+    key, value = found.key, found.values[0] if found.values else None
+    value = value and value + " (numeric, not proved)" * (found.verdict == "numeric")
+    if not found.answered:
+        yield f"{key}: undecided: {found.reason}"
+    elif found.infinite:
+        yield f"{key} = inf, since failure is not certain"
+    elif found.roots:
+        yield f"{key}:"
+        yield from (f"    {_root(root, found.symbol)}" for root in found.roots)
+    elif found.matrix:
+        yield from network_tables.matrix(found)
+    elif found.blocks:
+        yield from _blocks(found)
+    elif found.tried and found.symbol:
+        yield f"{key} {text(found.symbol)} = {value}"
+        yield from (
+            f"    {text(found.symbol)} = {g.name}: {g.members[0]}" for g in found.tried[-2:]
+        )
+    elif found.rare and formula:
+        yield f"{key} ~ {text(formula)}, for small {', '.join(map(text, found.rare))}"
+    elif found.equation and found.symbol and formula:
+        yield f"{key}: {text(found.symbol)} = {text(formula)}"
+    elif (
+        found.symbol and any(var.name == "t" for var in found.symbol.free) and solved.outline.times
+    ):
+        at = f"at t = {decimal_time(solved.outline.times[0])}"
+        if formula and value:
+            yield f"{key} = {text(formula)}"
+        yield (
+            f"    {at}: {value}"
+            if formula and value
+            else f"{key} {at}: {value or text(formula or found.symbol)}"
+        )
+    else:
+        sides = [text(formula) if formula else "", value or ""]
+        yield " = ".join([key, *dict.fromkeys(filter(None, sides))])
+
+
+def _blocks(found: Finding) -> Iterator[str]:
+    merged = [group for group in found.blocks if group.members[1:]]
+    if not merged:
+        yield f"{found.key}: no states can be merged"
+        return
+    count = sum(len(group.members) for group in found.blocks)
+    yield f"{found.key}: {count:,} states merge into {len(found.blocks):,}"
+    for group in merged:
+        more = f" and {len(group.members) - _LISTED:,} more" if group.members[_LISTED:] else ""
+        yield f"    {group.name} = {', '.join(group.members[:_LISTED])}{more}"
+
+
+def _root(root: Root, x: Term | None) -> str:
+    times = f", {root.multiplicity} times" if root.multiplicity > 1 else ""
+    if root.polynomial:
+        return f"the roots of {text(root.polynomial)}{times}"
+    pair = f" +- i*{text(root.imaginary)}" if root.imaginary else ""
+    return f"{x and text(x)} = {root.real and text(root.real)}{pair}{times}"

@@ -1,1 +1,0 @@
-"""Pictures: laid out once, and drawn in LaTeX or in SVG."""

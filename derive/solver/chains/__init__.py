@@ -1,0 +1,1 @@
+"""Solving one Markov chain: lumping, linear equations and inverse Laplace transforms."""

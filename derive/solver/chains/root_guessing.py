@@ -1,0 +1,70 @@
+"""The characteristic polynomial of a matrix of rates, and a guess at its roots."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from flint import fmpq_mpoly, fmpz_mat, fmpz_poly
+
+from derive.kernel.chains.chain import Arrow, Chain
+from derive.kernel.terms import Term, join
+from derive.language.linear_forms import Linear, linear
+from derive.prover.indices import term_of
+
+Matrix = Sequence[Mapping[int, Term]]  # rows of entries by column, linear in the rates
+
+
+def characteristic(matrix: Matrix, x: Term) -> Term:
+    """det(xI - M), left for the kernel to expand."""
+    cells = {(i, i): x for i in range(len(matrix))}
+    for i, row in enumerate(matrix):
+        for j, entry in row.items():
+            cells[i, j] = x - entry if i == j else -entry
+    return Term("det", tuple(cells.values()), (len(matrix), tuple(cells)))
+
+
+class NumericMatrix:
+    """Puts integers for the rates. Blind factoring in several variables is far slower."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        self._size = len(matrix)
+        self._forms = {(i, j): linear(e) for i, row in enumerate(matrix) for j, e in row.items()}
+
+    def polynomial(self, values: Mapping[Term, int]) -> fmpz_poly:
+        numbers = fmpz_mat(self._size, self._size)
+        for place, form in self._forms.items():
+            numbers[place] = sum(int(c) * values[rate] for rate, c in form.items())
+        polynomial: fmpz_poly = numbers.charpoly()
+        return polynomial
+
+    def decay_rates(self, rates: Sequence[Term]) -> list[dict[Term, int]]:
+        """Guess each b in a factor x + b, where it is a sum of whole multiples of the rates.
+
+        With the powers of one large base for the rates, the digits of b are those multiples.
+        """
+        forms: list[Linear] = list(self._forms.values())
+        base = 1 + 2 * max(abs(int(c)) for form in forms for c in form.values())  # Gershgorin
+        values = {rate: base**i for i, rate in enumerate(rates)}
+        roots = sorted(-int(root) for root, m in self.polynomial(values).roots() for _ in range(m))
+        return [{rate: b // value % base for rate, value in values.items()} for b in roots]
+
+
+def generator(arrows: Iterable[Arrow], size: int) -> list[dict[int, Term]]:
+    """The matrix of rates, with minus each row's sum on its diagonal."""
+    cells: list[dict[int, list[Term]]] = [{} for _ in range(size)]
+    for i, j, rate in arrows:
+        cells[i].setdefault(j, []).append(rate)
+        cells[i].setdefault(i, []).append(-rate)
+    return [{j: join("add", rates) for j, rates in row.items()} for row in cells]
+
+
+def guessed_factors(chain: Chain) -> list[fmpq_mpoly]:
+    """Likely factors s + b of det(sI - Q), if the rates are whole multiples of a few symbols."""
+    forms = [linear(rate) for _, _, rate in chain.arrows]
+    whole = all(c.denominator == 1 and v in chain.symbols for f in forms for v, c in f.items())
+    if not whole or len(chain.symbols) > 4:
+        return []
+    matrix = generator(chain.arrows, max(chain.rows) + 1)
+    factors = {}
+    for rate in NumericMatrix(matrix).decay_rates(chain.symbols):
+        [factor] = chain.form.fork().of([chain.s + term_of(dict(rate))])
+        factors[str(factor)] = factor.top
+    return list(factors.values())

@@ -1,0 +1,150 @@
+"""Curves over time, at one choice of a model's symbols. Each point is enclosed by the kernel."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import chain as concatenated
+from itertools import cycle
+
+from derive.kernel.chains.chain import Arrow, T, chain, quantity
+from derive.kernel.chains.enclosure import enclosed
+from derive.kernel.chains.survival import staying
+from derive.kernel.errors import TooLarge
+from derive.kernel.numeric import Evaluator
+from derive.kernel.terms import ONE, Term, by_name, number
+from derive.kernel.terms import replace as put
+from derive.language.theory import Point
+from derive.models.model import Graph, Model, Network
+from derive.prover.counterexamples import points
+from derive.solver.networks.integrals import gathered
+from derive.solver.side_conditions import SideConditions
+from derive.verdicts.findings import READINGS
+from derive.verdicts.networks.intensities import intensities
+
+STEPS = 80  # of a curve
+MAX_STATES, MAX_CURVES, MAX_SYMBOLS = 40, 10, 24
+_SETTLED = 0.01  # of all the change in a curve
+_LADDER = [Fraction(m) * Fraction(10) ** k for k in range(15) for m in (1, 2, 5)]
+_USUAL = {
+    "l": "0.2 0.3 0.1 0.4",
+    "m": "1 1.5 2",
+    "c": "0.9",
+    "p": "0.75",
+    "q": "0.25",
+    "r": "0.5",
+    "n": "4 5",
+}
+
+
+@dataclass(frozen=True)
+class Plot:
+    kind: str
+    names: tuple[str, ...]  # of the curves
+    horizon: Fraction
+    values: tuple[tuple[float, ...], ...]  # of each curve, in even steps from 0 to the horizon
+    graph: Graph | None = None
+    sets: tuple[tuple[int, ...], ...] = ()  # of its states, whose probabilities the curves are
+    intensities: tuple[Term, ...] = ()  # or else those of subsystems
+
+
+@dataclass(frozen=True)
+class Curves:
+    point: Point
+    conditions: tuple[Term, ...]  # on the symbols, beyond that they are positive
+    plots: tuple[Plot, ...]
+
+
+def rounded_up(x: float) -> Fraction:
+    """To 1, 2 or 5 times a power of ten."""
+    unit = Fraction(10) ** math.floor(math.log10(x))
+    return next(m * unit for m in (1, 2, 5, 10) if m * unit >= x * (1 - 1e-9))
+
+
+def sample(model: Model, chosen: Point) -> Point | None:
+    """Values such as a teacher would choose, or else any that meet the model's conditions."""
+    pools = {letter: cycle(usual.split()) for letter, usual in _USUAL.items()}
+    others, facts = cycle(["1", "2", "0.5", "3", "1.5"]), [*model.assumptions, *model.unsigned]
+    symbols = by_name(model.symbols)
+    wish = {v: chosen.get(v) or Fraction(next(pools.get(v.name[0], others))) for v in symbols}
+    if points.meets(facts, wish):
+        return wish
+    return points.solved(SideConditions(symbols, model.assumptions, model.unsigned).facts, wish)
+
+
+def curves(model: Model, chosen: Point | None = None) -> Curves | None:
+    """None for a model that is too large to draw, or that has no solution in time."""
+    if len(model.symbols) > MAX_SYMBOLS or (point := sample(model, chosen or {})) is None:
+        return None
+    values, plots = {var: number(x) for var, x in point.items()}, list[Plot]()
+    with suppress(TooLarge, OverflowError):
+        structure = model.expanded(MAX_STATES).structure
+        if isinstance(structure, Network):
+            plots = list(_of_network(structure, values))
+        elif isinstance(structure, Graph) and (graph := structure.memoryless):
+            plots = list(_of_graph(graph, values)) if len(graph.states) <= MAX_STATES else []
+    return Curves(point, (*model.assumptions, *model.unsigned), tuple(plots)) if plots else None
+
+
+def _of_graph(graph: Graph, values: Mapping[Term, Term]) -> Iterator[Plot]:
+    states = range(len(graph.states))
+    up = tuple(i for i in states if i not in graph.failed)
+    if len(states) <= MAX_CURVES:
+        yield _plot("transient", graph.states, graph, [(i,) for i in states], values)
+    if any(i in graph.failed and j in up for i, j, _ in graph.arrows):
+        yield _plot("availability", ("",), graph, [up], values)
+    if graph.failed:
+        yield _plot("reliability", ("",), graph.absorbing, [up], values)
+
+
+def _plot(
+    kind: str,
+    names: tuple[str, ...],
+    graph: Graph,
+    sets: Sequence[tuple[int, ...]],
+    values: Mapping[Term, Term],
+) -> Plot:
+    arrows: list[Arrow] = [(i, j, put(rate, values)) for i, j, rate in graph.arrows]
+    whole, judge = chain(arrows, graph.start), Evaluator(steps=10**8)
+
+    def at(times: Sequence[Fraction]) -> list[float]:
+        terms = [
+            quantity("p", whole, "at" if times else "limit", dict.fromkeys(s, ONE)) for s in sets
+        ]
+        bounds = enclosed(terms, 40, [number(time) for time in times])
+        return [float(judge.value(theorem.statement.args[0].args[0], {})) for theorem in bounds]
+
+    first, last = at([Fraction(0)]), at([])
+    change = max(abs(a - b) for a, b in zip(first, last, strict=True))
+    unit = rounded_up(1 / max((float(judge.value(rate, {})) for _, _, rate in arrows), default=1))
+    unit = Fraction(10) ** math.floor(math.log10(unit))
+    for horizon in (unit * step for step in _LADDER):
+        if all(
+            abs(a - b) <= _SETTLED * change + 1e-13
+            for a, b in zip(at([horizon]), last, strict=True)
+        ):
+            break
+    found = at([horizon * k / STEPS for k in range(STEPS + 1)])
+    each = tuple(tuple(found[i :: len(sets)]) for i in range(len(sets)))
+    return Plot(kind, names, horizon, each, graph, tuple(sets))
+
+
+def _of_network(network: Network, values: Mapping[Term, Term]) -> Iterator[Plot]:
+    if len(network.names) > MAX_CURVES:
+        return
+    by_reading = {way: intensities(network, way, network.targets) for way in READINGS}
+    formulas = {}
+    for term in concatenated(*by_reading.values()):
+        plain = put(term, values)
+        formulas[term] = staying("P", plain, gathered(plain)[1])[0].statement.args[1]
+
+    def chance(term: Term, time: Fraction) -> float:
+        return float(Evaluator().value(formulas[term], points.exact({T: time})))
+
+    times = (step / 10**6 for step in [*_LADDER, *(10**15 * step for step in _LADDER[:9])])
+    worst = (t for t in times if min(chance(f, t) for f in by_reading["one_link"]) < 0.05)
+    horizon = next(worst, Fraction(10))
+    for way, terms in by_reading.items():
+        each = (tuple(chance(f, horizon * k / STEPS) for k in range(STEPS + 1)) for f in terms)
+        yield Plot(way, network.names, horizon, tuple(each), intensities=tuple(terms))

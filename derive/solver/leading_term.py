@@ -1,0 +1,90 @@
+"""The leading term of a formula when failures are rare."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from derive.kernel.atoms import collect
+from derive.kernel.chains import graph as graphs
+from derive.kernel.chains.chain import unused
+from derive.kernel.errors import Refusal
+from derive.kernel.normal_form import NormalForm
+from derive.kernel.rational import Ratio
+from derive.kernel.terms import ONE, Term, bind, by_name, eq, make, replace
+from derive.kernel.theorem import Theorem
+from derive.models.model import Graph, Model
+from derive.prover.moves.limits import find_limit
+from derive.prover.prover import Prover
+from derive.prover.scope import Exhausted, Stuck
+from derive.solver.chains.inverse_laplace import written
+from derive.solver.side_conditions import SideConditions
+
+_STEPS = 30_000
+
+
+def failure_symbols(model: Model) -> list[Term]:
+    """Symbols that no arrow back towards the start has, and that scale the rates that have them."""
+    onward, back = set[Term](), set[Term]()
+    for _, graph in model.graphs:
+        depth = _depths(graph)
+        for i, j, rate in graph.arrows:
+            if i in depth and (depth[j] < depth[i] and j not in graph.failed):
+                back.add(rate)
+            elif i in depth:
+                onward.add(rate)
+    excluded = frozenset().union(*(rate.free for rate in back))
+    candidates = by_name(frozenset().union(*(rate.free for rate in onward)) - excluded)
+    candidates.sort(key=lambda v: (not v.name.startswith("l"), -sum(v in r.free for r in onward)))
+    named = [v for v in candidates if v.name.startswith("lambda")]
+    chosen: list[Term] = []
+    for symbol in named or candidates:
+        if all(max(_degrees(r, [*chosen, symbol])) <= 1 for r in onward if symbol in r.free):
+            chosen.append(symbol)
+    scaled = all(len(_degrees(rate, chosen)) == 1 for rate in onward)
+    return by_name(chosen) if scaled and (back or named) else []
+
+
+def _depths(graph: Graph) -> dict[int, int]:
+    edges: dict[int, list[int]] = {state: [] for state in range(len(graph.states))}
+    for i, j, _ in graph.arrows:
+        edges[i].append(j)
+    depth = {graph.start: 0}
+    for state in graphs.reach(edges, [graph.start]):
+        for other in edges[state]:
+            depth.setdefault(other, depth[state] + 1)
+    return depth
+
+
+def _by_degree(term: Term, small: Sequence[Term]) -> tuple[NormalForm, list[dict[int, Ratio]]]:
+    """The parts of each degree in the small symbols, above the line and below it."""
+    form, symbols = NormalForm(lambda _: False), by_name(term.free)
+    *_, value = form.of([*symbols, term])
+    places = [symbols.index(symbol) for symbol in small if symbol in symbols]
+    sides: list[dict[int, Ratio]] = [{}, {}]
+    for side, polynomial in zip(sides, (value.top, value.bottom), strict=True):
+        for powers, coefficient in collect(polynomial, places).items():
+            for place, exponent in zip(places, powers, strict=True):
+                coefficient *= form.generator(place) ** exponent
+            graphs.gather(side, sum(powers), coefficient)
+    return form, sides
+
+
+def _degrees(rate: Term, small: Sequence[Term]) -> set[int]:
+    top, bottom = _by_degree(rate, small)[1]
+    return {a - b for a in top for b in bottom}
+
+
+def leading(
+    formula: Term, small: Sequence[Term], conditions: SideConditions
+) -> tuple[Term, Term, Theorem | None]:
+    """The leading term; the claim that the formula over it tends to 1 as the small symbols shrink
+    in proportion; and a proof of the claim, if one is found."""
+    form, (top, bottom) = _by_degree(formula, small)
+    term = written(form, top[min(top)] / bottom[min(bottom)])
+    k = unused(formula.free, "k")
+    ratio = replace(formula / term, {symbol: symbol / k for symbol in small})
+    claim = eq(make("limit", bind(k, ratio)), ONE)
+    with suppress(Stuck, Exhausted, Refusal):
+        scope = Prover().scope(conditions.facts, steps=_STEPS)
+        found = find_limit(scope, claim.args[0])
+        return term, claim, scope.knowing([found]).prove(claim)
+    return term, claim, None

@@ -1,0 +1,1 @@
+"""Solving networks of subsystems, in which failures spread along links."""

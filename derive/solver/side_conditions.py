@@ -1,0 +1,158 @@
+"""A model's side conditions: those that follow are proved, and the rest are for the reader."""
+
+import random
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property
+
+from derive.kernel import logic
+from derive.kernel.arithmetic import arithmetic
+from derive.kernel.errors import Refusal
+from derive.kernel.signs import by_signs
+from derive.kernel.terms import FALSE, ZERO, Term, by_name, join, make, parts
+from derive.kernel.theorem import Theorem
+from derive.language.theory import Point
+from derive.prover.counterexamples import points
+from derive.prover.prover import Prover
+from derive.prover.scope import computed
+
+_SAMPLES = 12
+_TRIES = 300
+_MAX_ASKED = 400  # symbols of a condition that is put to Z3
+
+
+class SideConditions:
+    """Symbols are positive and `assumptions` hold. `taken` hold too, and are reported."""
+
+    def __init__(
+        self, symbols: Iterable[Term], assumptions: Sequence[Term], taken: Sequence[Term] = ()
+    ) -> None:
+        self._stated = [*assumptions, *taken]
+        self._symbols = by_name(frozenset(symbols).union(*(each.free for each in self._stated)))
+        self._silent = dict.fromkeys([*(make(">", v, 0) for v in self._symbols), *assumptions])
+        self._facts = [*self._silent, *taken]
+        self._proofs: dict[Term, Theorem | None] = {f: logic.assume(f) for f in self._facts}
+        self._prover = Prover()
+
+    @property
+    def facts(self) -> list[Term]:
+        return self._facts
+
+    @cached_property
+    def samples(self) -> list[Point]:
+        """Points at which the facts hold, the same on every run."""
+        rng, found = random.Random(0), list[Point]()
+        for turn in range(_TRIES):
+            spread = 1 + min(turn // _SAMPLES, 4)
+            wish = {
+                v: Fraction(rng.randint(1009, 9973), 997)
+                * Fraction(10) ** rng.randint(-spread, spread - 1)
+                for v in self._symbols
+            }
+            if points.meets(self._stated, wish):
+                found.append(wish)
+            if len(found) == _SAMPLES:
+                break
+        return found or list(filter(None, [points.solved(self._facts, wish)]))
+
+    @property
+    def contradictory(self) -> bool:
+        return bool(self._stated) and self._by_z3(FALSE, self._facts) is not None
+
+    def learn(self, theorem: Theorem) -> None:
+        """Its statement is from now on traded for its own conditions."""
+        if not self._proofs.get(theorem.statement):
+            self._proofs[theorem.statement] = self.closed(theorem)
+
+    def proof(self, goal: Term) -> Theorem | None:
+        """A theorem that states the goal, from the facts and what has been learnt."""
+        if goal not in self._proofs:
+            self._proofs[goal] = None  # so that a proof cannot go round in a circle
+            self._proofs[goal] = self._search(goal)
+        return self._proofs[goal]
+
+    def _search(self, goal: Term) -> Theorem | None:
+        if goal.op == "and":
+            return self._discharged(logic.connect(goal))
+        if not goal.free:
+            return computed(goal)
+        if (rule := _signs(goal)) and (theorem := self._discharged(rule)):
+            return theorem
+        if goal.size > _MAX_ASKED or goal.kind != "c" or not goal.free <= set(self._symbols):
+            return None
+        wanted = goal if goal.op != "!=" else make("<", *goal.args)
+        truths = {points.meets([wanted], point) for point in self.samples}
+        if len(truths) > 1 or (truths == {False} and goal.op != "!="):
+            return None
+        return self._by_z3(goal, self._prover.bearing_on([goal], self._facts))
+
+    def _by_z3(self, goal: Term, facts: Sequence[Term]) -> Theorem | None:
+        with suppress(Refusal):
+            return self._discharged(arithmetic(goal, facts))
+        return None
+
+    def _discharged(self, rule: Theorem) -> Theorem | None:
+        proofs = []
+        for need in rule.hypotheses:
+            if not (proof := self.proof(need)):
+                return None
+            proofs.append(proof)
+        return logic.cut(rule, *proofs)
+
+    def reduced(self, goal: Term) -> Theorem:
+        """The goal from the facts and, where they do not suffice, from the plainest conditions."""
+        if theorem := self.proof(goal):
+            return theorem
+        if goal.op == "and":
+            return self.closed(logic.connect(goal))
+        if not _signs(goal):
+            return logic.assume(goal)
+        term = goal.args[0]
+        if goal.op == "!=" and term.op != "sqrt":
+            product = term.op in ("mul", "div", "neg", "pow")
+            return self.closed(by_signs(goal)) if product else logic.assume(goal)
+        # Two factors of unknown sign may both be negative, and so may one term of a sum.
+        term = term.args[0] if term.op == "sqrt" else term
+        unknown = [f for f in _factors(term) if not self.proof(make(">", f, 0))]
+        whole = unknown[0] if len(unknown) == 1 else term
+        plainest = goal == make(">", whole, 0)
+        return logic.assume(goal) if plainest else self.closed(by_signs(goal, whole))
+
+    def closed(self, theorem: Theorem) -> Theorem:
+        return logic.cut(theorem, *map(self.reduced, theorem.hypotheses))
+
+    def remaining(self, theorem: Theorem) -> list[Term]:
+        """A closed theorem's hypotheses, but for what the model itself says of its symbols."""
+        return [need for need in theorem.hypotheses if need not in self._silent]
+
+    def can_hold(self, conditions: Sequence[Term]) -> bool:
+        """Whether some point was found that meets the facts and these conditions."""
+        if not conditions and not self._stated:
+            return True
+        if any(points.meets(conditions, point) for point in self.samples):
+            return True
+        found = self.samples and points.solved([*self._facts, *conditions], self.samples[0])
+        return bool(found and points.meets([*self._facts, *conditions], found))
+
+
+def _signs(goal: Term) -> Theorem | None:
+    return by_signs(goal) if goal.op in (">", ">=", "!=") and goal.args[1] == ZERO else None
+
+
+def _factors(term: Term) -> list[Term]:
+    if term.op in ("mul", "div"):
+        return [factor for arg in term.args for factor in _factors(arg)]
+    return [term]
+
+
+def balanced(condition: Term) -> Term:
+    """`a - b != 0` as `a != b`."""
+    if len(condition.args) != 2 or condition.args[1] != ZERO:
+        return condition
+    summands = parts(condition.args[0], "add")
+    left = join("add", (part for part in summands if part.op != "neg"))
+    right = join("add", (part.args[0] for part in summands if part.op == "neg"))
+    if right.free and not left.free:  # c < 1, and not 1 > c
+        return make(condition.op.replace(">", "<"), right, left)
+    return make(condition.op, left, right)

@@ -1,0 +1,1 @@
+"""Solving models with timers: repairs and other delays of any distribution."""

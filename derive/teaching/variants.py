@@ -1,0 +1,117 @@
+"""Variants of an exercise: graphs with small rates, whose answers are short and differ."""
+
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import permutations
+from math import lcm
+
+from flint import fmpq
+
+from derive.kernel.chains.graph import closed_classes
+from derive.kernel.errors import Refusal
+from derive.kernel.numeric import Evaluator, fraction
+from derive.kernel.terms import by_name, number
+from derive.language.shapes import numeral
+from derive.models.model import Graph, Model
+from derive.prover.counterexamples import points
+from derive.solver.curves import sample
+from derive.teaching.numeric_chain import NumericChain, gathered
+
+MAX_STATES, MAX_VARIANTS = 12, 200
+_CHANCES = [Fraction(x) for x in ("1/2", "1/4", "3/4", "4/5", "9/10", "2/5", "3/5")]
+_TOPS = (4, 6, 9, 12, 20, 40)  # of the numbers, which grow only if variants run short
+_OF_WHOLE, _OF_ABSORBING = {"transient", "availability"}, {"reliability"}
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    graph: Graph
+    answers: tuple[str, ...]
+    hardness: tuple[int, int]  # the degree of its roots, where they are wanted; its denominators
+
+
+def _random_graphs(rng: random.Random, top: int) -> Iterator[Graph]:
+    """Three states that all lead to each other, of which the last has failed."""
+    while True:
+        pairs = sorted(rng.sample(list(permutations(range(3), 2)), rng.choice((4, 4, 5))))
+        rows = {s: {j: 1 for i, j in pairs if i == s} for s in range(3)}
+        if closed_classes(rows) == [[0, 1, 2]] and (0, 1) in pairs:
+            arrows = tuple((i, j, number(rng.randint(1, top))) for i, j in pairs)
+            yield Graph(("0", "1", "2"), arrows, 0, frozenset([2]))
+
+
+def _valued(model: Model, graph: Graph, rng: random.Random, top: int) -> Iterator[Graph | None]:
+    """With numbers for the symbols or, if there are none, with new numbers for the rates."""
+    facts, usual = [*model.assumptions, *model.unsigned], sample(model, {}) or {}
+    chances = {
+        v
+        for v, x in usual.items()
+        if x < 1 and (v.name == "rho" or not points.meets(facts, {**usual, v: Fraction(11, 10)}))
+    }
+    while True:
+        point = {
+            v: rng.choice(_CHANCES) if v in chances else Fraction(rng.randint(1, top))
+            for v in by_name(model.symbols)
+        }
+        try:
+            rates = [
+                Evaluator().value(x, points.exact(point)) if point else fmpq(rng.randint(1, top))
+                for _, _, x in graph.arrows
+            ]
+        except Refusal:
+            rates = []
+        exact = [numeral(fraction(x)) for x in rates if isinstance(x, fmpq) and x > 0]
+        fits = len(exact) == len(graph.arrows) and points.meets(facts, point)
+        arrows = tuple((i, j, x) for (i, j, _), x in zip(graph.arrows, exact, strict=False))
+        yield replace(graph, arrows=arrows) if fits else None
+
+
+def _judged(graph: Graph, tasks: Sequence[str]) -> _Candidate:
+    values = ((i, j, Evaluator().value(rate, {})) for i, j, rate in graph.arrows)
+    rates = gathered((i, j, x) for i, j, x in values if isinstance(x, fmpq))
+    chain = NumericChain(len(graph.states), rates, graph.start)
+    answers = [*chain.limits, (graph.failed and chain.mttf(graph.failed)) or fmpq(0)]
+    timed = [chain] * (not _OF_WHOLE.isdisjoint(tasks))
+    timed += [chain.absorbing(graph.failed)] * (not _OF_ABSORBING.isdisjoint(tasks))
+    size = (
+        lcm(*(int(x.q) for x in answers[:-1]))
+        + int(answers[-1].q)
+        + sum(int(x.q) for x in rates.values())
+    )
+    degree = max((each.hardest_root for each in timed), default=1)
+    key = (
+        answers[:-1] if len(set(answers[:-1]) - {0, 1}) else answers
+    )  # a scaled copy is no new variant
+    return _Candidate(graph, tuple(map(str, key)), (degree, size))
+
+
+def variants(
+    model: Model | None, count: int, seed: int, tasks: Sequence[str]
+) -> tuple[list[Graph], int]:
+    """As many as there are, up to the count; and the greatest degree among their roots."""
+    rng, found = random.Random(seed), dict[tuple[str, ...], _Candidate]()
+    for top in _TOPS:
+        graphs: Iterator[Graph | None] = _random_graphs(rng, top)
+        if model and isinstance(model.structure, Graph):
+            graphs = _valued(model, model.structure, rng, top)
+        for graph in filter(None, (next(graphs) for _ in range(200 + 12 * count))):
+            new = _judged(graph, tasks)
+            old = found.setdefault(new.answers, new)
+            found[new.answers] = min(old, new, key=lambda each: each.hardness)
+        if sum(each.hardness[0] == 1 for each in found.values()) >= 2 * count:
+            break
+    best = sorted(found.values(), key=lambda each: each.hardness)
+    degree = max((each.hardness[0] for each in best[:count]), default=1)
+    pool = [each for each in best[: 2 * count] if each.hardness[0] <= degree]
+    return [each.graph for each in rng.sample(pool, min(count, len(pool)))], degree
+
+
+def usual_tasks(model: Model | None) -> list[str]:
+    graph = model.structure if model else None
+    if not isinstance(graph, Graph):
+        return ["equations", "steady", "steady_availability", "mttf"]
+    repaired = any(i in graph.failed for i, _, _ in graph.arrows)
+    lasting = ["steady"] * (repaired or not graph.failed) + ["steady_availability"] * repaired
+    return ["equations", *lasting, *["mttf"] * bool(graph.failed)]

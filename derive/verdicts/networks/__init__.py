@@ -1,0 +1,1 @@
+"""What the questions about a network of subsystems mean."""

@@ -1,0 +1,1 @@
+"""Runs checking and solving in worker processes, with limits on time and memory."""

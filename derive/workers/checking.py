@@ -1,0 +1,149 @@
+"""Checking a proof file claim by claim, within the time allowed."""
+
+import os
+import re
+import time
+from collections import deque
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from derive.errors import InputError
+from derive.language.source import Source
+from derive.models.inputs import ModelInput
+from derive.names import is_manuscript
+from derive.render.claim_results import Result
+from derive.render.documents.style import Style
+from derive.verdicts.verdict import Verdict
+from derive.workers.clock import PER_CLAIM, READING, Clock, Progress
+from derive.workers.process import Stopped, Worker
+
+if TYPE_CHECKING:
+    pass
+
+_PER_STEP = 4.0  # and for a link of a manuscript
+_LEAST_READING = 5.0
+_CLAIMS_PER_WORKER = 12
+_MAX_WORKERS = 4
+
+
+class CheckedFile:
+    """A proof file or a manuscript, read and checked in workers. A long one has several."""
+
+    def __init__(
+        self,
+        source: Source,
+        parallel: bool = True,
+        *,
+        extra: Source | None = None,
+        about: "ModelInput | None" = None,
+        lang: str = "en",
+    ) -> None:
+        """`extra` is its context. It may be `about` a model, whose slips are named in `lang`."""
+        self.source, self._manuscript = source, is_manuscript(source.name)
+        self._checked: dict[str, tuple[Result, Verdict]] = {}
+        self._abandoned: dict[str, str] = {}
+        self._uses: dict[str, tuple[str, ...]] = {}
+        claims = len(re.findall(r"(?im)^[ \t]*claim\b", source.text))
+        job: tuple[Any, ...] = ("derive.workers.proof_job.ProofJob", source, extra)
+        if self._manuscript:
+            job = ("derive.manuscripts.job.ManuscriptJob", source, extra, about, lang)
+            claims = source.text.count("=") // 4
+        elif about:
+            job = ("derive.teaching.marking_job.MarkingJob", source, extra, about, lang)
+        most = min(_processors(), _MAX_WORKERS) if parallel and not about else 1
+        self._workers = [
+            Worker(*job) for _ in range(max(1, min(claims // _CLAIMS_PER_WORKER, most)))
+        ]
+        self._threads = ThreadPoolExecutor(len(self._workers))
+        self._usual = _PER_STEP if self._manuscript and not about else PER_CLAIM
+
+    @property
+    def verdicts(self) -> dict[str, Verdict]:
+        return {name: verdict for name, (_, verdict) in self._checked.items()}
+
+    def __enter__(self) -> "CheckedFile":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for worker in self._workers:
+            worker.close()
+        self._threads.shutdown()
+
+    def outline(self, clock: Clock) -> list[Result]:
+        """The claims, unchecked. Reading has its own limit, and is not charged to the clock."""
+        start, seconds = time.monotonic(), max(clock.left(READING), _LEAST_READING)
+        try:
+            read, *_ = self._threads.map(lambda w: w.call(seconds, "outline"), self._workers)
+        except Stopped as stopped:
+            raise InputError(f"cannot be read: {stopped}", self.source.name) from None
+        clock.extend(time.monotonic() - start)
+        self._uses = {claim.name: using for claim, using in read}
+        return [claim for claim, _ in read]
+
+    def check(self, claim: Result, seconds: float, worker: int = 0) -> Result:
+        if claim.verdict == "skipped":
+            self._checked[claim.name] = claim, Verdict("skipped")
+            return claim
+        try:
+            abandoned = dict(self._abandoned)
+            result: Result
+            result, verdict = self._workers[worker].call(seconds, "check", claim.name, abandoned)
+        except Stopped as stopped:
+            self._abandoned[claim.name] = str(stopped)
+            verdict = Verdict("undecided", reason=str(stopped))
+            message = f"{claim.file}:{claim.line}: undecided: {stopped}"
+            result = replace(claim, message=message, reason=str(stopped))
+            with suppress(Stopped):  # so that reading the file again is not the next claim's loss
+                self._workers[worker].call(min(READING, 5 * seconds), "outline")
+        self._checked[claim.name] = result, verdict
+        return result
+
+    def results(self, clock: Clock, progress: Progress = lambda _: None) -> list[Result]:
+        claims = {claim.name: claim for claim in self.outline(clock)}
+        queue = deque(_families(self._uses) if self._workers[1:] else [list(claims)])
+        found: dict[str, Result] = {}
+
+        def work(worker: int) -> None:
+            with suppress(IndexError):  # the queue is empty
+                while family := queue.popleft():
+                    for name in family:
+                        progress(f"{self.source.name}: {len(found)} of {len(claims)} claims")
+                        seconds = clock.share(not queue and name == family[-1], self._usual)
+                        found[name] = self.check(claims[name], seconds, worker)
+
+        list(self._threads.map(work, range(len(self._workers))))
+        self._checked = {name: self._checked[name] for name in claims}
+        return [found[name] for name in claims]
+
+    def document(self, name: str, style: Style) -> str:
+        try:
+            return str(self._workers[0].call(READING, "document", self._checked, name, style))
+        except Stopped as stopped:
+            raise InputError(f"cannot be set: {stopped}", self.source.name) from None
+
+
+def _processors() -> int:
+    allowed = getattr(os, "sched_getaffinity", None)
+    return len(allowed(0)) if allowed else os.cpu_count() or 1
+
+
+def _families(uses: Mapping[str, Sequence[str]]) -> list[list[str]]:
+    """Claims that use each other, largest family first. A theorem cannot leave its process."""
+    head = {name: name for name in uses}
+
+    def root(name: str) -> str:
+        while head[name] != name:
+            head[name] = head[head[name]]
+            name = head[name]
+        return name
+
+    for name, used in uses.items():
+        for other in used:
+            head[root(name)] = root(other)
+    families: dict[str, list[str]] = {}
+    for name in uses:
+        families.setdefault(root(name), []).append(name)
+    return sorted(families.values(), key=len, reverse=True)

@@ -1,0 +1,52 @@
+"""What runs inside a worker: checking one proof file, and deriving a paper."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from derive.language.proof_file import Context, read_context, read_proof
+from derive.language.source import Source
+from derive.language.theory import Theory
+from derive.prover.prover import Prover
+from derive.render.claim_results import Result, result_of
+from derive.render.documents.style import Style
+from derive.verdicts.claims import Checker
+from derive.verdicts.verdict import Verdict
+
+if TYPE_CHECKING:
+    pass
+
+
+class ProofJob:
+    def __init__(self, source: Source, extra: Source | None = None) -> None:
+        """`extra` is a proof file whose declarations, assumptions and definitions come first."""
+        context = self._context(Context(Prover()))
+        self.name = source.name
+        self.theory = self._read(source, read_context(extra, context) if extra else context)
+        self.claims = self.theory.claims
+        self.checker = Checker(self.claims, context.prover)
+
+    def _context(self, context: Context) -> Context:
+        return context
+
+    def _read(self, source: Source, context: Context) -> Theory:
+        return read_proof(source, context)
+
+    def outline(self) -> list[tuple[Result, tuple[str, ...]]]:
+        """Each claim, as yet undecided, with the names of those that it uses."""
+        waiting = Verdict("undecided")
+        return [(result_of(c, waiting, self.name, ""), c.using) for c in self.claims.values()]
+
+    def check(self, name: str, abandoned: Mapping[str, str]) -> tuple[Result, Verdict]:
+        """`abandoned` says why some claims are not to be tried again."""
+        for other, reason in abandoned.items():
+            self.checker.give_up(other, Verdict("undecided", reason=reason))
+        verdict = self.checker.verdict(name)
+        return result_of(self.claims[name], verdict, self.name, self.theory.text), verdict
+
+    def document(
+        self, checked: Mapping[str, tuple[Result, Verdict]], name: str, style: Style
+    ) -> str:
+        from derive.render.documents.templates import render
+
+        verdicts = {claim: verdict for claim, (_, verdict) in checked.items()}
+        return render("proof.tex.j2", style, theory=self.theory, verdicts=verdicts, name=name)

@@ -1,0 +1,252 @@
+"""Solving a model question by question, within the time allowed."""
+
+import atexit
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from difflib import get_close_matches
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from derive.errors import InputError
+from derive.files import packaged, require_writable, write_all
+from derive.language.source import Source
+from derive.models.inputs import MAX_DIGITS, ModelInput
+from derive.names import EXPORTS, NEED_FAILED, QUESTIONS, REWARDS
+from derive.render.documents.style import Style, foreign, is_ours
+from derive.render.formulas.text import text
+from derive.render.solve_listing import LONG
+from derive.render.solve_results import Solved, as_table
+from derive.verdicts.findings import IN_TIME, READINGS, Outline, Section, undecided
+from derive.workers.clock import READING, Clock, Progress
+from derive.workers.process import OutOfTime, Stopped, Worker
+
+PER_QUESTION = 30.0  # seconds, where no limit is given for the run
+_runs = count()
+_idle: list[tuple[int, Worker]] = []  # with the process that started each
+
+
+def gallery() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(packaged("models/gallery").glob("*.model"))}
+
+
+def source_of(name: str) -> Source:
+    """A file or, if there is none of that name, a model of the gallery."""
+    models, key = gallery(), name.lower().replace("_", "-")
+    if not os.path.isfile(name) and key in models:
+        return Source(key, Source.load(str(models[key])).text)
+    if not os.path.lexists(name) and re.fullmatch(r"[\w-]+", name):
+        close = get_close_matches(key, models, 1)
+        advice = f"did you mean {close[0]}?" if close else "`derive solve --list` shows those"
+        raise InputError(f"there is no such file, and no such model in the gallery; {advice}", name)
+    return Source.load(name)
+
+
+@contextmanager
+def _worker() -> Iterator[Worker]:
+    """One is kept between calls, so that a program pays for its imports once."""
+    owner, worker = None, None
+    with suppress(IndexError):
+        owner, worker = _idle.pop()
+    if owner != os.getpid() or not worker:
+        worker = Worker("derive.workers.model_job.ModelJob")
+    try:
+        yield worker
+    except InputError:
+        _idle.append((os.getpid(), worker))
+        raise
+    except BaseException:
+        worker.close()
+        raise
+    _idle.append((os.getpid(), worker))
+
+
+@atexit.register
+def _dismiss() -> None:
+    for owner, worker in _idle:
+        if owner == os.getpid():
+            worker.close()
+
+
+def questions_in(find: Sequence[str]) -> list[str]:
+    found = []
+    for word in (w for item in find for w in re.split(r"[,;\s]+", item) if w):
+        if (name := word.lower().replace("-", "_")) not in QUESTIONS:
+            close = get_close_matches(name, QUESTIONS, 1)
+            advice = f"did you mean {close[0]}?" if close else f"there are {', '.join(QUESTIONS)}"
+            raise InputError(f"--find: there is no result named {word}; {advice}")
+        found += [name, f"steady_{name}"] if name in ("availability", "unavailability") else [name]
+    return list(dict.fromkeys(found))
+
+
+def _require_sense(given: ModelInput) -> None:
+    if type(given.digits) is not int or not 1 <= given.digits <= MAX_DIGITS:
+        raise InputError(f"--digits is a whole number from 1 to {MAX_DIGITS:,}")
+    if given.table is not None and given.times:
+        raise InputError("--at and --table both give times; use one")
+    if (given.smallest is None) != (given.require is None):
+        raise InputError(
+            "--smallest and --require go together, as in --smallest n --require 'mttf >= 1e6'"
+        )
+
+
+def solve_model(
+    given: ModelInput,
+    find: Sequence[str],
+    clock: Clock,
+    progress: Progress = lambda _: None,
+    out: Path | None = None,
+    style: Style | None = None,
+    export: Sequence[str] = (),
+) -> Solved:
+    """With `out`, writes there any table, a document in any `style`, and what is to `export`."""
+    asked = questions_in(find)
+    _require_sense(given)
+    folder, stem = out or Path(), Path(given.name).stem
+    if out:
+        require_writable(out)
+    if style:
+        style.require_ready(folder)
+        style.require_ours(folder, stem, "solve")
+    exports = _exports(export, folder, stem)
+    alone = exports and {"prism", "dot"} >= set(exports) and not (asked or style or given.table)
+    with _worker() as worker:
+        run = _Run(worker, given, clock, progress)
+        solved = run.solved(None if alone else asked)
+        files: dict[Path, bytes] = {}
+        for kind, path in exports.items() if solved.outline.states else ():
+            files[path] = run.written("export", solved.sections, kind).encode()
+        if out and given.table:
+            files[folder / f"{stem}-table.csv"] = as_table(solved).encode()
+        if style and solved.outline.states:
+            progress("writing")
+            files |= style.files(
+                folder, stem, run.written("document", solved.sections, solved.omitted, style)
+            )
+    write_all(files)
+    return replace(solved, files=tuple(map(str, files)))
+
+
+def _exports(export: Sequence[str], folder: Path, stem: str) -> dict[str, Path]:
+    paths = {}
+    for kind in (w.lower() for item in export for w in re.split(r"[,;\s]+", item) if w):
+        if kind not in EXPORTS:
+            raise InputError(f"--export is any of {', '.join(EXPORTS)}, not {kind}")
+        name = re.sub(r"\W", "_", stem) if kind == "python" else stem
+        if (path := folder / (name + EXPORTS[kind])).exists() and not is_ours(path, "solve"):
+            raise foreign(path)
+        paths[kind] = path
+    return paths
+
+
+def displayed(
+    given: ModelInput, find: Sequence[str] | None, timeout: float | None, style: Style
+) -> str:
+    """The worked solution for a notebook; or, with None to find, the model alone."""
+    with _worker() as worker:
+        run = _Run(worker, replace(given, explain=True), Clock(timeout), lambda _: None)
+        solved = run.solved(None if find is None else questions_in(find))
+        return run.written("document", solved.sections, solved.omitted, style)
+
+
+def outline_of(given: ModelInput) -> Outline:
+    with _worker() as worker:
+        return _Run(worker, given, Clock(None), lambda _: None).solved(None).outline
+
+
+class _Run:
+    def __init__(self, worker: Worker, given: ModelInput, clock: Clock, progress: Progress) -> None:
+        self._worker, self._given, self._clock, self._progress = worker, given, clock, progress
+        self._number, self._extra = next(_runs), dict[str, int]()
+
+    def _call(self, seconds: float, method: str, *args: object) -> Any:
+        return self._worker.call(seconds, method, self._number, self._given, self._extra, *args)
+
+    def solved(self, asked: list[str] | None) -> Solved:
+        """With no questions, the usual ones are put; with None, the model is only read."""
+        sections, omitted, given = list[Section](), dict[str, str](), self._given
+        try:
+            if given.smallest is not None:
+                self._progress("the smallest size")
+                seconds = self._clock.share(not asked, 2 * PER_QUESTION)
+                section, self._extra = self._worker.call(seconds, "smallest", given)
+                sections.append(section)
+            self._progress("reading the model")
+            outline: Outline = self._call(max(self._clock.left(READING), 2.0), "outline")
+        except Stopped as stopped:
+            lost = ["smallest"] * (given.smallest is not None) + (asked or []) or ["model"]
+            sections = [Section(key, (undecided(key, str(stopped)),)) for key in lost]
+            return Solved(
+                given.name,
+                Outline((), "not solved", (), (), False, (), (), "", {}, ()),
+                tuple(sections),
+                {},
+            )
+        wanted = asked is not None and (asked or not sections)
+        questions = self._suited(asked or [], outline, omitted) if wanted else []
+        for question in questions:
+            self._progress(question)
+            section = self._answer(question, bool(asked), question == questions[-1], outline)
+            if not asked and (reason := _unsuited(section)):
+                omitted[question] = reason
+            else:
+                sections.append(section)
+        return Solved(given.name, outline, tuple(sections), omitted)
+
+    def _suited(self, asked: list[str], outline: Outline, omitted: dict[str, str]) -> list[str]:
+        name, table = self._given.name, self._given.table
+        if "transient" in asked and READINGS[0] in outline.offered:
+            each = (READINGS if question == "transient" else [question] for question in asked)
+            asked = list(dict.fromkeys(question for group in each for question in group))
+        for question in (q for q in asked if q not in outline.offered):
+            if f"steady_{question}" not in outline.offered:
+                there = ", ".join(outline.offered)
+                raise InputError(
+                    f"{question} is not found for {outline.kind}; there are {there}", name
+                )
+            omitted[question] = f"it is not found in time for {outline.kind}"
+        asked = [question for question in asked if question not in omitted]
+        for question in (q for q in asked if q in NEED_FAILED and not outline.can_fail):
+            raise InputError(
+                f"{question} needs failed states; name them with `failed` or --failed", name
+            )
+        for question in (q for q in asked if q in REWARDS and not outline.rewarded):
+            raise InputError(f"{question} needs a reward; name one with --reward", name)
+        if table and outline.symbols:
+            raise InputError(
+                f"--table needs numbers for {', '.join(outline.symbols[:12])}; give them with --set"
+            )
+        if table and set(IN_TIME).isdisjoint(outline.offered):
+            raise InputError(f"--table: nothing is found in time for {outline.kind}", name)
+        return asked or [q for q in outline.usual if q in IN_TIME or not table]
+
+    def _answer(self, question: str, asked: bool, last: bool, outline: Outline) -> Section:
+        try:
+            section: Section = self._call(
+                self._clock.share(last, PER_QUESTION), "answer", question, asked
+            )
+        except Stopped as stopped:
+            reason = f"{stopped}{outline.advice[question in IN_TIME] if outline.symbols else ''}"
+            reason += "; or allow more with --timeout" * isinstance(stopped, OutOfTime)
+            return Section(question, (undecided(question, reason),))
+        return section
+
+    def written(self, method: str, *args: object) -> str:
+        try:
+            return str(self._call(READING, method, *args))
+        except Stopped as stopped:
+            raise InputError(f"cannot be set: {stopped}", self._given.name) from None
+
+
+def _unsuited(section: Section) -> str | None:
+    """Why the answer to a question that was not asked is better left out."""
+    if section.declined:
+        return section.findings[0].reason
+    formulas = [f.formula for f in section.findings if f.formula and not f.values]
+    longest = max((len(text(formula)) for formula in formulas), default=0)
+    if longest > (LONG if section.question in IN_TIME else 20 * LONG):
+        return f"its formula has {longest:,} characters; ask for it with --find"
+    return None
