@@ -28,10 +28,14 @@ _ATTRIBUTES = (
     "rspace",
     "class",
 )
-_SPELLINGS = {"*": r"\cdot", "<=": r"\le", ">=": r"\ge", "!=": r"\ne", "\\bar": r"\overline"}
-_SPELLINGS |= {typography.GAP: r"\quad", typography.DECIMAL_COMMA: "{,}", typography.REASONED: "="}
-_SPELLINGS |= {BROKEN: "?", "\\sum": r"\sum\limits", "\\prod": r"\prod\limits"}
-_LONGEST = 5_000  # characters of a side that is set
+_LATEX_OF_TOKEN = {"*": r"\cdot", "<=": r"\le", ">=": r"\ge", "!=": r"\ne", "\\bar": r"\overline"}
+_LATEX_OF_TOKEN |= {
+    typography.GAP: r"\quad",
+    typography.DECIMAL_COMMA: "{,}",
+    typography.EQUALS_WITH_REASON: "=",
+}
+_LATEX_OF_TOKEN |= {BROKEN: "?", "\\sum": r"\sum\limits", "\\prod": r"\prod\limits"}
+_MAX_LENGTH = 5_000  # characters of a side that is set
 
 
 @dataclass(frozen=True)
@@ -54,29 +58,29 @@ def _latex(tokens: Sequence[Token]) -> Iterator[str]:
             greek = token.text == NAME and token.label in typography.LETTERS
             yield f"\\{words} " if greek else rf"\text{{{words}}}"
         else:
-            text = _SPELLINGS.get(token.text, token.text)
+            text = _LATEX_OF_TOKEN.get(token.text, token.text)
             yield text + " " * (text[0] == "\\")
 
 
-def _markup(element: Element) -> str:
+def _safe_mathml(element: Element) -> str:
     """Only MathML's own elements and harmless attributes, with all text escaped."""
     repair(element)
     tag = element.tag if _ELEMENTS.fullmatch(element.tag) else "mrow"
     kept = "".join(f' {k}="{escape(v)}"' for k, v in element.attrib.items() if k in _ATTRIBUTES)
-    inside = escape(unescape(element.text or "")) + "".join(map(_markup, element))
+    inside = escape(unescape(element.text or "")) + "".join(map(_safe_mathml, element))
     return f"<{tag}{kept}>{inside}</{tag}>"
 
 
-def _set(tokens: Sequence[Token]) -> str:
+def _typeset(tokens: Sequence[Token]) -> str:
     """What the converter cannot set is shown as it was read."""
     latex = "".join(_latex(tokens))
     try:
-        if len(latex) <= _LONGEST:
-            inside = "".join(map(_markup, convert_to_element("{}" + latex)))
+        if len(latex) <= _MAX_LENGTH:
+            inside = "".join(map(_safe_mathml, convert_to_element("{}" + latex)))
             return f'<math displaystyle="true">{inside}</math>'
     except Exception:  # it has no base class for its refusals
         pass
-    return f"<code>{escape(latex[:_LONGEST])}</code>"
+    return f"<code>{escape(latex[:_MAX_LENGTH])}</code>"
 
 
 def _summands(tokens: Sequence[Token]) -> Iterator[Sequence[Token]]:
@@ -89,32 +93,36 @@ def _summands(tokens: Sequence[Token]) -> Iterator[Sequence[Token]]:
     return (tokens[i:j] for i, j in pairwise([0, *breaks, len(tokens)]))
 
 
-def _rows(passage: Passage, found: Mapping[tuple[Passage | None, int], Result]) -> Iterator[Row]:
+def _rows(passage: Passage, results: Mapping[tuple[Passage | None, int], Result]) -> Iterator[Row]:
     for i, sign in enumerate(passage.signs):
         before, side = passage.sides[0].tokens * (i == 0), passage.sides[i + 1].tokens
-        result = found.get((passage, i))
+        result = results.get((passage, i))
         defines = not result and sign.text in ("=", typography.DEFINES) and not passage.condition
-        math = "<wbr>".join(map(_set, _summands([*before, sign, *side])))
+        math = "<wbr>".join(map(_typeset, _summands([*before, sign, *side])))
         yield from [Row((side or [sign])[0].line, math, result, defines)] * bool(result or defines)
 
 
 def annotated(
     name: str,
     passages: Sequence[Passage],
-    found: Mapping[tuple[Passage | None, int], Result],
+    results: Mapping[tuple[Passage | None, int], Result],
     style: Style,
 ) -> str:
-    chains = [
-        (" ".join(p.chain.formula.lead.split())[-160:] * _leads(p, before), list(_rows(p, found)))
+    calculations = [
+        (
+            " ".join(p.calculation.formula.sentence_start.split())[-160:]
+            * _starts_sentence(p, before),
+            list(_rows(p, results)),
+        )
         for before, p in zip([None, *passages], passages, strict=False)
     ]
-    missing = [result for (passage, _), result in found.items() if not passage]
-    values = {"chains": chains, "results": list(found.values()), "missing": missing}
+    missing = [result for (passage, _), result in results.items() if not passage]
+    values = {"chains": calculations, "results": list(results.values()), "missing": missing}
     return page_of(
-        "manuscripts/page.html.j2", style, name, summary=tallied(found.values()), **values
+        "manuscripts/page.html.j2", style, name, summary=tallied(results.values()), **values
     )
 
 
-def _leads(passage: Passage, before: Passage | None) -> bool:
+def _starts_sentence(passage: Passage, before: Passage | None) -> bool:
     """Whether its sentence has not been shown yet."""
-    return not before or before.chain.formula.sentence != passage.chain.formula.sentence
+    return not before or before.calculation.formula.sentence != passage.calculation.formula.sentence

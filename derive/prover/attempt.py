@@ -19,13 +19,15 @@ class Attempt:
         self.scope, self.given, self.goal = scope, goal, goal
         self.known: dict[Term, Theorem] = {}
         self.from_lemmas: list[Term] = []
-        self.slopes: dict[Term, Theorem] = {}  # kept, since differentiating may bring them back
+        # Kept, since differentiating may bring them back.
+        self.derivatives: dict[Term, Theorem] = {}
         self.doubts: Doubts = {}
-        self.blocked: Doubts = {}  # the premises of lemmas that are in doubt
-        self.urgent: Doubts = {}  # doubts to settle before anything else is tried
-        self.rounds: list[tuple[Term, Sequence[Theorem]]] = []  # each earlier goal, and its edits
-        self.postponed: dict[Term, tuple[Term, Theorem]] = {}  # bodies, with their simpler forms
-        self.failed: set[Term] = set()  # calls that could not be unfolded
+        self.open_premises: Doubts = {}  # the premises of lemmas that are in doubt
+        self.urgent_doubts: Doubts = {}  # doubts to settle before anything else is tried
+        self.history: list[tuple[Term, Sequence[Theorem]]] = []  # each earlier goal, and its edits
+        # Bodies, with their simpler forms.
+        self.simpler_bodies: dict[Term, tuple[Term, Theorem]] = {}
+        self.not_unfoldable: set[Term] = set()  # calls that could not be unfolded
         self._parts: tuple[tuple[Term, ...], list[Term]] = (), []
         self._done: set[object] = set()
         if goal.op in COMPARISONS:
@@ -51,9 +53,9 @@ class Attempt:
             formula = theorem.statement
             if formula.op == "and":
                 self.learn(logic.conjunct(theorem, i) for i in range(len(formula.args)))
-            elif formula.op in COMPARISONS and not _is_idle(formula):
+            elif formula.op in COMPARISONS and not _is_trivial(formula):
                 self.known[formula] = theorem
-            if formula.op != "=" and formula not in self.scope.facts and not _is_idle(formula):
+            if formula.op != "=" and formula not in self.scope.facts and not _is_trivial(formula):
                 bounds.append(theorem)
         if bounds:
             self.scope = self.scope.knowing(bounds)
@@ -67,7 +69,7 @@ class Attempt:
         self.scope.effort.spend(len(equations) + min(self.goal.size // 100, 200))
         goal, known = self.goal, self.known
         if (new := logic.rewrite(goal, equations)[0].statement) != goal:
-            self.rounds.append((goal, equations))
+            self.history.append((goal, equations))
             self.goal = new
         self.known = {}
         self.learn(_rewritten(fact, equations) for fact in known.values())
@@ -75,7 +77,7 @@ class Attempt:
 
     def conclude(self, theorem: Theorem) -> Theorem:
         """From a proof of the goal as it stands, a proof of the goal as it was given."""
-        for earlier, equations in reversed(self.rounds):
+        for earlier, equations in reversed(self.history):
             theorem = logic.cut(logic.rewrite(earlier, equations)[1], theorem)
         return theorem
 
@@ -101,7 +103,7 @@ def _is_plain_bound(fact: Term) -> bool:
     return plain and fact.op != "="
 
 
-def _is_idle(fact: Term) -> bool:
+def _is_trivial(fact: Term) -> bool:
     return fact.op in COMPARISONS and constant(fact.args[0] - fact.args[1]) is not None
 
 

@@ -36,7 +36,7 @@ from derive.prover.search import by_cases, greatest_bound, introduce
 
 def by_induction(scope: Scope, goal: Term, var: Term) -> Theorem:
     """Induction from the least value that the hypotheses allow, for all other values at once."""
-    start = _start(scope, var)
+    start = _induction_start(scope, var)
     if start is None:
         below = make("<", var, 0)
 
@@ -46,35 +46,42 @@ def by_induction(scope: Scope, goal: Term, var: Term) -> Theorem:
         return by_cases(scope, goal, below, each)
     fixed = start.free | {var}
     others = [v for v in by_name(goal.free | scope.variables) if v not in fixed]
-    moving = [h for h in scope.assumed if not h.free.isdisjoint((var, *others))]
-    claim = reduce(lambda inner, premise: make("implies", premise, inner), reversed(moving), goal)
+    dependent = [h for h in scope.assumed if not h.free.isdisjoint((var, *others))]
+    claim = reduce(
+        lambda inner, premise: make("implies", premise, inner), reversed(dependent), goal
+    )
     claim = reduce(lambda inner, v: forall(v, TRUE, inner), reversed(others), claim)
 
     outer = Scope(scope.effort).knowing(
         lemma.theorem for lemma in scope.lemmas if not lemma.theorem.hypotheses
     )
-    outer = reduce(Scope.given, (h for h in scope.assumed if h not in moving), outer)
+    outer = reduce(Scope.given, (h for h in scope.assumed if h not in dependent), outer)
     rule = logic.induction(claim, var, start)
     base, step = rule.hypotheses[:2]
-    proofs = [outer.prove(base), introduce(outer, step, partial(_step, var=var, outer=outer))]
+    proofs = [
+        outer.prove(base),
+        introduce(outer, step, partial(_induction_step, var=var, outer=outer)),
+    ]
     theorem = logic.cut(rule, *proofs)
     for other in others:
         theorem = logic.specialise(theorem, other)
-    for _ in moving:
+    for _ in dependent:
         theorem = logic.detach(theorem)
     return scope.close(theorem)
 
 
-def _step(scope: Scope, goal: Term, var: Term, outer: Scope) -> Theorem:
+def _induction_step(scope: Scope, goal: Term, var: Term, outer: Scope) -> Theorem:
     """Prove the step, with the previous case at hand even where no part of the goal matches it."""
     earlier, doubts = scope.lemmas[len(outer.lemmas)], Doubts()
     previous = scope.instance(earlier, [var, *list(earlier.slots.values())[1:]], doubts)
     if doubts:
-        return by_cases(scope, goal, next(iter(doubts)), partial(_step, var=var, outer=outer))
+        return by_cases(
+            scope, goal, next(iter(doubts)), partial(_induction_step, var=var, outer=outer)
+        )
     return scope.knowing([previous] if previous else []).prove(goal)
 
 
-def _start(scope: Scope, var: Term) -> Term | None:
+def _induction_start(scope: Scope, var: Term) -> Term | None:
     bounds = [f for f in scope.facts if f.op in ("<", "<=", ">", ">=") and var in f.free]
     limits = [solve(difference(bound), var) for bound in bounds]
     sizes = [int(p.label) for bound in bounds for p in subterms(bound) if p.op == "number"]
@@ -109,25 +116,29 @@ def by_uniqueness(scope: Scope, goal: Term) -> Theorem:
     unknown = goal.args[0]
     if not is_unknown_at_variables(unknown):
         return logic.symmetry(by_uniqueness(scope, make("=", *reversed(goal.args))))
-    slope = diff(unknown, unknown.args[-1])
+    derivative_term = diff(unknown, unknown.args[-1])
     for lemma in scope.lemmas:
-        values = next(lemma.matches([slope]), None)
+        values = next(lemma.matches([derivative_term]), None)
         if values is None or lemma.conclusion.op != "=":
             continue
         table = dict(zip(lemma.slots, values, strict=True))
         equation = replace(lemma.conclusion, table)
-        solved = equation.args[0] == slope
-        right = equation.args[1] if solved else _collected(slope - difference(equation))
+        solved = equation.args[0] == derivative_term
+        right = (
+            equation.args[1]
+            if solved
+            else _collect_unknowns(derivative_term - difference(equation))
+        )
         if len(unknown.args) == 1:
             return _as_a_system(scope, goal, right)
         for premise in (replace(premise, table) for premise in lemma.premises):
             if premise.op == "and" and premise.args[0].args[1] == unknown.args[0]:
                 first, last = premise.args[0].args[0], premise.args[1].args[1]
-                return scope.close(_applicable(goal, first, last, right))
+                return scope.close(_apply_uniqueness(goal, first, last, right))
     raise Stuck(goal, "no assumption gives the derivative for all t, and all k in a range")
 
 
-def _applicable(goal: Term, first: Term, last: Term, right: Term) -> Theorem:
+def _apply_uniqueness(goal: Term, first: Term, last: Term, right: Term) -> Theorem:
     try:
         return cited.uniqueness(goal, first, last, right)
     except Refusal as refusal:
@@ -143,14 +154,14 @@ def _as_a_system(scope: Scope, goal: Term, right: Term) -> Theorem:
     right = replace(right, {unknown: indexed})
     if any(part.label is unknown.label for part in subterms(right)):
         raise Stuck(goal, "uniqueness does not apply: the equation has another value of X in it")
-    rule = _applicable(make("=", indexed, value), ZERO, ZERO, right)
-    inside = between(ZERO, k, ZERO)
-    same = logic.chain(logic.symmetry(unfold(indexed)), scope.given(inside).close(rule))
-    general = logic.generalise(k, logic.suppose(inside, same))
+    rule = _apply_uniqueness(make("=", indexed, value), ZERO, ZERO, right)
+    in_range = between(ZERO, k, ZERO)
+    same = logic.chain(logic.symmetry(unfold(indexed)), scope.given(in_range).close(rule))
+    general = logic.generalise(k, logic.suppose(in_range, same))
     return scope.close(logic.detach(logic.specialise(general, ZERO)))
 
 
-def _collected(term: Term) -> Term:
+def _collect_unknowns(term: Term) -> Term:
     """A term as a sum with one coefficient for each value of an unknown function."""
     form = NormalForm(lambda _: False)
     [value] = form.of([term])

@@ -11,7 +11,7 @@ from derive.kernel.theorem import Theorem
 from derive.prover.attempt import Attempt
 from derive.prover.lemmas import OPAQUE
 from derive.prover.moves import limits, rewriting, sum_matching, sum_ranges
-from derive.prover.moves.comparisons import by_algebra, by_arithmetic, unmatched
+from derive.prover.moves.comparisons import by_algebra, by_arithmetic, uncancellable_parts
 from derive.prover.scope import Doubts, Scope, Stuck, computed, is_simple
 
 Tactic = Callable[[Scope, Term], Theorem]
@@ -21,39 +21,39 @@ _MAX_VALUES = 256  # of a bounded integer that is tried one by one
 
 # These lose nothing, so they come before each try at closing the goal.
 TIDYING = (
-    rewriting.pin,
+    rewriting.substitute_known_values,
     rewriting.choose_branch,
-    rewriting.compute,
+    rewriting.evaluate_constants,
     rewriting.tidy_indices,
     sum_ranges.write_out,
     rewriting.use_lemmas,
-    rewriting.use_slopes,
+    rewriting.substitute_derivatives,
 )
 # These come after a try has failed, the mildest first.
 OPENING = (
     rewriting.rewrite_arguments,
-    sum_ranges.align,
+    sum_ranges.align_ranges,
     rewriting.differentiate,
     limits.compare_limits,
     limits.take_limits,
     sum_ranges.expand_charpoly,
-    sum_matching.compare_plainly,
-    sum_ranges.cut_lone_sum,
-    rewriting.unfold_plain,
+    sum_matching.compare_before_unfolding,
+    sum_ranges.split_only_sum,
+    rewriting.unfold_definitions,
     rewriting.unfold_recursion,
 )
-SEARCHING = (
+COSTLY_MOVES = (
     rewriting.differentiate_all,
     partial(sum_matching.compare_termwise, least=2),
-    sum_ranges.cut_at_special_index,
+    sum_ranges.split_at_special_index,
     partial(sum_matching.compare_termwise, least=1),
     sum_matching.match_products,
-    partial(sum_ranges.work_inside, deep=False),
+    partial(sum_ranges.rewrite_bodies, deep=False),
     sum_matching.relate_sums,
-    partial(sum_ranges.work_inside, deep=True),
+    partial(sum_ranges.rewrite_bodies, deep=True),
     sum_matching.telescope,
     rewriting.use_more_lemmas,
-    rewriting.unfold_blindly,
+    rewriting.unfold_recursion_anyway,
 )
 
 
@@ -61,7 +61,7 @@ def search(scope: Scope, goal: Term) -> Theorem:
     """Prove a formula, or raise `Stuck`. Callers go through `Scope.prove`, which remembers."""
     scope.effort.spend()
     try:
-        return _by_form(scope, goal)
+        return _by_connective(scope, goal)
     except Stuck:
         if scope.contradiction:
             return logic.cut(logic.absurd(goal), scope.contradiction)
@@ -79,28 +79,30 @@ def introduce(scope: Scope, goal: Term, then: Tactic) -> Theorem:
     return then(scope, goal)
 
 
-def _by_form(scope: Scope, goal: Term) -> Theorem:
+def _by_connective(scope: Scope, goal: Term) -> Theorem:
     if goal.op in ("forall", "implies"):
         return introduce(scope, goal, Scope.prove)
     if goal.op == "defined":
-        return _defined(scope, goal.args[0])
+        return _prove_defined(scope, goal.args[0])
     if goal.op == "and":
         return computed(goal) or scope.close(logic.connect(goal))
-    if (goal.op != "=" or not goal.free or _on_integers(goal)) and (theorem := scope.evident(goal)):
+    if (goal.op != "=" or not goal.free or _is_linear_in_integers(goal)) and (
+        theorem := scope.evident(goal)
+    ):
         return theorem
     if goal.op in COMPARISONS:
-        return compare(scope, goal)
+        return prove_comparison(scope, goal)
     for which in range(len(goal.args) if goal.op == "or" else 0):
         if theorem := scope.applied(logic.connect, goal, which):
             return theorem
     raise Stuck(goal)
 
 
-def _on_integers(equation: Term) -> bool:
+def _is_linear_in_integers(equation: Term) -> bool:
     return is_simple(equation) and all(map(is_integer, equation.args))
 
 
-def _defined(scope: Scope, term: Term) -> Theorem:
+def _prove_defined(scope: Scope, term: Term) -> Theorem:
     goal, definition = make("defined", term), definition_of(term)
     recursive = definition and definition.measure and definition.domain is None
     if term.op not in ("diff", "limit") and not recursive:
@@ -121,17 +123,19 @@ def _defined(scope: Scope, term: Term) -> Theorem:
     return logic.cut(logic.presupposed(equation.statement, term)[0], equation)
 
 
-def compare(scope: Scope, goal: Term, splits: int = _MAX_SPLITS) -> Theorem:
+def prove_comparison(scope: Scope, goal: Term, splits: int = _MAX_SPLITS) -> Theorem:
     attempt = Attempt(scope, goal)
     failure = Stuck(goal)
     try:
-        if theorem := _without_cases(attempt, impatient=splits > 0):
+        if theorem := _without_cases(attempt, can_split=splits > 0):
             return attempt.conclude(theorem)
     except Stuck as stuck:  # a side condition
         failure = stuck
-    if splits and (tactic := _split(attempt, partial(compare, splits=splits - 1))):
+    if splits and (
+        tactic := _choose_case_split(attempt, partial(prove_comparison, splits=splits - 1))
+    ):
         try:
-            if attempt.blocked:  # in some cases more lemmas apply, so start afresh
+            if attempt.open_premises:  # in some cases more lemmas apply, so start afresh
                 return tactic(scope, goal)
             inner = attempt.scope.knowing(attempt.known.values())
             return attempt.conclude(tactic(inner, attempt.goal))
@@ -141,26 +145,26 @@ def compare(scope: Scope, goal: Term, splits: int = _MAX_SPLITS) -> Theorem:
     raise failure
 
 
-def _without_cases(attempt: Attempt, impatient: bool) -> Theorem | None:
+def _without_cases(attempt: Attempt, can_split: bool) -> Theorem | None:
     equation = attempt.goal.op == "="
     while True:
         while any(move(attempt) for move in TIDYING):
             pass
-        postponed = equation and bool(attempt.parts(*OPAQUE) and unmatched(attempt))
+        postponed = equation and bool(attempt.parts(*OPAQUE) and uncancellable_parts(attempt))
         if not postponed and (theorem := (by_algebra if equation else by_arithmetic)(attempt)):
             return theorem
         guards = [part.args[0] for part in strict_parts(attempt.goal) if part.op == "if"]
-        for guard in (*guards, *_switches(attempt)):
-            attempt.scope.decide(guard, attempt.urgent)
-        if impatient and attempt.urgent:
+        for guard in (*guards, *_binary_conditions(attempt)):
+            attempt.scope.decide(guard, attempt.urgent_doubts)
+        if can_split and attempt.urgent_doubts:
             return None
-        if not any(move(attempt) for move in OPENING + SEARCHING):
+        if not any(move(attempt) for move in OPENING + COSTLY_MOVES):
             theorem = by_algebra(attempt) if postponed else None
             doubtful = equation and not theorem and _worth_asking_z3(attempt)
             return by_arithmetic(attempt) if doubtful else theorem
 
 
-def _switches(attempt: Attempt) -> Iterator[Term]:
+def _binary_conditions(attempt: Attempt) -> Iterator[Term]:
     """`b = 0`, for each unknown value in a function's arguments that can only be 0 or 1."""
     arguments = (a for part in strict_parts(attempt.goal) if part.op == "call" for a in part.args)
     for call in _unknown_calls(*arguments):
@@ -193,12 +197,14 @@ def by_cases(scope: Scope, goal: Term, condition: Term, then: Tactic) -> Theorem
     return scope.close(logic.cases(condition, goal), *branches)
 
 
-def _split(attempt: Attempt, then: Tactic) -> Tactic | None:
+def _choose_case_split(attempt: Attempt, then: Tactic) -> Tactic | None:
     """A way to split into cases: by the values of a bounded integer, or by a doubt."""
     scope, goal = attempt.scope, attempt.goal
     calls = _unknown_calls(goal)
     bounded = [
-        (v, values) for v in by_name(goal.free) + calls if len(values := _values(scope, v)) > 1
+        (v, values)
+        for v in by_name(goal.free) + calls
+        if len(values := _possible_values(scope, v)) > 1
     ]
     var, values = min(bounded, key=lambda pair: len(pair[1]), default=(goal, range(0)))
     each_value = partial(_by_values, var=var, values=values, then=then) if values else None
@@ -207,9 +213,9 @@ def _split(attempt: Attempt, then: Tactic) -> Tactic | None:
     options = [part for fact in scope.relevant(goal) if fact.op == "or" for part in fact.args]
     doubts = sorted(attempt.doubts, key=lambda doubt: not all(map(is_integer, _sides(doubt))))
     ends = [make("<", p.args[2], p.args[1]) for p in attempt.parts("sum", "product")]
-    candidates = [*attempt.blocked, *attempt.urgent, *options, *doubts]
+    candidates = [*attempt.open_premises, *attempt.urgent_doubts, *options, *doubts]
     for condition in candidates if values else candidates + ends:
-        if found := _open_part(scope, condition):
+        if found := _undecided_part(scope, condition):
             return partial(by_cases, condition=found, then=then)
     return each_value
 
@@ -231,13 +237,13 @@ def _sides(condition: Term) -> tuple[Term, ...]:
     return condition.args if condition.op in COMPARISONS else ()
 
 
-def _open_part(scope: Scope, condition: Term) -> Term | None:
+def _undecided_part(scope: Scope, condition: Term) -> Term | None:
     """The first comparison in a condition that is not evidently true or false."""
     doubts: Doubts = {}
     return next(iter(doubts), None) if scope.decide(condition, doubts) is None else None
 
 
-def _values(scope: Scope, term: Term) -> range:
+def _possible_values(scope: Scope, term: Term) -> range:
     """The values that an integer can take, if it is evidently bounded and not large."""
     high = greatest_bound(scope, -term, _MAX_VALUES) if is_integer(term) else None
     low = None if high is None else greatest_bound(scope, term, _MAX_VALUES)

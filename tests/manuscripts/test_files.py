@@ -33,7 +33,7 @@ def test_markdown(text, expected):
     assert marks(text, "a.md") == expected
 
 
-def test_a_true_link_comes_with_its_conditions():
+def test_a_true_step_comes_with_its_conditions():
     [result] = judged(r"$\frac{\lambda^2 - \mu^2}{\lambda+\mu} = \lambda - \mu$")
     assert (result.verdict, result.conditions) == ("proved", ("lambda + mu != 0",))
     assert judged(r"$y = \sqrt{x^2} = x$")[0].conditions == ("x >= 0",)
@@ -89,7 +89,7 @@ def test_against_a_model(text, expected):
     assert marks(text, about=PAIR) == expected
 
 
-def test_a_slip_is_named():
+def test_a_mistake_is_named():
     [result] = judged(r"$P_1'(t) = 2\lambda P_0(t) + \mu P_2(t)$", about=PAIR)
     assert result.slip == "the outflow of 1 is missing"
 

@@ -11,20 +11,20 @@ from derive.kernel.errors import TooLarge
 from derive.kernel.terms import ONE, ZERO, Term, eq, make, parts
 from derive.language.theory import Place, Step
 from derive.manuscripts.reading.candidates import Candidate, Case, Hints, Printed, Reading
-from derive.manuscripts.reading.history import Definition, family, head_of, names_in
+from derive.manuscripts.reading.history import Definition, family_key, name_and_arguments, names_in
 from derive.manuscripts.reading.manuscript import Item, Manuscript
-from derive.manuscripts.reading.name_lookup import Names
+from derive.manuscripts.reading.name_lookup import NameResolver
 from derive.manuscripts.reading.passages import Passage
-from derive.manuscripts.reading.symbols import Symbols, retyped
-from derive.manuscripts.reading.to_terms import Meaning, decimal
+from derive.manuscripts.reading.symbols import Symbols, with_integers
+from derive.manuscripts.reading.to_terms import TermBuilder, decimal
 from derive.manuscripts.syntax import prose_cues
 from derive.manuscripts.syntax.calculations import EQUALS
 from derive.manuscripts.syntax.nodes import Node, Unreadable
-from derive.manuscripts.syntax.typography import DEFINES, REASONED
+from derive.manuscripts.syntax.typography import DEFINES, EQUALS_WITH_REASON
 
-_MAX_CHOICES = 4  # of the questions with two answers, whose combinations are tried
+_MAX_AMBIGUITIES = 4  # of the questions with two answers, whose combinations are tried
 _MAX_RELATIONS = 8
-_OTHERWISE = {  # how each less likely reading is reported
+_ALTERNATIVE_NOTES = {  # how each less likely reading is reported
     "slash": "a/bc means (a/b)c",
     "mixed": "the number before the fraction multiplies it",
     "thousands": "the comma parts thousands",
@@ -37,197 +37,236 @@ _OTHERWISE = {  # how each less likely reading is reported
     "base 10": "log has the base 10",
     "base 2": "log has the base 2",
 }
-_RUNNING = tuple("ijkstxyz")  # a value that one of these is given is soon forgotten
+_RUNNING_VARIABLES = tuple("ijkstxyz")  # a value that one of these is given is soon forgotten
 
 
 class CandidateReader:
     def __init__(self, manuscript: Manuscript, item: Item) -> None:
         assert item.passage
         self._manuscript, self._item, self._passage = manuscript, item, item.passage
-        self._setting, self._symbols = item.passage.setting, Symbols()
+        self._surroundings, self._symbols = item.passage.surroundings, Symbols()
         self._sign = item.passage.signs[item.index]
         left, right = (side.tree for side in item.passage.sides[item.index : item.index + 2])
         assert left and right
         self._left, self._right = left, right
-        self._asked: dict[str, None] = {}
+        self._ambiguities: dict[str, None] = {}
 
     def candidate(self) -> Candidate:
         """Raises `Unreadable`."""
         written, meant = self._reading(False), self._reading(True)
-        asked = list(self._asked)[:_MAX_CHOICES]
-        flips = (frozenset(c) for k in range(len(asked)) for c in combinations(asked, k + 1))
-        others = (self._tried(unfold, flipped=f) for f in flips for unfold in (False, True))
+        ambiguities = list(self._ambiguities)[:_MAX_AMBIGUITIES]
+        choices = (
+            frozenset(c) for k in range(len(ambiguities)) for c in combinations(ambiguities, k + 1)
+        )
+        others = (
+            self._try_reading(unfold, alternatives=f) for f in choices for unfold in (False, True)
+        )
         earlier = [side.tree for side in self._passage.sides[: self._item.index] if side.tree]
-        carried = [self._tried(True, last=True), *(self._tried(True, left=x) for x in earlier[-4:])]
+        carried = [
+            self._try_reading(True, last=True),
+            *(self._try_reading(True, left=x) for x in earlier[-4:]),
+        ]
         known = {var.name for x in (written, meant) for var in x.step.formula.free}
         return Candidate(
             written,
             meant,
             tuple(filter(None, others)),
             tuple(filter(None, carried)),
-            tuple(self._cases(known)),
-            tuple(self._relations()),
+            tuple(self._given_values(known)),
+            tuple(self._nearby_equations()),
             self._hints(),
         )
 
-    def _tried(
+    def _try_reading(
         self,
         unfold: bool,
-        flipped: frozenset[str] = frozenset(),
+        alternatives: frozenset[str] = frozenset(),
         last: bool = False,
         left: Node | None = None,
     ) -> Reading | None:
         with suppress(Unreadable, TooLarge):
-            return self._reading(unfold, flipped, last, left)
+            return self._reading(unfold, alternatives, last, left)
         return None
 
     def _reading(
         self,
         unfold: bool,
-        flipped: frozenset[str] = frozenset(),
+        alternatives: frozenset[str] = frozenset(),
         last: bool = False,
         left: Node | None = None,
     ) -> Reading:
-        names = Names(self._setting, self._symbols, unfold, flipped, last)
-        meaning, sign, trees = Meaning(names), self._sign, (left or self._left, self._right)
-        (one, here), (two, there) = map(meaning.placed, trees)
-        self._asked |= names.asked
-        formula = make("=" if sign.text in (*EQUALS, "\\approx") else sign.text, one, two)
+        names = NameResolver(self._surroundings, self._symbols, unfold, alternatives, last)
+        builder, sign, trees = TermBuilder(names), self._sign, (left or self._left, self._right)
+        (left_term, left_place), (right_term, right_place) = map(builder.placed, trees)
+        self._ambiguities |= names.ambiguities
+        formula = make(
+            "=" if sign.text in (*EQUALS, "\\approx") else sign.text, left_term, right_term
+        )
         stated = list(names.conditions)
-        for other in self._passage.beside:
+        for other in self._passage.nearby_conditions:
             with suppress(Unreadable):
-                aside = Meaning(Names(self._setting, self._symbols, unfold))
+                aside = TermBuilder(NameResolver(self._surroundings, self._symbols, unfold))
                 stated += parts(aside.term(other.condition), "and") if other.condition else ()
-        added = self._passage.added
-        formula, *stated = self._symbols.plain([formula, *stated])
+        declarations = self._passage.declarations
+        formula, *stated = self._symbols.calls_to_variables([formula, *stated])
         declared = {
-            x for x in added.context.names.values() if isinstance(x, Term) and x.op == "variable"
+            x
+            for x in declarations.context.names.values()
+            if isinstance(x, Term) and x.op == "variable"
         }
-        declared -= added.implied
+        declared -= declarations.implied
         integers = self._symbols.integers([formula], declared)
-        formula, *stated = (retyped(term, integers) for term in (formula, *stated))
-        shown = zip(self._symbols.plain(list(names.shown)), names.shown.values(), strict=True)
-        printed = (_printed(tree, "thousands" in flipped) for tree in trees)
+        formula, *stated = (with_integers(term, integers) for term in (formula, *stated))
+        shown = zip(
+            self._symbols.calls_to_variables(list(names.shown)), names.shown.values(), strict=True
+        )
+        printed = (_printed_number(tree, "thousands" in alternatives) for tree in trees)
         return Reading(
-            Step(formula, self._item.at.line, Place(sign.start, sign.end, (here, there))),
-            tuple(retyped(x, integers) for x in added.context.assumptions),
+            Step(
+                formula, self._item.at.line, Place(sign.start, sign.end, (left_place, right_place))
+            ),
+            tuple(with_integers(x, integers) for x in declarations.context.assumptions),
             tuple(x for x in dict.fromkeys(stated) if x.free and x.free <= formula.free),
-            {retyped(term, integers): name for term, name in shown},
+            {with_integers(term, integers): name for term, name in shown},
             (next(printed), next(printed)),
-            tuple(dict.fromkeys([*names.notes, *(_OTHERWISE.get(x, x) for x in sorted(flipped))])),
+            tuple(
+                dict.fromkeys(
+                    [*names.notes, *(_ALTERNATIVE_NOTES.get(x, x) for x in sorted(alternatives))]
+                )
+            ),
             self._doubt(names, formula),
-            next(filter(None, map(self._staleness, names.used)), None),
+            next(filter(None, map(self._why_outdated, names.used)), None),
             any(found.arguments or found.indices for found in names.used),
         )
 
-    def _doubt(self, names: Names, formula: Term) -> str | None:
+    def _doubt(self, names: NameResolver, formula: Term) -> str | None:
         nodes = [node for tree in (self._left, self._right) for node in tree.walk()]
-        lowered = {key for node in nodes if node.op == "name" for key in names_in(*node.args)}
-        if {var.name for var in formula.free} & {"i", "j"} - lowered:
+        in_subscripts = {key for node in nodes if node.op == "name" for key in names_in(*node.args)}
+        if {var.name for var in formula.free} & {"i", "j"} - in_subscripts:
             return "i or j may be the imaginary unit"
         return next(iter(names.doubts), None)
 
-    def _staleness(self, found: Definition) -> str | None:
+    def _why_outdated(self, found: Definition) -> str | None:
         """Why a definition may not be the one that is meant here."""
-        formula, time = self._passage.chain.formula, self._setting.time
-        old = found.chain.formula.section != formula.section
-        later = self._setting.history.later(found, time)
-        soon = any(other.chain.formula.section == formula.section for other in later)
+        formula, position = self._passage.calculation.formula, self._surroundings.position
+        other_section = found.calculation.formula.section != formula.section
+        later = self._surroundings.history.later(found, position)
+        redefined_later = any(
+            other.calculation.formula.section == formula.section for other in later
+        )
         names = [
             n for t in (self._left, self._right) for n in t.walk() if n.text == found.name.text
         ]
-        anew = soon and (any(name.order for name in names) or not names_in(self._right))
-        if old or anew or any(since < time for since in found.disputed):
-            line = found.chain.tokens[0].line
+        may_mean_later = redefined_later and (
+            any(name.order for name in names) or not names_in(self._right)
+        )
+        if other_section or may_mean_later or any(since < position for since in found.disputed):
+            line = found.calculation.tokens[0].line
             return f"{found.name.key} may no longer be what line {line} defines"
         return None
 
-    def _cases(self, wanted: set[str]) -> Iterator[Case]:
+    def _given_values(self, wanted: set[str]) -> Iterator[Case]:
         """The values that its variables have been given, and those of theirs in turn."""
-        setting, here = self._setting, self._passage.chain.formula
+        surroundings, here = self._surroundings, self._passage.calculation.formula
         pending, seen = sorted(wanted), set(wanted)
         while pending:
-            found = setting.history.find(
-                (key := pending.pop()).replace(" ", ""), setting.time, setting.chain
+            found = surroundings.history.find(
+                (key := pending.pop()).replace(" ", ""),
+                surroundings.position,
+                surroundings.calculation,
             )
-            there = found.chain.formula if found else here
-            if not found or not found.special:
+            there = found.calculation.formula if found else here
+            if not found or not found.special_case:
                 continue
             general = there.sentence != here.sentence and prose_cues.GENERAL.search(
-                f"{here.lead} {here.after[:20]}"
+                f"{here.sentence_start} {here.after[:20]}"
             )
-            if general or (key in _RUNNING and here.paragraph - there.paragraph > 1):
+            if general or (key in _RUNNING_VARIABLES and here.paragraph - there.paragraph > 1):
                 continue
             with suppress(Unreadable, TooLarge):
-                meaning = Meaning(Names(setting, self._symbols, True))
-                values = self._symbols.plain([meaning.term(found.sides[i]) for i in (0, -1)])
-                telling = not values[0].free and values[0] not in (ZERO, ONE)
-                near = there.sentence == here.sentence or (
-                    telling and there.paragraph == here.paragraph
+                builder = TermBuilder(NameResolver(surroundings, self._symbols, True))
+                values = self._symbols.calls_to_variables(
+                    [builder.term(found.sides[i]) for i in (0, -1)]
                 )
-                unit = bool(found.chain.words.strip() or prose_cues.UNIT.match(there.after))
-                yield Case(key, values[0], values[1], near, self._staleness(found), unit)
+                distinctive = not values[0].free and values[0] not in (ZERO, ONE)
+                near = there.sentence == here.sentence or (
+                    distinctive and there.paragraph == here.paragraph
+                )
+                unit = bool(found.calculation.words.strip() or prose_cues.UNIT.match(there.after))
+                yield Case(key, values[0], values[1], near, self._why_outdated(found), unit)
                 pending += sorted(new := {var.name for var in values[0].free} - seen)
                 seen |= new
 
-    def _relations(self) -> Iterator[tuple[Term, int]]:
+    def _nearby_equations(self) -> Iterator[tuple[Term, int]]:
         """The equations nearby that may tie its variables together, latest first."""
-        time, formula = self._setting.time, self._passage.chain.formula
+        position, formula = self._surroundings.position, self._passage.calculation.formula
         own, count = names_in(self._left, self._right), 0
-        around = self._manuscript.passages[max(time - 150, 0) : time + 4]
+        around = self._manuscript.passages[max(position - 150, 0) : position + 4]
         for other in reversed(around):
-            ahead = other.setting.time > time and other.chain.formula.sentence != formula.sentence
+            ahead = (
+                other.surroundings.position > position
+                and other.calculation.formula.sentence != formula.sentence
+            )
             last = [side.tree for side in other.sides[-2:]]
             if other is self._passage or ahead or other.signs[-1].text != "=" or not all(last):
                 continue
             trees = [tree for tree in last if tree]
-            named = head_of(trees[0])
-            if other.chain.formula.section != formula.section or (named and not named[0].order):
+            named = name_and_arguments(trees[0])
+            if other.calculation.formula.section != formula.section or (
+                named and not named[0].order
+            ):
                 continue
             if len(names_in(*trees) & own) < 2 or names_in(*trees[:1]) == names_in(*trees[1:]):
                 continue
             with suppress(Unreadable, TooLarge):
-                meaning = Meaning(Names(self._setting, self._symbols, False))
-                [relation] = self._symbols.plain([eq(*map(meaning.term, trees))])
+                builder = TermBuilder(NameResolver(self._surroundings, self._symbols, False))
+                [relation] = self._symbols.calls_to_variables([eq(*map(builder.term, trees))])
                 yield relation, other.signs[-1].line
                 if (count := count + 1) == _MAX_RELATIONS:
                     return
 
-    def _repeats(self) -> bool:
+    def _repeats_left_side(self) -> bool:
         """Whether its row writes the left side of the row before again, in place of a chain."""
-        old, chain = self._item.restates, self._passage.chain
-        system = any(token.label in ("cases", "array") for token in chain.formula.tokens)
-        return bool(old and old.chain is chain.above and old.name.text not in "xyz" and not system)
+        old, calculation = self._item.restates, self._passage.calculation
+        system = any(token.label in ("cases", "array") for token in calculation.formula.tokens)
+        return bool(
+            old
+            and old.calculation is calculation.above
+            and old.name.text not in "xyz"
+            and not system
+        )
 
     def _hints(self) -> Hints:
         passage, item, sign = self._passage, self._item, self._sign.text
-        chain, formula = passage.chain, passage.chain.formula
+        calculation, formula = passage.calculation, passage.calculation.formula
         after = re.split(r"[.\n]", formula.after.strip())[0][:60] * (formula.tokens[-1].text != ".")
-        prose = f"{formula.lead} {chain.words}"
+        prose = f"{formula.sentence_start} {calculation.words}"
         tokens = [t for side in passage.sides[item.index : item.index + 2] for t in side.tokens]
         skip = None
-        if any(token in tokens for token in chain.unsure):
+        if any(token in tokens for token in calculation.uncertain_start):
             skip = "it is not clear which formula it goes on from"
-        elif sign in (DEFINES, REASONED):
+        elif sign in (DEFINES, EQUALS_WITH_REASON):
             skip = "it holds by a definition or a reason that is stated beside it"
-        elif prose_cues.RESTRICTED.search(f"{formula.lead[-60:]} {chain.words} {after[:20]}"):
+        elif prose_cues.RESTRICTED.search(
+            f"{formula.sentence_start[-60:]} {calculation.words} {after[:20]}"
+        ):
             skip = "the prose restricts it"
         elif prose_cues.NOT_MEANT.search(f"{prose} {after}"):
             skip = "it may not be meant to hold"
-        elif item.restates and not self._repeats():
-            line = item.restates.chain.tokens[0].line
+        elif item.restates and not self._repeats_left_side():
+            line = item.restates.calculation.tokens[0].line
             skip = f"it defines {item.restates.name.key} anew, unlike line {line}"
         return Hints(
-            claimed=item.marked,
-            chained=_is_chained(passage)
-            or self._repeats()
+            claimed=item.marked_as_claim,
+            chained=_has_several_steps(passage)
+            or self._repeats_left_side()
             or bool(prose_cues.IDENTITY.search(prose)),
             approximate=sign == "\\approx",
             differential=_is_differential(self._left, self._right),
-            names_it=bool(head_of(self._right) or item.restates),
-            has_unit=bool(chain.words.strip() or prose_cues.UNIT.match(formula.after)),
+            names_it=bool(name_and_arguments(self._right) or item.restates),
+            has_unit=bool(calculation.words.strip() or prose_cues.UNIT.match(formula.after)),
             all_reals=bool(prose_cues.ALL_REALS.search(f"{prose} {after}")),
-            equation=bool(prose_cues.EQUATION.search(prose)) or "Rightarrow" in chain.words,
+            equation=bool(prose_cues.EQUATION.search(prose)) or "Rightarrow" in calculation.words,
             reasoned=bool(prose_cues.REASON.search(f"{prose} {after}")),
             alike=bool(prose_cues.ALIKE.search(f"{formula.before[-300:]} {prose} {after}")),
             roughly=bool(prose_cues.APPROXIMATION.search(prose)),
@@ -235,21 +274,21 @@ class CandidateReader:
         )
 
 
-def _is_chained(passage: Passage) -> bool:
+def _has_several_steps(passage: Passage) -> bool:
     return sum(sign.text in (*EQUALS, "\\approx") for sign in passage.signs) > 1
 
 
 def _is_differential(left: Node, right: Node) -> bool:
     """Whether it relates a function to its own derivative."""
     names = [node for tree in (left, right) for node in tree.walk() if node.op == "name"]
-    slopes = {family(name) for name in names if name.order}
-    return any(family(name) in slopes and not name.order for name in names)
+    differentiated = {family_key(name) for name in names if name.order}
+    return any(family_key(name) in differentiated and not name.order for name in names)
 
 
-def _printed(tree: Node, thousands: bool) -> Printed | None:
+def _printed_number(tree: Node, thousands: bool) -> Printed | None:
     """A side that is one number, perhaps times a power of ten, with the unit of its last digit."""
     if tree.op == "neg":
-        inner = _printed(tree.args[0], thousands)
+        inner = _printed_number(tree.args[0], thousands)
         return inner and replace(inner, value=-inner.value)
     digits, scale = tree, Fraction(1)
     if tree.op == "percent":

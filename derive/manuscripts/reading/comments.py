@@ -16,30 +16,32 @@ _STATEMENTS = ["real", "int", "integer", "assume", "define"]
 
 
 @dataclass(frozen=True)
-class Added:
+class Declarations:
     context: Context
     implied: frozenset[Term] = frozenset()  # variables that a comment uses without declaring them
 
 
-def directed(added: Added, directive: Token) -> Added:
+def apply_directive(declarations: Declarations, directive: Token) -> Declarations:
     """After one more comment. It needs no declarations, and may spell \\lambda as LaTeX does."""
-    context, implied = added.context, set(added.implied)
+    context, implied = declarations.context, set(declarations.implied)
     for statement in filter(str.strip, directive.label.replace("\\", " ").split(";")):
         keyword, _, rest = " ".join(statement.split()).partition(" ")
         if keyword.lower() not in _STATEMENTS:
-            close = near_miss(keyword, [*_STATEMENTS, "claim", "skip"])
+            suggestion = near_miss(keyword, [*_STATEMENTS, "claim", "skip"])
             cause = "after `derive:` comes real, int, assume, define, claim or skip"
             raise directive.source.error(
-                directive.start, cause + f"; is {close} meant?" * bool(close)
+                directive.start, cause + f"; is {suggestion} meant?" * bool(suggestion)
             )
-        new = _undeclared(keyword.lower(), rest, context.names)
+        new = _undeclared_variables(keyword.lower(), rest, context.names)
         implied |= set(new.values())
         source = Source(directive.source.name, "\n" * (directive.line - 1) + f"{keyword} {rest}")
         context = read_context(source, context.with_names(new))
-    return Added(context, frozenset(implied))
+    return Declarations(context, frozenset(implied))
 
 
-def _undeclared(keyword: str, text: str, names: Mapping[str, Term | Function]) -> dict[str, Term]:
+def _undeclared_variables(
+    keyword: str, text: str, names: Mapping[str, Term | Function]
+) -> dict[str, Term]:
     if keyword not in ("assume", "define"):
         return {}
     words = list(_WORD.finditer(text))[keyword == "define" :]

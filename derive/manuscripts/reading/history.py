@@ -4,30 +4,30 @@ from bisect import bisect_right, insort
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from derive.manuscripts.syntax.calculations import Chain
+from derive.manuscripts.syntax.calculations import Calculation
 from derive.manuscripts.syntax.nodes import Node
 
 POSTFIXES = ("pow", "prime", "factorial", "percent")
 
 
-def core(node: Node) -> Node:
+def base_of(node: Node) -> Node:
     """Without its powers and primes."""
-    return core(node.args[0]) if node.op in POSTFIXES else node
+    return base_of(node.args[0]) if node.op in POSTFIXES else node
 
 
-def is_simple(node: Node) -> bool:
+def is_name_or_number(node: Node) -> bool:
     return node.op == "number" or (node.op == "name" and not node.order)
 
 
-def head_of(node: Node) -> tuple[Node, tuple[Node, ...]] | None:
+def name_and_arguments(node: Node) -> tuple[Node, tuple[Node, ...]] | None:
     """A name and its arguments, if a side is no more than that."""
     if node.op == "list" and node.text == "{":
-        return head_of(node.args[0])
+        return name_and_arguments(node.args[0])
     if node.op == "name":
         return node, ()
     if node.op == "run" and [(arg.op, arg.text == "(") for arg in node.args] == _CALL:
         name, brackets = node.args
-        return (name, brackets.args) if all(map(is_simple, brackets.args)) else None
+        return (name, brackets.args) if all(map(is_name_or_number, brackets.args)) else None
     return None
 
 
@@ -38,7 +38,7 @@ def names_in(*trees: Node) -> set[str]:
     return {node.key for tree in trees for node in tree.walk() if node.op == "name"}
 
 
-def family(name: Node) -> str:
+def family_key(name: Node) -> str:
     """The same for P_0 and P_k."""
     return name.text + "_" * bool(name.label)
 
@@ -47,8 +47,9 @@ class Usage:
     """How the names in some trees are used."""
 
     def __init__(self, trees: Iterable[Node]) -> None:
-        self.bare: set[str] = set()  # the keys of those that stand without a bracket after them
-        self.unraised: set[str] = set()  # and of those that stand without a power
+        # The keys of those that stand without a bracket after them.
+        self.not_called: set[str] = set()
+        self.without_power: set[str] = set()  # and of those that stand without a power
         self.arguments: dict[str, tuple[str, ...]] = {}  # by family; none if only numbers are seen
         self.differentiated: set[str] = set()
         self.variables: list[str] = []  # of derivatives
@@ -60,24 +61,24 @@ class Usage:
         self.has_derivative |= node.op in ("prime", "diff") or bool(node.order)
         self.variables += [node.args[0].key] if node.op == "diff" else []
         if node.op == "name":
-            self._note(node, following and core(following), raised)
+            self._note_name(node, following and base_of(following), raised)
         elif node.op in POSTFIXES:
             self._visit(node.args[0], following, node.op == "pow")
         rest = () if node.op == "name" else node.args[node.op in POSTFIXES :]
         for arg, after in zip(rest, (*rest[1:], None), strict=False):
             self._visit(arg, after if node.op == "run" else None, False)
 
-    def _note(self, name: Node, following: Node | None, raised: bool) -> None:
-        self.differentiated |= {family(name)} if name.order else set()
-        self.unraised |= set() if raised else {name.key}
+    def _note_name(self, name: Node, following: Node | None, raised: bool) -> None:
+        self.differentiated |= {family_key(name)} if name.order else set()
+        self.without_power |= set() if raised else {name.key}
         if not (following and following.op == "list" and following.text == "("):
-            self.bare.add(name.key)
+            self.not_called.add(name.key)
         elif all(arg.op == "name" and not arg.order for arg in following.args):
             keys = tuple(arg.key for arg in following.args)
-            self.arguments[family(name)] = self.arguments.get(family(name)) or keys
+            self.arguments[family_key(name)] = self.arguments.get(family_key(name)) or keys
             self.variables += keys * bool(name.order)
-        elif all(map(is_simple, following.args)):
-            self.arguments.setdefault(family(name), ())
+        elif all(map(is_name_or_number, following.args)):
+            self.arguments.setdefault(family_key(name), ())
 
 
 @dataclass(eq=False)
@@ -86,19 +87,19 @@ class Definition:
     arguments: tuple[Node, ...]
     indices: tuple[str, ...]  # the subscripts that are parameters, if all of them are
     sides: tuple[Node, ...]  # those that can be read; it stands for the first
-    chain: Chain
+    calculation: Calculation
     conditions: tuple[Node, ...] = ()
-    special: bool = False  # a value or a special case, which is a condition of what uses it
+    special_case: bool = False  # a value or a special case, which is a condition of what uses it
     letters: frozenset[str] = frozenset()  # in its chain, read or not
-    matrix: bool = False
+    is_matrix: bool = False
     disputed: list[int] = field(default_factory=list)  # when it was set equal to a number
 
     @property
     def key(self) -> str:
-        return key_of(self.name, self.arguments, bool(self.indices))
+        return definition_key(self.name, self.arguments, bool(self.indices))
 
 
-def key_of(name: Node, arguments: Iterable[Node] = (), generic: bool = False) -> str:
+def definition_key(name: Node, arguments: Iterable[Node] = (), generic: bool = False) -> str:
     """Numbers for arguments make another name: P(0) is not P."""
     texts = [arg.text for arg in arguments if arg.op == "number"]
     stem = f"{name.text}_#{len(name.args)}" if generic else name.key
@@ -112,24 +113,28 @@ class History:
         self._entries: dict[str, list[tuple[int, Definition]]] = {}
         self.families: set[str] = set()  # the stems of which a general member has been defined
 
-    def add(self, time: int, definition: Definition) -> None:
+    def add(self, position: int, definition: Definition) -> None:
         self.families.update([definition.name.text] * bool(names_in(*definition.name.args)))
-        insort(self._entries.setdefault(definition.key, []), (time, definition), key=lambda e: e[0])
+        insort(
+            self._entries.setdefault(definition.key, []), (position, definition), key=lambda e: e[0]
+        )
 
-    def find(self, key: str, time: int, asking: Chain) -> Definition | None:
+    def find(self, key: str, position: int, asking: Calculation) -> Definition | None:
         """The one in force. A chain does not see its own."""
         entries = self._entries.get(key, [])
-        earlier = reversed(entries[: bisect_right(entries, time, key=lambda e: e[0])])
-        return next((found for _, found in earlier if found.chain is not asking), None)
+        earlier = reversed(entries[: bisect_right(entries, position, key=lambda e: e[0])])
+        return next((found for _, found in earlier if found.calculation is not asking), None)
 
-    def of(self, name: Node, time: int, asking: Chain) -> Definition | None:
+    def find_for_name(self, name: Node, position: int, asking: Calculation) -> Definition | None:
         """A name's own definition, or else that of its family, as R_k is for R_0."""
-        own = self.find(key_of(name), time, asking)
-        general = self.find(key_of(name, generic=True), time, asking) if name.args else None
+        own = self.find(definition_key(name), position, asking)
+        general = (
+            self.find(definition_key(name, generic=True), position, asking) if name.args else None
+        )
         numbered = all(arg.op == "number" for arg in name.args)
         if own and general and not numbered:
             return max(own, general, key=lambda found: found.name.start)
         return own or general
 
-    def later(self, definition: Definition, time: int) -> Iterator[Definition]:
-        return (found for since, found in self._entries[definition.key] if since > time)
+    def later(self, definition: Definition, position: int) -> Iterator[Definition]:
+        return (found for since, found in self._entries[definition.key] if since > position)

@@ -7,19 +7,19 @@ from dataclasses import dataclass
 from derive.errors import InputError
 from derive.language.proof_file import Context
 from derive.language.source import Source
-from derive.manuscripts.reading.assignments import define, may_define
-from derive.manuscripts.reading.comments import Added, directed
-from derive.manuscripts.reading.history import Definition, History, Usage, head_of
-from derive.manuscripts.reading.name_lookup import Setting
-from derive.manuscripts.reading.passages import Passage, side_of
+from derive.manuscripts.reading.assignments import can_be_definition, record_definition
+from derive.manuscripts.reading.comments import Declarations, apply_directive
+from derive.manuscripts.reading.history import Definition, History, Usage, name_and_arguments
+from derive.manuscripts.reading.name_lookup import Surroundings
+from derive.manuscripts.reading.passages import Passage, read_side
 from derive.manuscripts.syntax import prose_cues
-from derive.manuscripts.syntax.calculations import EQUALS, RELATIONS, Chains
-from derive.manuscripts.syntax.document import Formula, parts_of
-from derive.manuscripts.syntax.macros import MISSING
+from derive.manuscripts.syntax.calculations import EQUALS, RELATIONS, CalculationFinder
+from derive.manuscripts.syntax.document import Formula, formulas_and_directives
+from derive.manuscripts.syntax.macros import MISSING_FILE
 from derive.manuscripts.syntax.tokens import Token
 
-MAX_LINKS = 20_000
-_CONDITION = "it is a condition"
+MAX_STEPS = 20_000
+_CONDITION_REASON = "it is a condition"
 
 
 @dataclass(frozen=True)
@@ -31,112 +31,134 @@ class Item:
     index: int = 0
     skipped: str | None = None  # the reason, if it is known from the form alone
     restates: Definition | None = None  # what its left side has been defined as before
-    marked: bool = False  # as a claim
+    marked_as_claim: bool = False  # as a claim
 
 
 class Manuscript:
     def __init__(self, source: Source, context: Context, steady: Mapping[str, str]) -> None:
         """`steady` has the names of a model's limits."""
         self.passages: list[Passage] = []
-        self._lost: list[tuple[Token, str]] = []
+        self._unreachable: list[tuple[Token, str]] = []
         self._matrices: defaultdict[int, set[str]] = defaultdict(set)  # so called in each section
-        self._read(source, Added(context))
-        if sum(len(passage.signs) for passage in self.passages) > MAX_LINKS:
-            raise InputError(f"it has over {MAX_LINKS:,} links", source.name)
+        self._read(source, Declarations(context))
+        if sum(len(passage.signs) for passage in self.passages) > MAX_STEPS:
+            raise InputError(f"it has over {MAX_STEPS:,} links", source.name)
         history = History()
         everywhere = Usage(tree for passage in self.passages for tree in passage.trees)
-        for time, passage in enumerate(self.passages):
-            matrices = frozenset(self._matrices[passage.chain.formula.section])
-            known = history, passage.added.context.names, steady, matrices
-            passage.setting = Setting(passage.chain, time, Usage(passage.trees), everywhere, *known)
-            passage.beside = list(self._beside(time))
-        self.items, host = list[Item](), 0
-        for time in range(len(self.passages)):
-            host = host if time and self._explains(time, host) else time
-            self.items += self._links(time, host)
-        self.items += (Item(at, None, i, reason) for i, (at, reason) in enumerate(self._lost))
+        for position, passage in enumerate(self.passages):
+            matrices = frozenset(self._matrices[passage.calculation.formula.section])
+            known = history, passage.declarations.context.names, steady, matrices
+            passage.surroundings = Surroundings(
+                passage.calculation, position, Usage(passage.trees), everywhere, *known
+            )
+            passage.nearby_conditions = list(self._nearby_conditions(position))
+        self.items, valid_from = list[Item](), 0
+        for position in range(len(self.passages)):
+            valid_from = (
+                valid_from
+                if position and self._is_in_where_clause(position, valid_from)
+                else position
+            )
+            self.items += self._steps(position, valid_from)
+        self.items += (
+            Item(at, None, i, reason) for i, (at, reason) in enumerate(self._unreachable)
+        )
 
-    def _read(self, source: Source, added: Added) -> None:
-        chains, inforce = Chains(), list[Added]()
-        for part in parts_of(source):
+    def _read(self, source: Source, declarations: Declarations) -> None:
+        calculations, in_force = CalculationFinder(), list[Declarations]()
+        for part in formulas_and_directives(source):
             if isinstance(part, Formula):
-                chains.add(part)
-                inforce += [added] * (len(chains.found) - len(inforce))
-            elif part.text == MISSING:
-                self._lost.append((part, f"the file {part.label} is not found"))
+                calculations.add(part)
+                in_force += [declarations] * (len(calculations.calculations) - len(in_force))
+            elif part.text == MISSING_FILE:
+                self._unreachable.append((part, f"the file {part.label} is not found"))
             else:
-                added = directed(added, part)
-        for chain, there in zip(chains.found, inforce, strict=True):
-            sides, signs = chain.parted()
+                declarations = apply_directive(declarations, part)
+        for calculation, there in zip(calculations.calculations, in_force, strict=True):
+            sides, signs = calculation.sides_and_signs()
             if signs:
-                self.passages.append(Passage(chain, list(map(side_of, sides)), signs, there))
-            elif hidden := chain.hidden():
-                self._lost.append((hidden, "it stands in a bracket or a layout that is not read"))
-            first = prose_cues.MATRIX.search(chain.formula.before[-30:]) and side_of(sides[0]).tree
+                self.passages.append(
+                    Passage(calculation, list(map(read_side, sides)), signs, there)
+                )
+            elif hidden := calculation.hidden_equals():
+                self._unreachable.append(
+                    (hidden, "it stands in a bracket or a layout that is not read")
+                )
+            first = (
+                prose_cues.MATRIX.search(calculation.formula.before[-30:])
+                and read_side(sides[0]).tree
+            )
             if first and first.op == "name":
-                self._matrices[chain.formula.section].add(first.key)
+                self._matrices[calculation.formula.section].add(first.key)
 
-    def _beside(self, time: int) -> Iterator[Passage]:
+    def _nearby_conditions(self, position: int) -> Iterator[Passage]:
         """The inequalities of its formula, those inline in its sentence, and those supposed."""
-        own = self.passages[time].chain.formula
-        for other in self.passages[max(time - 6, 0) : time + 7]:
-            formula = other.chain.formula
+        own = self.passages[position].calculation.formula
+        for other in self.passages[max(position - 6, 0) : position + 7]:
+            formula = other.calculation.formula
             near = formula is own or (formula.inline and formula.sentence == own.sentence)
             supposed = formula.inline and formula.paragraph == own.paragraph
             near |= bool(
                 supposed
                 and formula.sentence < own.sentence
-                and prose_cues.SUPPOSED.search(formula.lead)
+                and prose_cues.SUPPOSED.search(formula.sentence_start)
             )
-            if near and other is not self.passages[time] and other.condition:
+            if near and other is not self.passages[position] and other.condition:
                 yield other
 
-    def _explains(self, time: int, host: int) -> bool:
+    def _is_in_where_clause(self, position: int, valid_from: int) -> bool:
         """Whether a chain belongs to a `where` after an earlier one."""
-        before, chain = (passage.chain for passage in self.passages[time - 1 : time + 1])
-        if chain.formula is before.formula:
-            return chain.remark or host < time - 1
-        pattern = prose_cues.AND if host < time - 1 else prose_cues.WHERE
-        following = chain.formula.sentence - before.formula.sentence <= (
+        before, calculation = (
+            passage.calculation for passage in self.passages[position - 1 : position + 1]
+        )
+        if calculation.formula is before.formula:
+            return calculation.remark or valid_from < position - 1
+        pattern = prose_cues.AND if valid_from < position - 1 else prose_cues.WHERE
+        following = calculation.formula.sentence - before.formula.sentence <= (
             pattern is prose_cues.WHERE
         )
-        prose = before.formula.after if pattern is prose_cues.WHERE else chain.formula.before
+        prose = before.formula.after if pattern is prose_cues.WHERE else calculation.formula.before
         return following and bool(pattern.fullmatch(prose.strip()))
 
-    def _links(self, time: int, host: int) -> Iterator[Item]:
+    def _steps(self, position: int, valid_from: int) -> Iterator[Item]:
         """Its definitions hold from the chain `host` on."""
-        passage = self.passages[time]
-        shared = time and passage.chain.formula is self.passages[time - 1].chain.formula
-        naming = True  # while the chain has had only names
+        passage = self.passages[position]
+        shared = (
+            position
+            and passage.calculation.formula is self.passages[position - 1].calculation.formula
+        )
+        only_names = True  # while the chain has had only names
         for i, sign in enumerate(passage.signs):
-            tree, mark, fault = passage.sides[i].tree, _mark(passage, i), _fault(passage, i)
-            head = head_of(tree) if tree and naming and sign.text in EQUALS else None
-            naming, old = bool(head), None
-            if head and mark != "claim" and may_define(passage, *head):
-                reason, old = define(passage, i, head, host)
-                if not ((fault := fault or reason) or old):
+            tree = passage.sides[i].tree
+            mark = _mark_of_step(passage, i)
+            problem = _why_skipped(passage, i)
+            head = name_and_arguments(tree) if tree and only_names and sign.text in EQUALS else None
+            only_names, old = bool(head), None
+            if head and mark != "claim" and can_be_definition(passage, *head):
+                reason, old = record_definition(passage, i, head, valid_from)
+                if not ((problem := problem or reason) or old):
                     continue
-            if sign.text in RELATIONS and not (shared and fault == _CONDITION):
+            if sign.text in RELATIONS and not (shared and problem == _CONDITION_REASON):
                 at = (passage.sides[i + 1].tokens or [sign])[0]
-                fault = "it is marked as no claim" if mark == "skip" else fault
-                yield Item(at, passage, i, fault, old, mark == "claim")
+                problem = "it is marked as no claim" if mark == "skip" else problem
+                yield Item(at, passage, i, problem, old, mark == "claim")
 
 
-def _fault(passage: Passage, index: int) -> str | None:
+def _why_skipped(passage: Passage, index: int) -> str | None:
     """Why a link cannot be judged."""
     sides = passage.sides[index : index + 2]
-    unread = sides[0].fault or sides[1].fault
-    if passage.chain.listed and index == len(passage.signs) - 1:
+    unread = sides[0].problem or sides[1].problem
+    if passage.calculation.ends_in_list and index == len(passage.signs) - 1:
         return "it has a list of values"
-    if passage.condition and (unread or passage.chain.remark):
-        return _CONDITION
-    cut = any(map(passage.is_cut, sides))
+    if passage.condition and (unread or passage.calculation.remark):
+        return _CONDITION_REASON
+    cut = any(map(passage.may_be_incomplete, sides))
     return unread or ("it is not clear where one of its sides starts or ends" if cut else None)
 
 
-def _mark(passage: Passage, index: int) -> str | None:
+def _mark_of_step(passage: Passage, index: int) -> str | None:
     """A mark within a display of several lines is for the links on its own line."""
-    formula, line = passage.chain.formula, passage.signs[index].line
+    formula, line = passage.calculation.formula, passage.signs[index].line
     first, last = formula.tokens[0], formula.tokens[-1]
     for token, mark in reversed(formula.marks):
         inside = token.source is first.source and first.line <= token.line <= last.line

@@ -11,28 +11,28 @@ from derive.manuscripts.reading.history import (
     Definition,
     History,
     Usage,
-    family,
-    is_simple,
+    family_key,
+    is_name_or_number,
     names_in,
 )
 from derive.manuscripts.reading.symbols import Symbols
-from derive.manuscripts.syntax.calculations import Chain
-from derive.manuscripts.syntax.nodes import NOT_A_NUMBER, Node, Unreadable
+from derive.manuscripts.syntax.calculations import Calculation
+from derive.manuscripts.syntax.nodes import MATRIX_REASON, Node, Unreadable
 from derive.names import GREEK
 from derive.prover.counterexamples.points import meets
 
 _MAX_SIZE = 20_000  # of a definition, unfolded
 _MAX_UNFOLDINGS = 2_000
-_FUNCTIONS = tuple("PQRFuvy")  # letters that are often functions, even without an argument
-_FUNCTIONALS = ("E", "M", "D", "P", "V", "Var", "Cov", "Pr")
+_FUNCTION_LETTERS = tuple("PQRFuvy")  # letters that are often functions, even without an argument
+_PROBABILITY_OPERATORS = ("E", "M", "D", "P", "V", "Var", "Cov", "Pr")
 
 
 @dataclass(frozen=True)
-class Setting:
+class Surroundings:
     """What holds where a chain stands."""
 
-    chain: Chain
-    time: int
+    calculation: Calculation
+    position: int
     own: Usage
     everywhere: Usage
     history: History
@@ -41,37 +41,37 @@ class Setting:
     matrices: frozenset[str] = frozenset()
 
     def definition(self, name: Node) -> Definition | None:
-        return self.history.of(name, self.time, self.chain)
+        return self.history.find_for_name(name, self.position, self.calculation)
 
 
 @dataclass
-class Names:
+class NameResolver:
     """One reading. Where there are two ways, it takes the likelier unless that is `flipped`."""
 
-    setting: Setting
+    surroundings: Surroundings
     symbols: Symbols
     unfold: bool
-    flipped: frozenset[str] = frozenset()
+    alternatives: frozenset[str] = frozenset()
     last: bool = False  # whether a name stands for the last side of its chain, and not the first
     read: Callable[[Node], Term] = field(init=False)
-    asked: dict[str, None] = field(default_factory=dict)
+    ambiguities: dict[str, None] = field(default_factory=dict)
     used: list[Definition] = field(default_factory=list)
     conditions: list[Term] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     shown: dict[Term, Term] = field(default_factory=dict)  # the name of each unfolded term
     _bound: list[str] = field(default_factory=list)
-    _within: list[Definition] = field(default_factory=list)
+    _being_unfolded: list[Definition] = field(default_factory=list)
     _binders: int = 0
 
-    def choose(self, question: str) -> bool:
-        self.asked[question] = None
-        return question in self.flipped
+    def takes_alternative(self, ambiguity: str) -> bool:
+        self.ambiguities[ambiguity] = None
+        return ambiguity in self.alternatives
 
-    def condition(self, words: str) -> None:
+    def add_note(self, words: str) -> None:
         self.notes.append(words)
 
-    def doubt(self, reason: str, *keys: str, capital: bool = False, only: str = "") -> None:
+    def add_doubt(self, reason: str, *keys: str, capital: bool = False, only: str = "") -> None:
         """Note why the link may not mean what it is read as: always, or if some key is such."""
         if not (capital or only) or any(k == only or (capital and k[0].isupper()) for k in keys):
             self.doubts.append(reason)
@@ -80,7 +80,7 @@ class Names:
         return any(key in self._bound for key in keys)
 
     @contextmanager
-    def moving(self, *keys: str) -> Iterator[None]:
+    def binding(self, *keys: str) -> Iterator[None]:
         """Under a sum, a limit or a derivative, a definition may depend on the variable."""
         self._bound += keys
         self._binders += 1
@@ -88,27 +88,29 @@ class Names:
         self._binders -= 1
         del self._bound[len(self._bound) - len(keys) :]
 
-    def screen(self, name: Node, following: Node | None) -> None:
+    def reject_false_products(self, name: Node, following: Node | None) -> None:
         """Refuse the notations that only look like products."""
-        known = self.setting.definition(name) or self.is_bound(name.key)
-        if known or name.key in self.setting.given or not following:
+        known = self.surroundings.definition(name) or self.is_bound(name.key)
+        if known or name.key in self.surroundings.given or not following:
             return
         random = following.op == "name" and re.fullmatch("[A-Z]|xi|eta|zeta", following.text)
         square = following.op == "list" and following.text in ("[", "\\{")
-        if (name.text in _FUNCTIONALS and square) or (name.key in ("E", "M", "D") and random):
+        if (name.text in _PROBABILITY_OPERATORS and square) or (
+            name.key in ("E", "M", "D") and random
+        ):
             raise Unreadable("means and probabilities of events are not read")
         if name.key in ("o", "O") and following.op == "list":
             raise Unreadable("orders of magnitude are not read")
         if name.key in ("d", "Delta", "delta", "nabla") and following.op in ("name", "list"):
-            self.doubt(f"{name.key} may stand for a differential")
+            self.add_doubt(f"{name.key} may stand for a differential")
 
     def is_binomial(self, node: Node) -> bool:
         name = node.args[0] if node.op == "pow" else node
         shaped = node.op == "pow" and (name.op, name.text, len(name.args)) == ("name", "C", 1)
-        return shaped and name.key not in self.setting.everywhere.unraised
+        return shaped and name.key not in self.surroundings.everywhere.without_power
 
     def is_call(self, name: Node, brackets: Node) -> bool:
-        setting, found = self.setting, self.setting.definition(name)
+        surroundings, found = self.surroundings, self.surroundings.definition(name)
         if (brackets.op, brackets.text) != ("list", "(") or self.is_bound(name.key):
             return False
         if given := self._given(name):
@@ -117,52 +119,60 @@ class Names:
                 and given.shown > 0
                 and name.key not in names_in(brackets)
             )
-        if brackets.args[1:] or is_simple(brackets.args[0]):
+        if brackets.args[1:] or is_name_or_number(brackets.args[0]):
             return True
-        inside = Usage(brackets.args).bare
-        if name.key in inside or (found and not found.arguments and not found.special):
+        inside = Usage(brackets.args).not_called
+        if name.key in inside or (found and not found.arguments and not found.special_case):
             return False
-        usual = setting.everywhere.arguments.get(family(name))
-        if usual is None and name.key in setting.everywhere.bare:
+        usual = surroundings.everywhere.arguments.get(family_key(name))
+        if usual is None and name.key in surroundings.everywhere.not_called:
             return False
-        likely = name.key not in setting.own.bare or not inside.isdisjoint(usual or ())
-        return likely != self.choose(f"{name.key}(...) is a {'product' if likely else 'call'}")
+        likely = name.key not in surroundings.own.not_called or not inside.isdisjoint(usual or ())
+        return likely != self.takes_alternative(
+            f"{name.key}(...) is a {'product' if likely else 'call'}"
+        )
 
     def _given(self, name: Node) -> Term | Function | None:
-        given = self.setting.given
+        given = self.surroundings.given
         whole, stem = given.get(name.key), given.get(name.text)
         return whole or (stem if name.args and isinstance(stem, Function) else None)
 
     def value(self, name: Node, arguments: Sequence[Term] | None) -> Term:
-        setting = self.setting
+        surroundings = self.surroundings
         if self.is_bound(name.key) and not name.order:
             return variable(name.key)
         if isinstance(given := self._given(name), Function):
-            return self._of_context(name, given, arguments)
+            return self._context_call(name, given, arguments)
         if given and given.op != "variable":  # it has been set in the model
             return given
-        found = setting.definition(replace(name, order=0)) or setting.definition(name)
-        if name.key in setting.matrices or (found and found.matrix):
-            raise Unreadable(NOT_A_NUMBER)
+        found = surroundings.definition(replace(name, order=0)) or surroundings.definition(name)
+        if name.key in surroundings.matrices or (found and found.is_matrix):
+            raise Unreadable(MATRIX_REASON)
         if name.key == "e" and not (given or found or arguments or name.order):
             return make("exp", 1)
-        wanted = found and not found.special and (self.unfold or self._binders)
+        wanted = found and not found.special_case and (self.unfold or self._binders)
         if found and wanted and (term := self._unfolded(name, found, arguments)):
             return term
-        return self._opaque(name, found, arguments)
+        return self._unknown(name, found, arguments)
 
-    def _usual(self, name: Node, found: Definition | None) -> list[Term]:
+    def _implicit_arguments(self, name: Node, found: Definition | None) -> list[Term]:
         """The arguments of a function that is written without them."""
-        own, everywhere, kin = self.setting.own, self.setting.everywhere, family(name)
+        own = self.surroundings.own
+        everywhere = self.surroundings.everywhere
+        family = family_key(name)
         if found and found.arguments:
             return [variable(arg.key) for arg in found.arguments]
         usage = everywhere if own.has_derivative and name.text not in GREEK.values() else own
-        moves = kin in usage.differentiated or (usage.arguments.get(kin) and name.key in own.bare)
-        if not moves or name.key in own.variables or (found and not name.order):
+        is_function = family in usage.differentiated or (
+            usage.arguments.get(family) and name.key in own.not_called
+        )
+        if not is_function or name.key in own.variables or (found and not name.order):
             return []
-        keys = own.arguments.get(kin) or own.variables[:1] or everywhere.arguments.get(kin)
-        plain = next((x for x in "tx" if x in own.bare and x not in own.differentiated), "t")
-        return [] if name.key == plain else list(map(variable, keys or [plain]))
+        keys = own.arguments.get(family) or own.variables[:1] or everywhere.arguments.get(family)
+        default = next(
+            (x for x in "tx" if x in own.not_called and x not in own.differentiated), "t"
+        )
+        return [] if name.key == default else list(map(variable, keys or [default]))
 
     def _indices(self, name: Node) -> list[Term]:
         outer, self.unfold = (self.unfold, self._binders), False
@@ -171,24 +181,28 @@ class Names:
         self.unfold, self._binders = outer
         return indices
 
-    def _opaque(self, name: Node, found: Definition | None, given: Sequence[Term] | None) -> Term:
-        arguments = list(self._usual(name, found) if given is None else given)
+    def _unknown(self, name: Node, found: Definition | None, given: Sequence[Term] | None) -> Term:
+        arguments = list(self._implicit_arguments(name, found) if given is None else given)
         hidden = (
             {*re.findall(r"[^\W\d_]", name.label)}
             if not name.args and name.label.isascii()
             else set()
         )
         hidden = hidden if len(name.label) < 4 or not name.label.isalpha() else set()
-        hidden |= found.letters if found and not found.special and not arguments else set()
+        hidden |= found.letters if found and not found.special_case and not arguments else set()
         if self.is_bound(*hidden - names_in(*name.args)):
             raise Unreadable(f"it is not seen how {name.key} depends on its variable")
-        if not found and names_in(*name.args) and name.text in self.setting.history.families:
-            self.doubt(f"what the document says of {name.text} cannot be put in here")
+        if not found and names_in(*name.args) and name.text in self.surroundings.history.families:
+            self.add_doubt(f"what the document says of {name.text} cannot be put in here")
         indices = self._indices(name)
         term = self.symbols.call(name.text if indices else name.key, indices, arguments)
-        return self._primed(term, name.order, len(arguments), name) if name.order else term
+        return (
+            self._differentiated_call(term, name.order, len(arguments), name)
+            if name.order
+            else term
+        )
 
-    def _primed(self, call: Term, order: int, count: int, name: Node) -> Term:
+    def _differentiated_call(self, call: Term, order: int, count: int, name: Node) -> Term:
         """The derivative of a call by its one argument."""
         if count != 1:
             raise Unreadable(f"it is not seen by what {name.key} is differentiated")
@@ -197,50 +211,58 @@ class Names:
         return put(self.derivative(body, x, order), {x: call.args[at]})
 
     def derivative(self, body: Term, by: Term | None, order: int) -> Term:
-        likely = [by] if by else map(variable, (*self.setting.own.variables, "t", "x"))
+        likely = [by] if by else map(variable, (*self.surroundings.own.variables, "t", "x"))
         if not (x := next((var for var in likely if var in body.free), None)):
             raise Unreadable("what is differentiated does not show its variable")
         for part in subterms(body):
             name = (
                 part.name if part.op == "variable" else part.label.name if part.op == "call" else ""
             )
-            if name[:1] in _FUNCTIONS and not part.loose and x not in part.free:
-                self.condition(f"{name} does not depend on {x.name}")
+            if name[:1] in _FUNCTION_LETTERS and not part.loose and x not in part.free:
+                self.add_note(f"{name} does not depend on {x.name}")
         for _ in range(order):
             body = make("diff", bind(x, body), x)
         return body
 
-    def _of_context(self, name: Node, function: Function, given: Sequence[Term] | None) -> Term:
-        setting = self.setting
-        timed = setting.own.has_derivative or "t" in setting.own.bare
-        if given is None and name.key in setting.steady and not timed:
-            limit = setting.given[setting.steady[name.key]]
+    def _context_call(self, name: Node, function: Function, given: Sequence[Term] | None) -> Term:
+        surroundings = self.surroundings
+        timed = surroundings.own.has_derivative or "t" in surroundings.own.not_called
+        if given is None and name.key in surroundings.steady and not timed:
+            limit = surroundings.given[surroundings.steady[name.key]]
             return limit() if isinstance(limit, Function) else limit
-        indices = [] if name.key in setting.given else self._indices(name)
+        indices = [] if name.key in surroundings.given else self._indices(name)
         own = function.parameters[len(indices) : function.shown]
         arguments = [variable(p.name.rstrip("'")) for p in own] if given is None else given
         if len(indices) + len(arguments) != function.shown:
             raise Unreadable(f"{function.name} takes {function.shown} arguments")
         call = function(*indices, *arguments)
-        return self._primed(call, name.order, len(arguments), name) if name.order else call
+        return (
+            self._differentiated_call(call, name.order, len(arguments), name)
+            if name.order
+            else call
+        )
 
     def _unfolded(self, name: Node, found: Definition, given: Sequence[Term] | None) -> Term | None:
-        if found in self._within:
-            self.doubt(f"{name.text} is defined in terms of itself")
+        if found in self._being_unfolded:
+            self.add_doubt(f"{name.text} is defined in terms of itself")
         parameters = [variable(arg.key) for arg in found.arguments]
         if not parameters and given and all(x.op == "variable" for x in given):
             parameters = list(given)  # y = x^2, and then dy/dx
-        if found in self._within or not found.sides or len(given or parameters) != len(parameters):
+        if (
+            found in self._being_unfolded
+            or not found.sides
+            or len(given or parameters) != len(parameters)
+        ):
             return None
         if len(self.used) > _MAX_UNFOLDINGS:
             raise Unreadable("its definitions are too large when they are unfolded")
         table = dict(zip(parameters, given or parameters, strict=True))
         table |= zip(map(variable, found.indices), self._indices(name), strict=False)
-        self._within.append(found)
-        with self.moving(*(var.name for var in table)):
+        self._being_unfolded.append(found)
+        with self.binding(*(var.name for var in table)):
             body = self.read(found.sides[-1 if self.last else 0])
             stated = [self.read(node) for node in found.conditions]
-        self._within.pop()
+        self._being_unfolded.pop()
         if order := name.order - found.name.order:
             body = self.derivative(body, parameters[0] if len(parameters) == 1 else None, order)
         conditions = [put(x, table) for x in stated if not x.free.isdisjoint(table)]

@@ -5,11 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from derive.manuscripts.reading.comments import Added
-from derive.manuscripts.reading.name_lookup import Setting
-from derive.manuscripts.syntax.calculations import EQUALS, Chain
+from derive.manuscripts.reading.comments import Declarations
+from derive.manuscripts.reading.name_lookup import Surroundings
+from derive.manuscripts.syntax.calculations import EQUALS, Calculation
 from derive.manuscripts.syntax.nodes import Node, Unreadable
-from derive.manuscripts.syntax.parser import condition, parsed
+from derive.manuscripts.syntax.parser import parse_condition, parse_side
 from derive.manuscripts.syntax.tokens import Token
 
 
@@ -17,26 +17,26 @@ from derive.manuscripts.syntax.tokens import Token
 class Side:
     tokens: list[Token]
     tree: Node | None
-    fault: str | None = None  # why it has no tree
+    problem: str | None = None  # why it has no tree
 
 
 @dataclass(eq=False)
 class Passage:
     """With what is in force where it stands."""
 
-    chain: Chain
+    calculation: Calculation
     sides: list[Side]
     signs: list[Token]
-    added: Added
-    setting: Setting = field(init=False)  # once the whole document has been read
-    beside: Sequence["Passage"] = ()  # the chains that may be its conditions
+    declarations: Declarations
+    surroundings: Surroundings = field(init=False)  # once the whole document has been read
+    nearby_conditions: Sequence["Passage"] = ()  # the chains that may be its conditions
 
     @property
     def trees(self) -> list[Node]:
         return [side.tree for side in self.sides if side.tree]
 
-    def is_cut(self, side: Side) -> bool:
-        return any(token in side.tokens for token in self.chain.cut)
+    def may_be_incomplete(self, side: Side) -> bool:
+        return any(token in side.tokens for token in self.calculation.incomplete)
 
     @cached_property
     def condition(self) -> Node | None:
@@ -44,14 +44,14 @@ class Passage:
         plain = [sign.text for sign in self.signs] == ["="] and all(s.tree for s in self.sides)
         with suppress(Unreadable, RecursionError):
             equations = len(self.signs) > 1 and any(sign.text in EQUALS for sign in self.signs)
-            return None if plain or equations else condition(self.chain.tokens)
+            return None if plain or equations else parse_condition(self.calculation.tokens)
         return None
 
 
-def side_of(tokens: list[Token]) -> Side:
+def read_side(tokens: list[Token]) -> Side:
     try:
-        return Side(tokens, parsed(tokens))
-    except Unreadable as fault:
-        return Side(tokens, None, str(fault))
+        return Side(tokens, parse_side(tokens))
+    except Unreadable as problem:
+        return Side(tokens, None, str(problem))
     except RecursionError:
         return Side(tokens, None, "it is nested too deeply")

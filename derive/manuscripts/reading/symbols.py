@@ -13,7 +13,7 @@ from derive.kernel.terms import (
     variable,
 )
 
-_COUNTS = (*"ijklmn", "N")  # the letters that are taken for integers in an exponent
+_INTEGER_LETTERS = (*"ijklmn", "N")  # the letters that are taken for integers in an exponent
 
 
 class Symbols:
@@ -32,11 +32,11 @@ class Symbols:
             self._indices[self._functions[key]] = len(indices)
         return self._functions[key](*given)
 
-    def _name(self, term: Term, order: int = 0) -> str | None:
+    def _variable_name(self, term: Term, order: int = 0) -> str | None:
         """That of a call at plain arguments, or of its derivative, as in P_0'(t)."""
         if term.op == "diff" and not term.loose and term.args[1].op in ("variable", "number"):
             x = variable("x''")
-            inner = self._name(body_at(term.args[0], x), order + 1)
+            inner = self._variable_name(body_at(term.args[0], x), order + 1)
             plain = inner and inner.count(x.name) == 1 and inner.endswith(f"({x.name})")
             return inner.replace(x.name, repr(term.args[1])) if inner and plain else None
         if term.label not in self._indices or term.op != "call":
@@ -52,18 +52,18 @@ class Symbols:
             + f"({within})" * bool(within)
         )
 
-    def plain(self, terms: Sequence[Term]) -> list[Term]:
+    def calls_to_variables(self, terms: Sequence[Term]) -> list[Term]:
         """With a variable for each such call, of each function that is called in no other way."""
         kept: set[Function] = set()
 
         def survey(part: Term, _: int) -> Term | None:
-            if self._name(part):
+            if self._variable_name(part):
                 return part
             kept.update([part.label] if part.op == "call" else [])
             return None
 
         def visit(part: Term, _: int) -> Term | None:
-            name = self._name(part)
+            name = self._variable_name(part)
             free = name and kept.isdisjoint(p.label for p in subterms(part) if p.op == "call")
             return variable(name) if name and free else None
 
@@ -73,12 +73,17 @@ class Symbols:
 
     def integers(self, terms: Sequence[Term], declared: Collection[Term]) -> dict[Term, Term]:
         """The integer that each variable has to be, by its declaration or its use."""
-        found = {var for term in terms for part in subterms(term) for var in self._counting(part)}
+        found = {
+            var
+            for term in terms
+            for part in subterms(term)
+            for var in self._integer_variables(part)
+        }
         found -= set(declared)
         found |= {variable(var.name) for var in declared if is_integer(var)}
         return {var: variable(var.name, True) for var in found if not is_integer(var)}
 
-    def _counting(self, part: Term) -> Iterator[Term]:
+    def _integer_variables(self, part: Term) -> Iterator[Term]:
         if part.op in ("sum", "product", "factorial", "binomial"):
             for arg in part.args[part.op != "factorial" :]:
                 yield from arg.free
@@ -88,8 +93,10 @@ class Symbols:
                 whole = is_integer(parameter) or i < self._indices.get(part.label, 0)
                 yield from arg.free if whole else ()
         if part.op in ("pow", "binomial"):
-            yield from (var for var in part.args[part.op == "pow"].free if var.name in _COUNTS)
+            yield from (
+                var for var in part.args[part.op == "pow"].free if var.name in _INTEGER_LETTERS
+            )
 
 
-def retyped(term: Term, integers: dict[Term, Term]) -> Term:
+def with_integers(term: Term, integers: dict[Term, Term]) -> Term:
     return replace(term, integers) if integers else term

@@ -21,8 +21,8 @@ from derive.kernel.terms import (
 from derive.language.formulas import Placed
 from derive.language.shapes import limit_at_zero
 from derive.language.theory import Place
-from derive.manuscripts.reading.history import POSTFIXES, core, names_in
-from derive.manuscripts.reading.name_lookup import Names
+from derive.manuscripts.reading.history import POSTFIXES, base_of, names_in
+from derive.manuscripts.reading.name_lookup import NameResolver
 from derive.manuscripts.syntax.nodes import PREFIXES, Node, Unreadable
 
 _SYNONYMS = {"ln": "log", "tg": "tan", "ctg": "cot", "sh": "sinh", "ch": "cosh", "th": "tanh"}
@@ -30,19 +30,19 @@ _QUOTIENTS = {"tan": ("sin", "cos"), "cot": ("cos", "sin"), "tanh": ("sinh", "co
 _SIGNS = ("*", "/")
 
 
-def _built(op: str, *args: Placed, at: Node | None = None) -> Placed:
+def _compound(op: str, *args: Placed, at: Node | None = None) -> Placed:
     terms, places = zip(*args, strict=True)
     spans = [*places, *filter(None, [at])]
     return Term(op, terms), Place(min(x.start for x in spans), max(x.end for x in spans), places)
 
 
-def _whole(term: Term, first: Node | Place, last: Node | Place | None = None) -> Placed:
+def _placed_as_whole(term: Term, first: Node | Place, last: Node | Place | None = None) -> Placed:
     """A term whose parts have no places of their own."""
     return term, Place(first.start, max(first.end, (last or first).end))
 
 
 def _product(factors: Sequence[Placed]) -> Placed:
-    return factors[0] if len(factors) == 1 else _built("mul", *factors)
+    return factors[0] if len(factors) == 1 else _compound("mul", *factors)
 
 
 def decimal(typed: str, thousands: Callable[[], bool]) -> str:
@@ -55,8 +55,8 @@ def decimal(typed: str, thousands: Callable[[], bool]) -> str:
     return typed.replace(",", ".")
 
 
-class Meaning:
-    def __init__(self, names: Names) -> None:
+class TermBuilder:
+    def __init__(self, names: NameResolver) -> None:
         self._names = names
         names.read = self.term
 
@@ -70,14 +70,16 @@ class Meaning:
         return placed
 
     def _number(self, node: Node) -> Placed:
-        value = Fraction(decimal(node.text, lambda: self._names.choose("thousands")))
-        return _whole(Term("number", (), value if value.denominator > 1 else int(value)), node)
+        value = Fraction(decimal(node.text, lambda: self._names.takes_alternative("thousands")))
+        return _placed_as_whole(
+            Term("number", (), value if value.denominator > 1 else int(value)), node
+        )
 
     def _add(self, node: Node) -> Placed:
         """A sum's body ends at the next sign, so its index must not be mentioned past that."""
         summands = list(node.args)
         head, *rest = summands[0].args if summands[0].op == "run" else summands[:1]
-        if rest and head.op in ("sum", "diff") and self._names.choose("wide"):
+        if rest and head.op in ("sum", "diff") and self._names.takes_alternative("wide"):
             body = replace_node(
                 node, args=(replace_node(summands[0], args=tuple(rest)), *summands[1:])
             )
@@ -89,12 +91,12 @@ class Meaning:
             if any(_mentions(later, key) for key in own for later in summands[i + 1 :]):
                 raise Unreadable("a sum or a limit needs brackets to show where it ends")
         opened = (x.args[0] if x.op == "braces" else x for x in summands)
-        return _built("add", *map(self.placed, opened))
+        return _compound("add", *map(self.placed, opened))
 
     def _neg(self, node: Node) -> Placed:
-        return _built("neg", self._tight(node.args[0]), at=node)
+        return _compound("neg", self._operand(node.args[0]), at=node)
 
-    def _tight(self, node: Node) -> Placed:
+    def _operand(self, node: Node) -> Placed:
         if node.op == "braces":
             raise Unreadable("braces, which print nothing, stand where brackets are needed")
         return self.placed(node)
@@ -113,36 +115,36 @@ class Meaning:
         return term, Place(node.start, node.end, place.children)
 
     def _frac(self, node: Node) -> Placed:
-        return _built("div", *map(self.placed, node.args), at=node)
+        return _compound("div", *map(self.placed, node.args), at=node)
 
     def _binomial(self, node: Node) -> Placed:
-        return _built("binomial", *map(self.placed, node.args), at=node)
+        return _compound("binomial", *map(self.placed, node.args), at=node)
 
     def _root(self, node: Node) -> Placed:
         if not node.args[1:]:
-            return _built("sqrt", self.placed(node.args[0]), at=node)
-        return _whole(self.term(node.args[0]) ** (ONE / self.term(node.args[1])), node)
+            return _compound("sqrt", self.placed(node.args[0]), at=node)
+        return _placed_as_whole(self.term(node.args[0]) ** (ONE / self.term(node.args[1])), node)
 
     def _abs(self, node: Node) -> Placed:
-        self._names.doubt(
+        self._names.add_doubt(
             "bars may stand for a size or a determinant", *names_in(node), capital=True
         )
-        return _whole(make("sqrt", self.term(node.args[0]) ** 2), node)
+        return _placed_as_whole(make("sqrt", self.term(node.args[0]) ** 2), node)
 
     def _compare(self, node: Node) -> Placed:
         if node.text not in ("=", "!=", "<", "<=", ">", ">="):
             raise Unreadable("a condition is not read")
-        return _built(node.text, *map(self.placed, node.args))
+        return _compound(node.text, *map(self.placed, node.args))
 
     def _and(self, node: Node) -> Placed:
-        return _whole(join("and", map(self.term, node.args)), node)
+        return _placed_as_whole(join("and", map(self.term, node.args)), node)
 
     def _cases(self, node: Node) -> Placed:
         terms = list(map(self.term, node.args))
         term = terms.pop() if len(terms) % 2 else UNDEFINED
         while terms:
             term = make("if", terms.pop(), terms.pop(), term)
-        return _whole(term, node)
+        return _placed_as_whole(term, node)
 
     def _run(self, node: Node) -> Placed:
         return self._factors(list(node.args))
@@ -159,12 +161,16 @@ class Meaning:
             factor, items = self._factor(items)
             if sign == "/":
                 below = [factor]
-                while _is_juxtaposed(items) and not self._names.choose("slash"):
+                while _is_juxtaposed(items) and not self._names.takes_alternative("slash"):
                     factor, items = self._factor(items)
                     below.append(factor)
-                factors = [_built("div", _product(factors), _product(below))]
-            elif not sign and _is_mixed(factors, factor) and not self._names.choose("mixed"):
-                factors[-1] = _built("add", factors[-1], factor)
+                factors = [_compound("div", _product(factors), _product(below))]
+            elif (
+                not sign
+                and _is_mixed_number(factors, factor)
+                and not self._names.takes_alternative("mixed")
+            ):
+                factors[-1] = _compound("add", factors[-1], factor)
             else:
                 factors.append(factor)
         return _product(factors)
@@ -173,42 +179,44 @@ class Meaning:
         """The first factor, and the items that are left."""
         first, *rest = items
         if first.op in PREFIXES:
-            return self._prefixed(first, rest)
-        name, brackets = core(first), core(rest[0]) if rest else None
+            return self._apply_prefix(first, rest)
+        name, brackets = base_of(first), base_of(rest[0]) if rest else None
         if name.op != "name":
-            return self._wrapped(first, self._tight(name)), rest
-        self._names.screen(name, brackets)
+            return self._with_postfixes(first, self._operand(name)), rest
+        self._names.reject_false_products(name, brackets)
         if self._names.is_binomial(first):
-            return _whole(
+            return _placed_as_whole(
                 make("binomial", *map(self.term, (*name.args, first.args[1]))), first
             ), rest
         if brackets and self._names.is_call(name, brackets):
             value = self._names.value(name, [self.term(arg) for arg in brackets.args])
-            called = self._wrapped(first, _whole(value, name, brackets))
-            return self._wrapped(rest[0], called), rest[1:]
-        return self._wrapped(first, _whole(self._names.value(name, None), name)), rest
+            called = self._with_postfixes(first, _placed_as_whole(value, name, brackets))
+            return self._with_postfixes(rest[0], called), rest[1:]
+        return self._with_postfixes(
+            first, _placed_as_whole(self._names.value(name, None), name)
+        ), rest
 
-    def _wrapped(self, node: Node, inside: Placed) -> Placed:
+    def _with_postfixes(self, node: Node, inside: Placed) -> Placed:
         """A factor with its powers and primes."""
         if node.op not in POSTFIXES:
             return inside
         if node.op == "prime":
-            with self._names.moving():
-                body = self.term(node.args[0]) if core(node).op != "name" else inside[0]
-            return _whole(self._names.derivative(body, None, node.order), inside[1], node)
-        base = self._wrapped(node.args[0], inside)
+            with self._names.binding():
+                body = self.term(node.args[0]) if base_of(node).op != "name" else inside[0]
+            return _placed_as_whole(self._names.derivative(body, None, node.order), inside[1], node)
+        base = self._with_postfixes(node.args[0], inside)
         if node.op == "percent":
-            return _whole(base[0] / 100, node)
+            return _placed_as_whole(base[0] / 100, node)
         if node.op == "factorial":
-            return _built("factorial", base, at=node)
+            return _compound("factorial", base, at=node)
         exponent = self.placed(node.args[1])
         if base[0] == make("exp", 1):
-            return _built("exp", exponent, at=node)
+            return _compound("exp", exponent, at=node)
         if literal(exponent[0]) == -1 and base[0].op == "call":
-            self._names.doubt("a power -1 may be an inverse function")
-        return _built("pow", base, exponent)
+            self._names.add_doubt("a power -1 may be an inverse function")
+        return _compound("pow", base, exponent)
 
-    def _prefixed(self, head: Node, rest: list[Node]) -> tuple[Placed, list[Node]]:
+    def _apply_prefix(self, head: Node, rest: list[Node]) -> tuple[Placed, list[Node]]:
         if not rest or rest[0].op in _SIGNS:
             raise Unreadable("an operator has nothing to act on")
         if head.op == "function":
@@ -217,36 +225,40 @@ class Meaning:
         if head.op in ("prod", "diff"):
             last = max((i for i, x in enumerate(rest) if _mentions(x, head.args[0].key)), default=0)
             ends = (i for i, x in enumerate(rest) if i and x.op == head.op == "prod")
-            short = min(last + 1 if head.op == "prod" else self._one_factor(rest), *ends, count)
-            count = short if short < count and self._names.choose(head.op) else count
+            short = min(
+                last + 1 if head.op == "prod" else self._first_factor_length(rest), *ends, count
+            )
+            count = short if short < count and self._names.takes_alternative(head.op) else count
         index = variable(head.args[0].key)
-        with self._names.moving(index.name):
+        with self._names.binding(index.name):
             body, place = self._factors(rest[:count])
         span = head, rest[count - 1]
         if head.op == "diff":
-            slope = self._names.derivative(body, index, head.order)
-            return (slope, Place(head.start, place.end, (place,) * (head.order == 1))), rest[count:]
+            derivative = self._names.derivative(body, index, head.order)
+            return (derivative, Place(head.start, place.end, (place,) * (head.order == 1))), rest[
+                count:
+            ]
         if head.op == "lim":
-            return _whole(self._limit(body, index, head.text), *span), rest[count:]
+            return _placed_as_whole(self._limit(body, index, head.text), *span), rest[count:]
         whole = variable(index.name, True)
         binder = bind(whole, replace(body, {index: whole})), place
         limits = map(self.placed, head.args[1:])
-        return _built("sum" if head.op == "sum" else "product", binder, *limits, at=head), rest[
+        return _compound("sum" if head.op == "sum" else "product", binder, *limits, at=head), rest[
             count:
         ]
 
     @staticmethod
-    def _one_factor(items: list[Node]) -> int:
-        called = core(items[0]).op == "name" and items[1:] and core(items[1]).op == "list"
+    def _first_factor_length(items: list[Node]) -> int:
+        called = base_of(items[0]).op == "name" and items[1:] and base_of(items[1]).op == "list"
         return 2 if called or items[0].op == "function" else 1
 
     def _limit(self, body: Term, index: Term, goal: str) -> Term:
         if index not in body.free:
             raise Unreadable(f"what is under the limit does not show its {index.name}")
-        if goal == "0" and not _is_step(index) and _has_sides(body, index):
+        if goal == "0" and not _is_usually_positive(index) and _sides_may_differ(body, index):
             raise Unreadable("a limit from both sides is not read")
         if goal == "0":
-            self._names.condition(f"{index.name} tends to 0 from above")
+            self._names.add_note(f"{index.name} tends to 0 from above")
         if goal != "inf":
             return limit_at_zero(body, index)
         moving = variable(index.name, index.name in "kmnN")
@@ -254,40 +266,50 @@ class Meaning:
 
     def _function(self, head: Node, rest: list[Node]) -> tuple[Placed, list[Node]]:
         """Its argument is in brackets, or runs to the next operator, bracket or function."""
-        if core(rest[0]).op == "list" and core(rest[0]).text != "{":
-            if rest[0].op == "pow" and self._names.choose("power within"):
-                return self._applied(head, self.placed(rest[0])), rest[1:]
-            return self._wrapped(rest[0], self._applied(head, self.placed(core(rest[0])))), rest[1:]
+        if base_of(rest[0]).op == "list" and base_of(rest[0]).text != "{":
+            if rest[0].op == "pow" and self._names.takes_alternative("power within"):
+                return self._apply_function(head, self.placed(rest[0])), rest[1:]
+            return self._with_postfixes(
+                rest[0], self._apply_function(head, self.placed(base_of(rest[0])))
+            ), rest[1:]
         stops = (*_SIGNS, *PREFIXES, "list")
-        count = next((i for i, x in enumerate(rest) if i and core(x).op in stops), len(rest))
+        count = next((i for i, x in enumerate(rest) if i and base_of(x).op in stops), len(rest))
         count = len(rest) if rest[0].op in PREFIXES else count
-        if count < len(rest) and (after := core(rest[count])).op in ("/", "list"):
-            last = core(rest[count - 1])
+        if count < len(rest) and (after := base_of(rest[count])).op in ("/", "list"):
+            last = base_of(rest[count - 1])
             called = last.op == "name" and self._names.is_call(last, after)
-            if called != self._names.choose("long argument"):
+            if called != self._names.takes_alternative("long argument"):
                 count = min(count + 1 + (after.op == "/"), len(rest))
-        elif count > 1 and _stands_apart(*rest[:2]) and self._names.choose("short argument"):
+        elif (
+            count > 1
+            and _stands_apart(*rest[:2])
+            and self._names.takes_alternative("short argument")
+        ):
             count = 1
-        return self._applied(head, self._factors(rest[:count])), rest[count:]
+        return self._apply_function(head, self._factors(rest[:count])), rest[count:]
 
-    def _applied(self, head: Node, argument: Placed) -> Placed:
+    def _apply_function(self, head: Node, argument: Placed) -> Placed:
         name, (power, base) = _SYNONYMS.get(head.text, head.text), map(self.term, head.args)
         term = argument[0]
         if head.text == "log" and base == ONE:
-            base = next((number(b) for b in (10, 2) if self._names.choose(f"base {b}")), base)
+            base = next(
+                (number(b) for b in (10, 2) if self._names.takes_alternative(f"base {b}")), base
+            )
         if name in ("sin", "cos", "tan", "cot"):
             if (literal(term) or 0) >= 10:
                 raise Unreadable("an angle may be in degrees")
-            self._names.doubt("it needs the value of pi", *(v.name for v in term.free), only="pi")
+            self._names.add_doubt(
+                "it needs the value of pi", *(v.name for v in term.free), only="pi"
+            )
         if name == "lg" or base != ONE:
             value = make("log", term) / make("log", 10 if name == "lg" else base)
-            placed = _whole(value, head, argument[1])
+            placed = _placed_as_whole(value, head, argument[1])
         elif name in _QUOTIENTS:
             top, bottom = (make(op, term) for op in _QUOTIENTS[name])
-            placed = _whole(top / bottom, head, argument[1])
+            placed = _placed_as_whole(top / bottom, head, argument[1])
         else:
-            placed = _built(name, argument, at=head)
-        return placed if power == ONE else _built("pow", placed, self.placed(head.args[0]))
+            placed = _compound(name, argument, at=head)
+        return placed if power == ONE else _compound("pow", placed, self.placed(head.args[0]))
 
 
 def _mentions(node: Node, key: str) -> bool:
@@ -303,11 +325,11 @@ def _mentions(node: Node, key: str) -> bool:
     return False
 
 
-def _is_step(index: Term) -> bool:
+def _is_usually_positive(index: Term) -> bool:
     return index.name in ("h", "t", "s", "epsilon", "varepsilon") or "elta" in index.name
 
 
-def _has_sides(body: Term, index: Term) -> bool:
+def _sides_may_differ(body: Term, index: Term) -> bool:
     """Whether its limits from above and from below may differ. Those of a quotient cannot."""
     moving = [part for part in subterms(body) if index in part.free]
     inner = (p for part in moving if part.op in ("exp", "sin", "cos") for p in subterms(part))
@@ -319,7 +341,7 @@ def _is_juxtaposed(items: Sequence[Node]) -> bool:
     return bool(items) and items[0].op not in _SIGNS
 
 
-def _is_mixed(factors: Sequence[Placed], new: Placed) -> bool:
+def _is_mixed_number(factors: Sequence[Placed], new: Placed) -> bool:
     """Whether it may be a number such as two and a half."""
     if not (factors and new[0].op == "div"):
         return False
@@ -329,4 +351,4 @@ def _is_mixed(factors: Sequence[Placed], new: Placed) -> bool:
 
 def _stands_apart(first: Node, second: Node) -> bool:
     """Whether a factor may be outside the function before it, as in \\ln 2 \\, t."""
-    return second.start - first.end > 1 or second.op == "frac" or core(second).text == "e"
+    return second.start - first.end > 1 or second.op == "frac" or base_of(second).text == "e"

@@ -5,10 +5,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from derive.manuscripts.syntax.document import Formula
-from derive.manuscripts.syntax.tokens import ENVIRONMENT, NAME, TEXT, Token, spelt
-from derive.manuscripts.syntax.typography import DEFINES, GAP, REASONED, ROW, cleaned
+from derive.manuscripts.syntax.tokens import ENVIRONMENT, NAME, TEXT, Token, as_text
+from derive.manuscripts.syntax.typography import (
+    DEFINES,
+    EQUALS_WITH_REASON,
+    GAP,
+    ROW,
+    without_typography,
+)
 
-EQUALS = ("=", DEFINES, REASONED)
+EQUALS = ("=", DEFINES, EQUALS_WITH_REASON)
 RELATIONS = (*EQUALS, "<", ">", "<=", ">=", "!=", "\\approx")
 OPENING, CLOSING = ("(", "[", "\\{"), (")", "]", "\\}")
 # These end a side, and make no link.
@@ -31,12 +37,12 @@ _OTHER_RELATIONS = tuple(
 _SIGNS = (*RELATIONS, *_OTHER_RELATIONS)
 _OPERATORS = ("+", "-", "*", "/", "\\pm", "\\mp")
 _JOINING = (*_SIGNS, *_OPERATORS)
-_PARTING = (",", ";", ":", "\\Rightarrow", "\\forall", "\\exists", "\\land", "\\wedge", "\\lor")
-_OF_ROWS = re.compile(
+_SEPARATORS = (",", ";", ":", "\\Rightarrow", "\\forall", "\\exists", "\\land", "\\wedge", "\\lor")
+_ROW_ENVIRONMENTS = re.compile(
     "(fl)?align(ed)?(at)?|split|gather(ed)?|multlined?|(IEEE)?eqnarray|(sub)?equations?|empheq"
 )
 _CASES = ("cases", "dcases", "rcases")
-_PAIRED = (
+_PAIRED_COLUMNS = (
     "empheq",
     "align",
     "aligned",
@@ -44,31 +50,32 @@ _PAIRED = (
     "alignedat",
     "flalign",
 )  # a second & starts a column
-_TAG = re.compile(r"\(\s*[\d.*' ]{1,8}[a-zа-я]?\s*\)")
+_EQUATION_NUMBER = re.compile(r"\(\s*[\d.*' ]{1,8}[a-zа-я]?\s*\)")
 
 
 @dataclass(eq=False)
-class Chain:
+class Calculation:
     formula: Formula
     tokens: list[Token] = field(default_factory=list)
     remark: bool = False  # whether it is a reason or a condition, beside another chain
     words: str = ""  # the text beside it
-    cut: list[Token] = field(default_factory=list)  # of sides to which more may belong
-    unsure: list[Token] = field(default_factory=list)  # of sides that may follow another chain
+    incomplete: list[Token] = field(default_factory=list)  # of sides to which more may belong
+    # Of sides that may follow another chain.
+    uncertain_start: list[Token] = field(default_factory=list)
     shares_row: bool = False  # whether another chain stands before it in its row
-    above: "Chain | None" = None  # to whose last side it may belong, if it has no relation
-    listed: bool = False  # whether more values follow its last, as in k = 0, 1, 2
+    above: "Calculation | None" = None  # to whose last side it may belong, if it has no relation
+    ends_in_list: bool = False  # whether more values follow its last, as in k = 0, 1, 2
 
-    def hidden(self) -> Token | None:
+    def hidden_equals(self) -> Token | None:
         """An equals sign within an environment that is not read, or after a bracket left open."""
         inner = (t for token in self.tokens if token.text == ENVIRONMENT for t in token.inner)
-        own = self.tokens if _is_open(self) else ()
+        own = self.tokens if _is_unfinished(self) else ()
         return next((token for token in (*inner, *own) if token.text == "="), None)
 
-    def parted(self) -> tuple[list[list[Token]], list[Token]]:
+    def sides_and_signs(self) -> tuple[list[list[Token]], list[Token]]:
         """Its sides, and the signs between them."""
         sides, signs = [list[Token]()], list[Token]()
-        for token, depth in zip(self.tokens, _depths(self.tokens), strict=True):
+        for token, depth in zip(self.tokens, _bracket_depths(self.tokens), strict=True):
             if not depth and token.text in _SIGNS:
                 signs.append(token)
                 sides.append([])
@@ -77,7 +84,7 @@ class Chain:
         return sides, signs
 
 
-def _depths(tokens: Sequence[Token]) -> Iterator[int]:
+def _bracket_depths(tokens: Sequence[Token]) -> Iterator[int]:
     """Within how many brackets each token stands. A bracket counts itself."""
     depth = 0
     for token in tokens:
@@ -89,7 +96,7 @@ def _depths(tokens: Sequence[Token]) -> Iterator[int]:
 def split(tokens: Sequence[Token], *marks: str) -> list[list[Token]]:
     """At the marks that stand outside brackets."""
     pieces = [list[Token]()]
-    for token, depth in zip(tokens, _depths(tokens), strict=True):
+    for token, depth in zip(tokens, _bracket_depths(tokens), strict=True):
         if not depth and token.text in marks:
             pieces.append([])
         else:
@@ -100,14 +107,21 @@ def split(tokens: Sequence[Token], *marks: str) -> list[list[Token]]:
 def _rows(tokens: Sequence[Token], environment: str) -> Iterator[tuple[str, list[Token]]]:
     """With the environments that only lay rows out opened up, and a system's brace left out."""
     texts, row = [token.text for token in tokens], list[Token]()
-    lone = texts.count("\\{") != texts.count("\\}")
+    unbalanced = texts.count("\\{") != texts.count("\\}")
     for i, token in enumerate(tokens):
-        alone = not row or row[-1].text in (GAP, "&", TEXT, *_PARTING)
+        starts_statement = not row or row[-1].text in (GAP, "&", TEXT, *_SEPARATORS)
         edge = ENVIRONMENT in texts[max(i - 1, 0) : i + 2] or i in (0, len(tokens) - 1)
-        if token.text in ("\\{", "\\}") and lone and edge and (alone or token.text == "\\}"):
+        if (
+            token.text in ("\\{", "\\}")
+            and unbalanced
+            and edge
+            and (starts_statement or token.text == "\\}")
+        ):
             continue
-        of_rows = _OF_ROWS.fullmatch(token.label) or (token.label in (*_CASES, "array") and alone)
-        if token.text == ENVIRONMENT and of_rows:
+        lays_out_rows = _ROW_ENVIRONMENTS.fullmatch(token.label) or (
+            token.label in (*_CASES, "array") and starts_statement
+        )
+        if token.text == ENVIRONMENT and lays_out_rows:
             yield environment, row
             yield from _rows(token.inner, token.label)
             row = []
@@ -119,7 +133,7 @@ def _rows(tokens: Sequence[Token], environment: str) -> Iterator[tuple[str, list
     yield environment, row
 
 
-def _following(tokens: Sequence[Token], i: int) -> str:
+def _next_text(tokens: Sequence[Token], i: int) -> str:
     later = (tokens[k].text for k in range(i + 1, len(tokens)))
     return next((text for text in later if text != GAP), "")
 
@@ -132,12 +146,12 @@ def _columns(row: Sequence[Token], environment: str) -> list[list[Token]]:
             continue
         count += 1
         before = next((t.text for t in reversed(columns[-1]) if t.text != GAP), "")
-        after = _following(row, i)
-        if environment in _PAIRED:
-            parts = count % 2 == 0 and before not in _JOINING
+        after = _next_text(row, i)
+        if environment in _PAIRED_COLUMNS:
+            starts_column = count % 2 == 0 and before not in _JOINING
         else:
-            parts = before not in _JOINING and after not in _JOINING
-        if parts and (before or columns[1:]):
+            starts_column = before not in _JOINING and after not in _JOINING
+        if starts_column and (before or columns[1:]):
             columns.append([])
     return columns
 
@@ -150,146 +164,159 @@ def _is_name(text: Token, before: str) -> bool:
     )
 
 
-def _pieces(cell: Sequence[Token]) -> Iterator[tuple[Token | None, list[Token]]]:
+def _statements(cell: Sequence[Token]) -> Iterator[tuple[Token | None, list[Token]]]:
     """A cell's statements, each with what parts it from the one before."""
-    parting, piece = None, list[Token]()
-    for i, (token, depth) in enumerate(zip(cell, _depths(cell), strict=True)):
+    separator, piece = None, list[Token]()
+    for i, (token, depth) in enumerate(zip(cell, _bracket_depths(cell), strict=True)):
         before = piece[-1].text if piece else ""
-        after = _following(cell, i)
+        after = _next_text(cell, i)
         joins = after in _JOINING or after in ("_", "^")
         if token.text == TEXT and (_is_name(token, before) or (joins and not piece)):
             named = after not in _OPERATORS or token.label.isalnum()
             if named or piece:
-                piece.append(token.but(NAME, "_".join(token.label.split())))
+                piece.append(token.replaced_by(NAME, "_".join(token.label.split())))
                 continue
         if token.text == GAP and (depth or not piece or joins or before in _JOINING):
-            own = after in ("+", "-") and before not in ("", *_JOINING) and not depth
-            if not (own and any(t.text in RELATIONS for t in piece) and _has_sign(cell[i:])):
+            signed = after in ("+", "-") and before not in ("", *_JOINING) and not depth
+            if not (signed and any(t.text in RELATIONS for t in piece) and _has_relation(cell[i:])):
                 continue
-        stop = token.text == "." and not (after.isdigit() and not cell[i + 1].spaced)
+        full_stop = token.text == "." and not (after.isdigit() and not cell[i + 1].spaced)
         words = token.text == TEXT and not joins and before not in _OPERATORS
         periodic = before.isdigit() and after == "(" and not cell[i + 1].spaced  # as in 0,(3)
         if (
             not depth
             and not (periodic and token.text in ".,")
-            and (stop or words or token.text in (GAP, *_PARTING))
+            and (full_stop or words or token.text in (GAP, *_SEPARATORS))
         ):
-            yield parting, piece
-            parting, piece = token, []
+            yield separator, piece
+            separator, piece = token, []
         else:
             piece.append(token)
-    yield parting, piece
+    yield separator, piece
 
 
-def _has_sign(tokens: Sequence[Token]) -> bool:
+def _has_relation(tokens: Sequence[Token]) -> bool:
     return len(split(tokens, *_SIGNS)) > 1
 
 
-def _is_open(chain: Chain) -> bool:
+def _is_unfinished(calculation: Calculation) -> bool:
     """Whether it has to go on."""
-    brackets = sum((t.text in OPENING) - (t.text in CLOSING) for t in chain.tokens)
-    return chain.tokens[-1].text in _JOINING or brackets > 0
+    brackets = sum((t.text in OPENING) - (t.text in CLOSING) for t in calculation.tokens)
+    return calculation.tokens[-1].text in _JOINING or brackets > 0
 
 
-def _extend(chain: Chain, piece: Sequence[Token]) -> None:
+def _extend(calculation: Calculation, piece: Sequence[Token]) -> None:
     """An operator that ends one row and starts the next counts once."""
-    if chain.tokens[-1].text == piece[0].text and piece[0].text in _JOINING:
-        chain.tokens.pop()
-    chain.tokens += piece
+    if calculation.tokens[-1].text == piece[0].text and piece[0].text in _JOINING:
+        calculation.tokens.pop()
+    calculation.tokens += piece
 
 
-class Chains:
+class CalculationFinder:
     """Takes formulas in order. A chain may run on from one into the next."""
 
     def __init__(self) -> None:
-        self.found: list[Chain] = []
-        self._open: dict[int, Chain] = {}  # the chain in each column that a row may continue
+        self.calculations: list[Calculation] = []
+        # The chain in each column that a row may continue.
+        self._latest: dict[int, Calculation] = {}
         self._ended = False  # whether punctuation follows the first column's
 
     def add(self, formula: Formula) -> None:
-        tokens = cleaned(formula.tokens, formula.environment)
-        if formula.inline and _is_bracketed(tokens):
+        tokens = without_typography(formula.tokens, formula.environment)
+        if formula.inline and _is_bracketed_remark(tokens):
             tokens = tokens[1:-1]
         rows = (pair for pair in _rows(tokens, formula.environment) if pair[1])
-        count = len(self.found)
+        count = len(self.calculations)
         for number, (environment, row) in enumerate(rows):
             for column, cell in enumerate(_columns(row, environment)):
-                self._cell(formula, cell, column, environment, first=not number)
-        for chain in self.found[count:]:
-            if chain.above and not _has_sign(chain.tokens):
-                chain.above.cut += chain.above.tokens[-1:]
+                self._add_cell(formula, cell, column, environment, first_row=not number)
+        for calculation in self.calculations[count:]:
+            if calculation.above and not _has_relation(calculation.tokens):
+                calculation.above.incomplete += calculation.above.tokens[-1:]
         signed = tokens and tokens[0].text in _OPERATORS
         joined = re.search(
             r"([-+/·×]\s*|\d\s*?)$" if signed else r"([-+/·×]\s*|\d)$", formula.before[-3:]
         )
         bullet = re.search(r"(^|\n)\s*[-+*]\s+$", formula.before)
-        if self.found[count:] and formula.inline and joined and not bullet:
-            self.found[count].cut += self.found[count].tokens[:1]
+        if self.calculations[count:] and formula.inline and joined and not bullet:
+            self.calculations[count].incomplete += self.calculations[count].tokens[:1]
 
-    def _cell(
-        self, formula: Formula, cell: list[Token], column: int, environment: str, first: bool
+    def _add_cell(
+        self, formula: Formula, cell: list[Token], column: int, environment: str, first_row: bool
     ) -> None:
-        host = self.found[-1] if column and self.found else None
-        words, remark, hard = "", bool(column) and environment not in _PAIRED, False
-        for index, (parting, piece) in enumerate(_pieces(cell)):
-            if parting and (parting.text in (TEXT, "\\Rightarrow", "\\forall")):
-                words += f" {parting.label or parting.text}"
-                remark |= bool(host) and parting.text != "\\Rightarrow"
-                if host:
-                    host.words += f" {parting.label or parting.text}"
-            hard |= bool(parting and parting.text != GAP)
-            if parting and parting.text in (",", ".", ";") and not column:
+        current = self.calculations[-1] if column and self.calculations else None
+        words, remark, punctuated = "", bool(column) and environment not in _PAIRED_COLUMNS, False
+        for index, (separator, piece) in enumerate(_statements(cell)):
+            if separator and (separator.text in (TEXT, "\\Rightarrow", "\\forall")):
+                words += f" {separator.label or separator.text}"
+                remark |= bool(current) and separator.text != "\\Rightarrow"
+                if current:
+                    current.words += f" {separator.label or separator.text}"
+            punctuated |= bool(separator and separator.text != GAP)
+            if separator and separator.text in (",", ".", ";") and not column:
                 self._ended = True
-            if not piece or (host and _TAG.fullmatch(spelt(piece).strip())):
+            if not piece or (current and _EQUATION_NUMBER.fullmatch(as_text(piece).strip())):
                 continue
-            if not index and (old := self._continued(formula, piece, column, environment, first)):
-                _extend(host := old, piece)
-            elif host and _is_bracketed(piece):
-                host.words += " " + " ".join(t.label for t in piece if t.text == TEXT)
-                inner = (part for _, part in _pieces(piece[1:-1]) if part)
-                self.found += [Chain(formula, part, True) for part in inner]
-            elif host and not _has_sign(piece):
-                self.found[-1].listed |= hard and not words
-                host.cut += host.tokens[-1:] * (
-                    not hard and (not column or piece[0].text in _OPERATORS)
+            if not index and (
+                old := self._continued_calculation(formula, piece, column, environment, first_row)
+            ):
+                _extend(current := old, piece)
+            elif current and _is_bracketed_remark(piece):
+                current.words += " " + " ".join(t.label for t in piece if t.text == TEXT)
+                inner = (part for _, part in _statements(piece[1:-1]) if part)
+                self.calculations += [Calculation(formula, part, True) for part in inner]
+            elif current and not _has_relation(piece):
+                self.calculations[-1].ends_in_list |= punctuated and not words
+                current.incomplete += current.tokens[-1:] * (
+                    not punctuated and (not column or piece[0].text in _OPERATORS)
                 )
             else:
-                self.found.append(new := Chain(formula, list(piece), remark, words))
-                if not (remark or first or column or index or self._ended):
-                    new.above = self._open.get(0)
+                self.calculations.append(new := Calculation(formula, list(piece), remark, words))
+                if not (remark or first_row or column or index or self._ended):
+                    new.above = self._latest.get(0)
                 if not remark:
-                    new.shares_row = bool(host) and not column and "Rightarrow" not in words
-                    self._open[column] = host = new
+                    new.shares_row = bool(current) and not column and "Rightarrow" not in words
+                    self._latest[column] = current = new
             self._ended &= bool(column)
-            hard = False
+            punctuated = False
 
-    def _continued(
-        self, formula: Formula, piece: list[Token], column: int, environment: str, first: bool
-    ) -> Chain | None:
+    def _continued_calculation(
+        self, formula: Formula, piece: list[Token], column: int, environment: str, first_row: bool
+    ) -> Calculation | None:
         """The chain that a row's first statement goes on with."""
-        if not (old := self._open.get(column)) or (column and old.formula is not formula):
+        if not (previous := self._latest.get(column)) or (
+            column and previous.formula is not formula
+        ):
             return None
-        start, prose = piece[0].text, first and re.search(r"\w", formula.before)
-        if first and (
-            old.formula is not self.found[-1].formula or old.formula.section != formula.section
+        start, prose = piece[0].text, first_row and re.search(r"\w", formula.before)
+        if first_row and (
+            previous.formula is not self.calculations[-1].formula
+            or previous.formula.section != formula.section
         ):
             return None
         if start in _SIGNS:
-            old.unsure += piece[1:2] * bool(prose or old.shares_row)
-            return None if prose and (formula.inline or old.formula.inline) else old
-        if prose or (first and (formula.inline or old.formula.inline)):
+            previous.uncertain_start += piece[1:2] * bool(prose or previous.shares_row)
+            return None if prose and (formula.inline or previous.formula.inline) else previous
+        if prose or (first_row and (formula.inline or previous.formula.inline)):
             return None
-        if _is_open(old) and not self._ended:
-            return old
+        if _is_unfinished(previous) and not self._ended:
+            return previous
         if self._ended:
             return None
         if start in _OPERATORS:
-            whole = environment in ("multline", "multlined", "split")
-            if start not in "+-" or whole or not _has_sign(piece) or not _has_sign(old.tokens):
-                return old
+            single_equation = environment in ("multline", "multlined", "split")
+            if (
+                start not in "+-"
+                or single_equation
+                or not _has_relation(piece)
+                or not _has_relation(previous.tokens)
+            ):
+                return previous
             if self._is_indented(formula, piece[0]):
-                return old
-            old.cut += old.tokens[-1:] * (environment not in (*_PAIRED, *_CASES, "eqnarray"))
+                return previous
+            previous.incomplete += previous.tokens[-1:] * (
+                environment not in (*_PAIRED_COLUMNS, *_CASES, "eqnarray")
+            )
         return None
 
     @staticmethod
@@ -300,10 +327,10 @@ class Chains:
         return texts[max(at - 1, 0)] == "&" and formula.tokens[0].text != "&"
 
 
-def _is_bracketed(tokens: Sequence[Token]) -> bool:
+def _is_bracketed_remark(tokens: Sequence[Token]) -> bool:
     """Whether it is a remark in brackets, and no factor."""
     if len(tokens) < 3 or tokens[0].text not in "([" or tokens[-1].text not in ")]":
         return False
-    pairs = list(zip(tokens, _depths(tokens), strict=True))[:-1]
+    pairs = list(zip(tokens, _bracket_depths(tokens), strict=True))[:-1]
     closes_early = any(depth == 1 and token.text in CLOSING for token, depth in pairs)
-    return not closes_early and (_has_sign(tokens[1:-1]) or any(t.text == TEXT for t in tokens))
+    return not closes_early and (_has_relation(tokens[1:-1]) or any(t.text == TEXT for t in tokens))

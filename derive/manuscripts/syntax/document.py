@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from derive.language.source import Source
-from derive.manuscripts.syntax.macros import MISSING, OWN, Expander
+from derive.manuscripts.syntax.macros import MISSING_FILE, USER_ENVIRONMENT, MacroExpander
 from derive.manuscripts.syntax.markdown import markdown_tokens
 from derive.manuscripts.syntax.tokens import (
     BROKEN,
@@ -13,9 +13,9 @@ from derive.manuscripts.syntax.tokens import (
     HEADING,
     PARAGRAPH,
     PROSE,
-    Stream,
     Token,
-    tokenised,
+    TokenStream,
+    tokenise,
 )
 from derive.names import is_markdown
 
@@ -25,9 +25,9 @@ _DISPLAYS = re.compile(
     r"|dmath|empheq|aligned|split|cases)\*?"
 )
 _HEADINGS = re.compile(rf"\\(part|chapter|(sub)*section|item|question|problem)|{HEADING}")
-_FRESH_START = re.compile("(?i)exa?m|exer|prob|question|task|zad|primer|^ex$|^eg$|frame")
-_WORD_OF_START = re.compile(r"(?im)^\W*(example|exercise|problem|пример|задача|упражнение)\b")
-_SENTENCE = re.compile(r"(?<!\b\w)[.?!](?=\s|$)")
+_SECTION_ENVIRONMENTS = re.compile("(?i)exa?m|exer|prob|question|task|zad|primer|^ex$|^eg$|frame")
+_SECTION_WORDS = re.compile(r"(?im)^\W*(example|exercise|problem|пример|задача|упражнение)\b")
+_SENTENCE_END = re.compile(r"(?<!\b\w)[.?!](?=\s|$)")
 _MARKS = {"claim": "claim", "check": "claim", "skip": "skip", "ignore": "skip"}
 _MARKS |= {"not a claim": "skip", "no claim": "skip"}
 
@@ -37,7 +37,7 @@ class Formula:
     tokens: list[Token]
     environment: str  # its name; "display" or "inline" for one with plain delimiters
     before: str  # the prose since the formula before it
-    lead: str  # its sentence so far
+    sentence_start: str  # its sentence so far
     section: int  # counts what may start afresh: headings, examples and items
     paragraph: int
     sentence: int
@@ -49,18 +49,18 @@ class Formula:
         return self.environment in ("inline", "math")
 
 
-def parts_of(source: Source) -> list[Formula | Token]:
+def formulas_and_directives(source: Source) -> list[Formula | Token]:
     """Its formulas, its directives other than marks, and the files that it lacks."""
-    tokens = markdown_tokens(source) if is_markdown(source.name) else tokenised(source)
-    return list(_Finder(Stream(Expander(source, tokens))).parts())
+    tokens = markdown_tokens(source) if is_markdown(source.name) else tokenise(source)
+    return list(_FormulaFinder(TokenStream(MacroExpander(source, tokens))).parts())
 
 
-class _Finder:
-    def __init__(self, stream: Stream) -> None:
+class _FormulaFinder:
+    def __init__(self, stream: TokenStream) -> None:
         self._stream = stream
         self._prose: list[str] = []
         self._last: Formula | None = None
-        self._lead = ""
+        self._sentence_start = ""
         self._section = self._paragraph = self._sentence = 0
         self._marks: list[tuple[Token, str]] = []
 
@@ -68,29 +68,29 @@ class _Finder:
         stream = self._stream
         while stream:
             token = stream.take()
-            if found := self._mathematics(token):
+            if found := self._take_mathematics(token):
                 self._prose.append(" " * token.spaced)
                 yield from self._formula(*found)
-            elif token.text in (DIRECTIVE, MISSING):
+            elif token.text in (DIRECTIVE, MISSING_FILE):
                 yield from self._directive(token)
             else:
-                self._note(token)
+                self._add_prose(token)
         self._close_prose()
 
-    def _mathematics(self, token: Token) -> tuple[list[Token], str] | None:
+    def _take_mathematics(self, token: Token) -> tuple[list[Token], str] | None:
         stream, text = self._stream, token.text
         if text == "$" and stream.peek() == "$" and not stream.rest[-1].spaced:
             text += stream.take().text
         if text in _CLOSING:
-            inside = self._inside(token, _CLOSING[text], "")
+            inside = self._take_until(token, _CLOSING[text], "")
             return inside, "inline" if text in ("$", "\\(") else "display"
         if text == "\\ensuremath":
             return stream.argument(), "inline"
         if text == "\\begin" and _DISPLAYS.fullmatch(token.label):
-            return self._inside(token, ("\\end",), token.label), token.label.rstrip("*")
+            return self._take_until(token, ("\\end",), token.label), token.label.rstrip("*")
         return None
 
-    def _inside(self, opening: Token, closing: tuple[str, ...], label: str) -> list[Token]:
+    def _take_until(self, opening: Token, closing: tuple[str, ...], label: str) -> list[Token]:
         """A formula that is not closed ends with its paragraph."""
         stream, found, depth = self._stream, list[Token](), 0
         while stream and (label or stream.peek() != PARAGRAPH):
@@ -101,14 +101,14 @@ class _Finder:
             found.append(stream.take())
             depth += (found[-1].text == "{") - (found[-1].text == "}")
         return [
-            opening.but(BROKEN, "the formula is not closed"),
-            opening.but("="),
-            opening.but("?"),
+            opening.replaced_by(BROKEN, "the formula is not closed"),
+            opening.replaced_by("="),
+            opening.replaced_by("?"),
         ]
 
-    def _note(self, token: Token) -> None:
+    def _add_prose(self, token: Token) -> None:
         text = token.text
-        fresh = text in ("\\begin", OWN) and _FRESH_START.search(token.label)
+        fresh = text in ("\\begin", USER_ENVIRONMENT) and _SECTION_ENVIRONMENTS.search(token.label)
         if fresh or (len(text) > 4 and _HEADINGS.fullmatch(text)):
             self._section += 1
             text = PARAGRAPH
@@ -126,33 +126,35 @@ class _Finder:
         prose, self._prose = "".join(self._prose), []
         if self._last:
             self._last.after = prose
-        self._section += bool(_WORD_OF_START.search("-x" + prose if self._last else prose))
-        *ended, current = _SENTENCE.split(prose)
+        self._section += bool(_SECTION_WORDS.search("-x" + prose if self._last else prose))
+        *ended, current = _SENTENCE_END.split(prose)
         if ended and not current.strip():  # "Solve the following." leads to its formula
             current = ended.pop()
         self._sentence += bool(ended)
-        self._lead = (current if ended else f"{self._lead} {current}")[-400:]
+        self._sentence_start = (current if ended else f"{self._sentence_start} {current}")[-400:]
         return prose
 
     def _formula(self, tokens: list[Token], environment: str) -> Iterator[Formula | Token]:
         for directive in (token for token in tokens if token.text == DIRECTIVE):
             yield from self._directive(directive, within=True)
-        tokens = [token for token in tokens if token.text not in (DIRECTIVE, PARAGRAPH, OWN)]
+        tokens = [
+            token for token in tokens if token.text not in (DIRECTIVE, PARAGRAPH, USER_ENVIRONMENT)
+        ]
         if not tokens:
             return
         before, marks = self._close_prose(), self._marks
         counts = self._section, self._paragraph, self._sentence
-        self._last = Formula(tokens, environment, before, self._lead, *counts)
+        self._last = Formula(tokens, environment, before, self._sentence_start, *counts)
         if any(token.text in ("=", "<", ">", "\\le", "\\ge", "\\leq", "\\geq") for token in tokens):
             self._last.marks, self._marks = marks, []
         if tokens[-1].text == ".":
-            self._lead, self._sentence = "", self._sentence + 1
+            self._sentence_start, self._sentence = "", self._sentence + 1
         yield self._last
 
     def _directive(self, token: Token, within: bool = False) -> Iterator[Token]:
         """A mark is for the formula on its own line, or else for the next that has a relation."""
         mark, last = _MARKS.get(token.label.lower().rstrip(".")), self._last
-        if not mark or token.text == MISSING:
+        if not mark or token.text == MISSING_FILE:
             yield token
         elif not within and last and _ends_on_line_of(last, token):
             last.marks.append((token, mark))

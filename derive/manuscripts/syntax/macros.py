@@ -5,15 +5,22 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from derive.language.source import Source
-from derive.manuscripts.syntax.tokens import BROKEN, PARAGRAPH, Stream, Token, spelt, tokenised
+from derive.manuscripts.syntax.tokens import (
+    BROKEN,
+    PARAGRAPH,
+    Token,
+    TokenStream,
+    as_text,
+    tokenise,
+)
 
 MAX_EXPANSION = 20_000  # tokens that one use of a macro may make, those within it included
 MAX_TOKENS = 3_000_000  # that macros and other files may add to a document
 MAX_FILES = 300
-MISSING = "<missing>"  # a file that is asked for and cannot be read
-OWN = "<own>"  # the start of an environment that the document defines
+MISSING_FILE = "<missing>"  # a file that is asked for and cannot be read
+USER_ENVIRONMENT = "<own>"  # the start of an environment that the document defines
 _PRIMITIVE = "<primitive>"  # the label of a command that \let has saved from later definitions
-_NEW = ("\\newcommand", "\\renewcommand", "\\providecommand", "\\DeclareRobustCommand")
+_NEWCOMMAND = ("\\newcommand", "\\renewcommand", "\\providecommand", "\\DeclareRobustCommand")
 _DEF = ("\\def", "\\gdef", "\\edef", "\\xdef")
 _INPUT = ("\\input", "\\include", "\\subfile")
 _CONDITIONALS = ("\\ifx", "\\ifnum", "\\ifdim", "\\ifdefined", "\\ifmmode", "\\iftrue", "\\iffalse")
@@ -27,47 +34,48 @@ class _Macro:
     opening: tuple[str, ...] = ()  # what has to follow the name
 
 
-class Expander:
+class MacroExpander:
     def __init__(self, source: Source, tokens: Iterable[Token]) -> None:
-        self._source, self._stream = source, Stream(tokens)
+        self._source, self._stream = source, TokenStream(tokens)
         self._macros: dict[str, _Macro] = {}
         self._files = {Path(source.name).resolve()}
-        self._left = MAX_TOKENS
-        self._floor, self._made = 0, 0  # below the outermost macro's tokens; how many it has made
+        self._tokens_left = MAX_TOKENS
+        # Below the outermost macro's tokens; how many it has made.
+        self._outer_depth, self._expanded = 0, 0
 
     def __iter__(self) -> Iterator[Token]:
         """Environments come as `\\begin` and `\\end`, with their names for labels."""
         stream = self._stream
         while stream:
-            if len(stream.rest) <= self._floor or not self._made:
-                self._floor, self._made = len(stream.rest) - 1, 0
+            if len(stream.rest) <= self._outer_depth or not self._expanded:
+                self._outer_depth, self._expanded = len(stream.rest) - 1, 0
             token = stream.take()
             text = token.text
             if text[0] != "\\":
                 yield token
             elif token.label == _PRIMITIVE:
-                yield token.but(text)
+                yield token.replaced_by(text)
             elif text in ("\\begin", "\\end"):
-                name = spelt(stream.argument()).strip()
+                name = as_text(stream.argument()).strip()
                 if (text, name) == ("\\end", "document") and token.source is self._source:
                     return
                 if macro := self._macros.get(f"{text} {name}"):
-                    yield from [token.but(OWN, name)] * (text == "\\begin")
+                    yield from [token.replaced_by(USER_ENVIRONMENT, name)] * (text == "\\begin")
                     yield from self._expand(token, macro)
                 else:
-                    yield token.but(text, name)
+                    yield token.replaced_by(text, name)
             elif text in self._macros:
                 yield from self._expand(token, self._macros[text])
             elif text in (*_INPUT, "\\usepackage"):
-                yield from self._read(token)
+                yield from self._include(token)
             elif text == "\\iffalse":
-                self._pass_over()
-            elif not self._define(token):
+                self._skip_false_branch()
+            elif not self._take_definition(token):
                 yield token
 
-    def _spend(self, token: Token, count: int) -> None:
-        self._left -= count
-        if self._left < 0:
+    def _count_tokens(self, token: Token, count: int) -> None:
+        self._tokens_left -= count
+        if self._tokens_left < 0:
             cause = f"macros and \\input make over {MAX_TOKENS:,} tokens"
             raise token.source.error(token.start, cause)
 
@@ -77,35 +85,36 @@ class Expander:
         for i, ending in enumerate(macro.endings if fits else ()):
             if i == 0 and macro.default is not None:
                 given = stream.optional()
-                arguments.append(_moved(macro.default, call) if given is None else given)
+                arguments.append(_located_at(macro.default, call) if given is None else given)
             else:
                 arguments.append(stream.until(*ending) if ending else stream.argument())
-        self._floor = min(self._floor, len(stream.rest))
-        made, body = list[Token](), Stream(_moved(macro.body, call))
+        self._outer_depth = min(self._outer_depth, len(stream.rest))
+        made, body = list[Token](), TokenStream(_located_at(macro.body, call))
         while body and len(made) <= MAX_EXPANSION:
             token = body.take()
             if token.text == "#" and body.peek() in map(str, range(1, len(arguments) + 1)):
                 made += arguments[int(body.take().text) - 1]
             else:
                 made.append(body.accept("#") or token if token.text == "#" else token)
-        self._made += 1 + len(made)
-        self._spend(call, 1 + len(made))
-        if self._made > MAX_EXPANSION or not fits:
-            del stream.rest[self._floor :]
-            yield call.but(BROKEN, f"the macro {call.text} cannot be expanded")
+        self._expanded += 1 + len(made)
+        self._count_tokens(call, 1 + len(made))
+        if self._expanded > MAX_EXPANSION or not fits:
+            del stream.rest[self._outer_depth :]
+            yield call.replaced_by(BROKEN, f"the macro {call.text} cannot be expanded")
         elif made:
             stream.push([made[0]._replace(spaced=call.spaced), *made[1:]])
 
-    def _define(self, token: Token) -> bool:
+    def _take_definition(self, token: Token) -> bool:
         """Take in a definition, if this command starts one."""
         stream, text = self._stream, token.text
-        if text in (*_NEW, "\\newenvironment", "\\renewenvironment"):
+        if text in (*_NEWCOMMAND, "\\newenvironment", "\\renewenvironment"):
             stream.accept("*")
-            name, count = spelt(stream.argument()).strip(), spelt(stream.optional() or []).strip()
+            name = as_text(stream.argument()).strip()
+            count = as_text(stream.optional() or []).strip()
             endings = ((),) * int(count if count in [*"123456789"] else 0)
             default = stream.optional()
             macro = _Macro(stream.argument(), endings, default)
-            if text not in _NEW:
+            if text not in _NEWCOMMAND:
                 self._macros[f"\\begin {name}"] = macro
                 self._macros[f"\\end {name}"] = _Macro(stream.argument())
             elif text != "\\providecommand" or name not in self._macros:
@@ -117,44 +126,49 @@ class Expander:
             self._macros[name] = _Macro(stream.until("}"), ends, None, tuple(opening))
         elif text == "\\let" and len(stream.rest) > 2:
             name, _, old = stream.take().text, stream.accept("="), stream.take()
-            saved = old.but(old.text, _PRIMITIVE * (old.text[0] == "\\"))
+            saved = old.replaced_by(old.text, _PRIMITIVE * (old.text[0] == "\\"))
             self._macros[name] = self._macros.get(old.text) or _Macro([saved])
         elif text == "\\DeclareMathOperator":
             stream.accept("*")
-            name = spelt(stream.argument()).strip()
-            body = [token.but("\\operatorname"), token.but("{"), *stream.argument(), token.but("}")]
+            name = as_text(stream.argument()).strip()
+            body = [
+                token.replaced_by("\\operatorname"),
+                token.replaced_by("{"),
+                *stream.argument(),
+                token.replaced_by("}"),
+            ]
             self._macros[name] = _Macro(body)
         else:
             return False
         return True
 
-    def _pass_over(self) -> None:
+    def _skip_false_branch(self) -> None:
         depth = 1
         while self._stream and depth:
             text = self._stream.take().text
             depth += (text in _CONDITIONALS) - (text == "\\fi" or (text, depth) == ("\\else", 1))
 
-    def _read(self, token: Token) -> Iterator[Token]:
+    def _include(self, token: Token) -> Iterator[Token]:
         """A package is read only if it lies beside the document. No file is read twice."""
         stream, package = self._stream, token.text == "\\usepackage"
         stream.optional()
         braced, named = stream.peek() == "{", stream.argument()
         while not braced and stream and not stream.rest[-1].spaced and len(stream.peek()) == 1:
             named.append(stream.take())
-        for name in reversed(spelt(named).split(",") if package else [spelt(named)]):
-            path = self._found(name.strip(), token.source, ".sty" if package else ".tex")
+        for name in reversed(as_text(named).split(",") if package else [as_text(named)]):
+            path = self._find_file(name.strip(), token.source, ".sty" if package else ".tex")
             if not path and not package:
-                yield token.but(MISSING, name.strip())
+                yield token.replaced_by(MISSING_FILE, name.strip())
             elif path and path.resolve() not in self._files:
                 self._files.add(path.resolve())
                 if len(self._files) > MAX_FILES:
                     raise token.source.error(token.start, f"over {MAX_FILES} files are read")
-                tokens = list(tokenised(Source.load(str(path))))
-                self._spend(token, len(tokens))
-                stream.push([*tokens, token.but(PARAGRAPH)] if package else tokens)
-                self._made = 0
+                tokens = list(tokenise(Source.load(str(path))))
+                self._count_tokens(token, len(tokens))
+                stream.push([*tokens, token.replaced_by(PARAGRAPH)] if package else tokens)
+                self._expanded = 0
 
-    def _found(self, name: str, asking: Source, suffix: str) -> Path | None:
+    def _find_file(self, name: str, asking: Source, suffix: str) -> Path | None:
         folders = (Path(source.name).parent for source in (self._source, asking))
         names = [name + suffix, *[name] * (Path(name).suffix in (".tex", ".sty", ".ltx", ".inc"))]
         try:
@@ -163,6 +177,6 @@ class Expander:
             return None
 
 
-def _moved(tokens: Iterable[Token], call: Token) -> list[Token]:
+def _located_at(tokens: Iterable[Token], call: Token) -> list[Token]:
     """A macro's own tokens stand where it is used."""
     return [Token(t.text, call.start, call.end, call.source, t.spaced, t.label) for t in tokens]

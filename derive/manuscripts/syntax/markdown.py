@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 
 from derive.language.source import Source
-from derive.manuscripts.syntax.tokens import DIRECTIVE, HEADING, PARAGRAPH, PROSE, Token, tokenised
+from derive.manuscripts.syntax.tokens import DIRECTIVE, HEADING, PARAGRAPH, PROSE, Token, tokenise
 
-_NO_GAP = r"(?!\n[ \t]*\n)"
+_NO_BLANK_LINE = r"(?!\n[ \t]*\n)"
 _PIECE = re.compile(
     r"<!--\s*(?i:derive)\s*:(?P<directive>[^>]*?(?:>[^>]*?){0,20}?)-->"
     r"|^[ \t]*%+[ \t]*(?i:derive)[ \t]*:(?P<remark>[^\n]*)"
@@ -15,9 +15,9 @@ _PIECE = re.compile(
     r"|(?P<idle><!--.*?(?:-->|\Z)|^[ \t>]*(?P<fence>```|~~~).*?(?:^[ \t>]*(?P=fence)|\Z)"
     r"|`[^`\n]+`|\\\$)"
     r"|\$\$(?P<display>(?:[^$]|\$(?!\$)){0,50000}+)\$\$"
-    rf"|\\\\?\[(?P<bracketed>(?:{_NO_GAP}.){{0,20000}}?)\\\\?\]"
-    rf"|\\\\?\((?P<round>(?:{_NO_GAP}.){{0,2000}}?)\\\\?\)"
-    rf"|\$(?P<inline>(?:{_NO_GAP}(?:\\.|[^$\\])){{1,2000}}+)\$(?!\d)"
+    rf"|\\\\?\[(?P<bracketed>(?:{_NO_BLANK_LINE}.){{0,20000}}?)\\\\?\]"
+    rf"|\\\\?\((?P<round>(?:{_NO_BLANK_LINE}.){{0,2000}}?)\\\\?\)"
+    rf"|\$(?P<inline>(?:{_NO_BLANK_LINE}(?:\\.|[^$\\])){{1,2000}}+)\$(?!\d)"
     r"|(?P<tex>\\begin\{(?P<name>[a-z]+\*?)\}.{0,50000}?\\end\{(?P=name)\}"
     r"|^\\(?:newcommand|renewcommand|def|DeclareMathOperator)\b[^\n]*)"
     r"|(?P<heading>^\#{1,6}(?=[ \t]))|(?P<paragraph>\n[ \t]*(?=\n))",
@@ -39,26 +39,26 @@ def markdown_tokens(source: Source) -> Iterator[Token]:
         position = piece.end()
         if kind in _DELIMITERS:
             opening, closing = _DELIMITERS[kind]
-            inside = _mathematics(source, *piece.span(kind))
-            yield from (here.but(opening), *inside, here.but(closing))
+            inside = _formula_tokens(source, *piece.span(kind))
+            yield from (here.replaced_by(opening), *inside, here.replaced_by(closing))
         elif kind == "tex":
-            yield from _mathematics(source, *piece.span())
+            yield from _formula_tokens(source, *piece.span())
         elif kind in ("directive", "remark"):
-            yield here.but(DIRECTIVE, piece[kind].strip())
+            yield here.replaced_by(DIRECTIVE, piece[kind].strip())
         elif kind != "idle":
-            yield here.but(HEADING if kind == "heading" else PARAGRAPH)
+            yield here.replaced_by(HEADING if kind == "heading" else PARAGRAPH)
     yield Token(PROSE, position, len(source.text), source, label=source.text[position:])
 
 
-def _mathematics(source: Source, start: int, end: int) -> Iterator[Token]:
+def _formula_tokens(source: Source, start: int, end: int) -> Iterator[Token]:
     quoted = source.text[source.text.rfind("\n", 0, start) + 1 : start].lstrip().startswith(">")
     for escape in _ESCAPED.finditer(source.text, start, end):
         if quoted or ">" not in escape[0]:
-            yield from _unbroken(source, start, escape.start())
+            yield from _without_paragraphs(source, start, escape.start())
             yield from [Token("\\%", *escape.span(), source)] * (escape[0] == "%")
             start = escape.end()
-    yield from _unbroken(source, start, end)
+    yield from _without_paragraphs(source, start, end)
 
 
-def _unbroken(source: Source, start: int, end: int) -> Iterator[Token]:
-    return (token for token in tokenised(source, start, end) if token.text != PARAGRAPH)
+def _without_paragraphs(source: Source, start: int, end: int) -> Iterator[Token]:
+    return (token for token in tokenise(source, start, end) if token.text != PARAGRAPH)

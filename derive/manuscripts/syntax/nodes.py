@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from derive.manuscripts.syntax.tokens import Token
 
 PREFIXES = ("function", "sum", "prod", "lim", "diff")  # these act on the factors after them
-NOT_A_NUMBER = "matrices and vectors are not read"
+MATRIX_REASON = "matrices and vectors are not read"
 
 
 class Unreadable(Exception):
@@ -34,6 +34,6 @@ class Node:
             yield from arg.walk()
 
 
-def spanning(op: str, *args: Node, at: Sequence[Token | Node] = (), text: str = "") -> Node:
+def make_node(op: str, *args: Node, at: Sequence[Token | Node] = (), text: str = "") -> Node:
     spans = [*args, *at]
     return Node(op, args, min(x.start for x in spans), max(x.end for x in spans), text)

@@ -5,49 +5,57 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from derive.manuscripts.syntax.calculations import CLOSING, OPENING, RELATIONS, split
-from derive.manuscripts.syntax.nodes import NOT_A_NUMBER, PREFIXES, Node, Unreadable, spanning
-from derive.manuscripts.syntax.tokens import BROKEN, ENVIRONMENT, GROUP, NAME, TEXT, Stream, Token
+from derive.manuscripts.syntax.nodes import MATRIX_REASON, PREFIXES, Node, Unreadable, make_node
+from derive.manuscripts.syntax.tokens import (
+    BROKEN,
+    ENVIRONMENT,
+    GROUP,
+    NAME,
+    TEXT,
+    Token,
+    TokenStream,
+)
 from derive.manuscripts.syntax.typography import DECIMAL_COMMA, DOTS, FUNCTIONS, GAP, ROW
-from derive.manuscripts.syntax.words import is_letter, label_of, typed_as, with_words
+from derive.manuscripts.syntax.words import compact_text, is_letter, join_words, subscript_text
 
 MAX_TOKENS = 20_000  # of one side
 _MAX_DIGITS = 1_000
 _ACCENTS = ("\\bar", "\\tilde", "\\hat", "\\check", "\\mathcal")
-_DOTS = {"\\dot": 1, "\\ddot": 2}
-_ENDS = ("", "+", "-", ",", ";", *CLOSING)
+_DOT_ORDERS = {"\\dot": 1, "\\ddot": 2}
+_RUN_ENDS = ("", "+", "-", ",", ";", *CLOSING)
 _OTHERWISE = re.compile("otherwise|else|иначе|остальн|противном")
 _REASONS = {
     DOTS: "it has an ellipsis",
     "\\infty": "it has an infinite sum or value",
     **dict.fromkeys(("\\int", "\\iint", "\\oint"), "integrals are not read"),
-    **dict.fromkeys((ENVIRONMENT, "\\mathbf", "\\boldsymbol", "\\bm", "\\vec"), NOT_A_NUMBER),
+    **dict.fromkeys((ENVIRONMENT, "\\mathbf", "\\boldsymbol", "\\bm", "\\vec"), MATRIX_REASON),
     **dict.fromkeys((TEXT, GAP, "&", ROW), "it has words or a gap within it"),
     **dict.fromkeys(RELATIONS, "it has a relation within brackets"),
 }
 
 
-def _refuse(token: Token) -> Unreadable:
+def _unreadable(token: Token) -> Unreadable:
     known = token.label if token.text == BROKEN else _REASONS.get(token.text)
     return Unreadable(known or f"{token.label or token.text} is not read here")
 
 
-def parsed(tokens: Sequence[Token]) -> Node:
+def parse_side(tokens: Sequence[Token]) -> Node:
     if len(tokens) > MAX_TOKENS:
         raise Unreadable(f"it has over {MAX_TOKENS:,} symbols")
     for command, op in (("\\over", "frac"), ("\\choose", "binomial")):
         if len(halves := split(tokens, command)) == 2:
-            return spanning(op, *map(parsed, halves))
+            return make_node(op, *map(parse_side, halves))
     for token in (token for token in tokens if token.text in (DOTS, BROKEN, "\\int")):
-        if token.text != DOTS or not re.fullmatch(r"[\d.]+", typed_as(tokens[:-1])):
-            raise _refuse(token)
-    parser = _Parser(with_words(tokens))
-    tree = parser.total()
+        if token.text != DOTS or not re.fullmatch(r"[\d.]+", compact_text(tokens[:-1])):
+            raise _unreadable(token)
+    parser = _Parser(join_words(tokens))
+    tree = parser.expression()
     if parser.stream:
-        raise _refuse(parser.stream.take())
+        raise _unreadable(parser.stream.take())
     return tree
 
 
-def condition(tokens: Sequence[Token]) -> Node:
+def parse_condition(tokens: Sequence[Token]) -> Node:
     """Comparisons, such as 0 <= k < n; or a range, such as k = \\overline{0, n}."""
     sides = split(tokens, *RELATIONS)
     signs = [token.text for token in tokens if token.text in RELATIONS]
@@ -57,45 +65,47 @@ def condition(tokens: Sequence[Token]) -> Node:
         ends = split(sides[1][1].inner, ",", DECIMAL_COMMA)
         if len(ends) == 2:
             sides, signs = [ends[0], sides[0], ends[1]], ["<=", "<="]
-    trees = list(map(parsed, sides))
+    trees = list(map(parse_side, sides))
     pairs = zip(signs, trees, trees[1:], strict=False)
-    return spanning("and", *(spanning("compare", a, b, text=sign) for sign, a, b in pairs))
+    return make_node("and", *(make_node("compare", a, b, text=sign) for sign, a, b in pairs))
 
 
 class _Parser:
     def __init__(self, tokens: Sequence[Token]) -> None:
-        self.stream, self._bars = Stream(tokens), 0
+        self.stream, self._open_bars = TokenStream(tokens), 0
 
-    def total(self) -> Node:
+    def expression(self) -> Node:
         stream, terms = self.stream, list[Node]()
         while (sign := stream.accept("+", "-")) or not terms:
             if terms and sign and sign.text == "+":
                 sign = stream.accept("-") or sign
             run = self._run()
-            terms.append(spanning("neg", run, at=[sign]) if sign and sign.text == "-" else run)
-        return spanning("add", *terms) if terms[1:] else terms[0]
+            terms.append(make_node("neg", run, at=[sign]) if sign and sign.text == "-" else run)
+        return make_node("add", *terms) if terms[1:] else terms[0]
 
     def _run(self) -> Node:
         """Factors and operators, side by side."""
         stream, items = self.stream, list[Node]()
         while True:
-            waiting = not items or items[-1].op in ("*", "/")
-            if items and waiting and (minus := stream.accept("-")):
-                items.append(spanning("neg", self._factor(), at=[minus]))
-            elif not waiting and (stream.peek() in _ENDS or (stream.peek() == "|" and self._bars)):
+            needs_factor = not items or items[-1].op in ("*", "/")
+            if items and needs_factor and (minus := stream.accept("-")):
+                items.append(make_node("neg", self._factor(), at=[minus]))
+            elif not needs_factor and (
+                stream.peek() in _RUN_ENDS or (stream.peek() == "|" and self._open_bars)
+            ):
                 break
-            elif not waiting and (sign := stream.accept("*", "/")):
-                items.append(spanning(sign.text, at=[sign]))
+            elif not needs_factor and (sign := stream.accept("*", "/")):
+                items.append(make_node(sign.text, at=[sign]))
             else:
                 items.append(self._factor())
-        return spanning("run", *items) if items[1:] or items[0].op in PREFIXES else items[0]
+        return make_node("run", *items) if items[1:] or items[0].op in PREFIXES else items[0]
 
     def _argument(self) -> list[Token]:
         if not self.stream:
             raise Unreadable("it breaks off")
         token = self.stream.take()
         if token.text == "\\frac":  # as in e^\frac12
-            return [token, *(token.but(GROUP, inner=self._argument()) for _ in range(2))]
+            return [token, *(token.replaced_by(GROUP, inner=self._argument()) for _ in range(2))]
         return list(token.inner) if token.text == GROUP else [token]
 
     def _scripts(self) -> dict[str, list[Token]]:
@@ -108,29 +118,29 @@ class _Parser:
     def _factor(self) -> Node:
         node, stream = self._primary(), self.stream
         while node.op not in PREFIXES and (sign := stream.accept("^", "!", "'", "\\%")):
-            raised = self._argument() if sign.text == "^" else [sign]
-            if raised and all(token.text == "'" for token in raised):
-                node = replace(spanning("prime", node, at=raised), order=len(raised))
+            superscript = self._argument() if sign.text == "^" else [sign]
+            if superscript and all(token.text == "'" for token in superscript):
+                node = replace(make_node("prime", node, at=superscript), order=len(superscript))
             elif sign.text == "^":
-                node = self._power(node, raised)
+                node = self._power(node, superscript)
             elif node.op == "factorial":
                 raise Unreadable("n!! is not read")
             else:
-                node = spanning("factorial" if sign.text == "!" else "percent", node, at=[sign])
+                node = make_node("factorial" if sign.text == "!" else "percent", node, at=[sign])
         return node
 
     @staticmethod
-    def _power(base: Node, raised: list[Token]) -> Node:
-        matrix = base.op == "list" or (base.op == "name" and base.text[0].isupper())
+    def _power(base: Node, superscript: list[Token]) -> Node:
+        is_matrix = base.op == "list" or (base.op == "name" and base.text[0].isupper())
         if (
-            typed_as(raised) in ("\\top", "\\intercal")
-            or (matrix and typed_as(raised) == "T")
-            or typed_as(raised).endswith(")T")
+            compact_text(superscript) in ("\\top", "\\intercal")
+            or (is_matrix and compact_text(superscript) == "T")
+            or compact_text(superscript).endswith(")T")
         ):
-            raise Unreadable(NOT_A_NUMBER)
+            raise Unreadable(MATRIX_REASON)
         if base.op == "pow":
             raise Unreadable("it has a double superscript")
-        return spanning("pow", base, parsed(raised))
+        return make_node("pow", base, parse_side(superscript))
 
     def _primary(self) -> Node:
         stream = self.stream
@@ -140,8 +150,8 @@ class _Parser:
             return self._number()
         token = stream.take()
         text = token.text
-        if text == NAME or is_letter(text) or text in (*_ACCENTS, *_DOTS):
-            return self._slashed(token) or self._name(token)
+        if text == NAME or is_letter(text) or text in (*_ACCENTS, *_DOT_ORDERS):
+            return self._slash_derivative(token) or self._name(token)
         if text in OPENING:
             return self._brackets(token)
         if text == "|":
@@ -150,22 +160,22 @@ class _Parser:
             if len(token.inner) <= 3 and stream.peek() in ("_", "'"):  # as in {P}_0 and {P_0}'
                 stream.push(token.inner)
                 return self._primary()
-            inside = parsed(token.inner)
+            inside = parse_side(token.inner)
             loose = inside.op in ("add", "neg") and not token.label
-            return spanning("braces" if loose else "list", inside, at=[token], text="{")
+            return make_node("braces" if loose else "list", inside, at=[token], text="{")
         if text == ENVIRONMENT and token.label in ("cases", "dcases"):
             return _cases(token)
         if text in ("\\frac", "\\binom"):
             top, bottom = self._argument(), self._argument()
-            slope = text == "\\frac" and _leibniz(token, top, bottom)
+            derivative = text == "\\frac" and _leibniz_derivative(token, top, bottom)
             op = "frac" if text == "\\frac" else "binomial"
-            return slope or spanning(op, parsed(top), parsed(bottom), at=[token])
+            return derivative or make_node(op, parse_side(top), parse_side(bottom), at=[token])
         if text == "\\sqrt":
-            degree = [parsed(index)] if (index := stream.optional()) else []
-            return spanning("root", parsed(self._argument()), *degree, at=[token])
+            degree = [parse_side(index)] if (index := stream.optional()) else []
+            return make_node("root", parse_side(self._argument()), *degree, at=[token])
         if text[1:] in (*FUNCTIONS, "sum", "prod", "lim"):
-            return _prefix(token, self._scripts())
-        raise _refuse(token)
+            return _prefix_operator(token, self._scripts())
+        raise _unreadable(token)
 
     def _number(self) -> Node:
         stream, run = self.stream, list[Token]()
@@ -186,16 +196,16 @@ class _Parser:
         if re.fullmatch(r"[eE][-+]?\d.*", "".join(map(stream.peek, range(3)))):
             raise Unreadable("a number such as 1e-6 has two readings in LaTeX")
         stream.accept(DOTS)
-        return spanning("number", at=run, text=typed.replace(" ", ""))
+        return make_node("number", at=run, text=typed.replace(" ", ""))
 
     def _name(self, first: Token) -> Node:
-        stream, order, at = self.stream, _DOTS.get(first.text, 0), [first]
-        if first.text in (*_ACCENTS, *_DOTS):
+        stream, order, at = self.stream, _DOT_ORDERS.get(first.text, 0), [first]
+        if first.text in (*_ACCENTS, *_DOT_ORDERS):
             inner = self._argument()
             if not inner or not (inner[0].text == NAME or is_letter(inner[0].text)):
-                raise _refuse(first)
+                raise _unreadable(first)
             if inner[1:] and inner[1].text not in ("_", "("):
-                raise _refuse(first)
+                raise _unreadable(first)
             stream.push(inner[1:])
             stem = "" if order else f"{first.text[1:]}_"
             stem += inner[0].label or inner[0].text
@@ -205,29 +215,32 @@ class _Parser:
         if (stem == "Delta" and letter) or (stem, stream.peek()) == ("delta", "t"):
             at.append(stream.take())
             stem += f"_{at[-1].label or at[-1].text}"
-        lowered, raised = list[Token](), list[Token]()
+        subscript, superscript = list[Token](), list[Token]()
         while True:
             if prime := stream.accept("'"):
                 order, at = order + 1, [*at, prime]
-            elif not lowered and stream.accept("_"):
-                lowered = self._argument()
-            elif not raised and stream.accept("^"):
-                raised = self._argument()
-                if raised and all(token.text == "'" for token in raised):
-                    order, raised = order + len(raised), []
+            elif not subscript and stream.accept("_"):
+                subscript = self._argument()
+            elif not superscript and stream.accept("^"):
+                superscript = self._argument()
+                if superscript and all(token.text == "'" for token in superscript):
+                    order, superscript = order + len(superscript), []
             else:
                 break
-        label = label_of(lowered)
-        tag = re.fullmatch(r"\([\w,]+\)|[*+-]", label_of(raised)) or [t.text for t in raised] == [
-            TEXT
-        ]
+        label = subscript_text(subscript)
+        tag = re.fullmatch(r"\([\w,]+\)|[*+-]", subscript_text(superscript)) or [
+            t.text for t in superscript
+        ] == [TEXT]
         if tag and stem != "e":
-            label, at, lowered, raised = f"{label}^{label_of(raised)}", [*at, *raised], [], []
-        name = spanning("name", at=[*at, *lowered], text=stem)
-        name = replace(name, args=_indices(lowered), label=label, order=order)
-        return self._power(name, raised) if raised else name
+            label = f"{label}^{subscript_text(superscript)}"
+            at = [*at, *superscript]
+            subscript = []
+            superscript = []
+        name = make_node("name", at=[*at, *subscript], text=stem)
+        name = replace(name, args=_parse_indices(subscript), label=label, order=order)
+        return self._power(name, superscript) if superscript else name
 
-    def _slashed(self, first: Token) -> Node | None:
+    def _slash_derivative(self, first: Token) -> Node | None:
         """dP/dt, and d/dt."""
         if first.text != "d":
             return None
@@ -238,40 +251,42 @@ class _Parser:
         if {"+", "-", "*"} & set(texts[:slash]):
             return None
         taken = [self.stream.take() for _ in range(slash + 3)]
-        return _leibniz(first, [first, *taken[:slash]], taken[slash + 1 :])
+        return _leibniz_derivative(first, [first, *taken[:slash]], taken[slash + 1 :])
 
     def _brackets(self, opening: Token) -> Node:
-        bars, self._bars = self._bars, 0
-        items = [self.total()]
+        bars, self._open_bars = self._open_bars, 0
+        items = [self.expression()]
         while self.stream.accept(",", ";"):
-            items.append(self.total())
+            items.append(self.expression())
         if not (closing := self.stream.accept(CLOSING[OPENING.index(opening.text)])):
-            raise _refuse(self.stream.take()) if self.stream else Unreadable("a bracket is open")
-        self._bars = bars
-        return spanning("list", *items, at=[opening, closing], text=opening.text)
+            raise (
+                _unreadable(self.stream.take()) if self.stream else Unreadable("a bracket is open")
+            )
+        self._open_bars = bars
+        return make_node("list", *items, at=[opening, closing], text=opening.text)
 
     def _absolute(self, opening: Token) -> Node:
-        self._bars += 1
-        inside = self.total()
-        self._bars -= 1
+        self._open_bars += 1
+        inside = self.expression()
+        self._open_bars -= 1
         if not (closing := self.stream.accept("|")):
-            raise _refuse(opening)
-        return spanning("abs", inside, at=[opening, closing])
+            raise _unreadable(opening)
+        return make_node("abs", inside, at=[opening, closing])
 
 
-def _indices(lowered: list[Token]) -> tuple[Node, ...]:
+def _parse_indices(subscript: list[Token]) -> tuple[Node, ...]:
     """Subscripts as expressions; none if they are a word."""
-    label = label_of(lowered)
+    label = subscript_text(subscript)
     if re.fullmatch("[i-n]{2,3}", label) and label not in ("in", "min", "lim"):
-        return tuple(parsed([token]) for token in lowered if token.text != TEXT)
+        return tuple(parse_side([token]) for token in subscript if token.text != TEXT)
     words = re.search(r"[^\W\d]{2}|^0\d|^\d+[^\W\di-n]|[^\W\d]\d", label) or not label.isascii()
     try:
-        return () if words else tuple(map(parsed, split(lowered, ",", DECIMAL_COMMA)))
+        return () if words else tuple(map(parse_side, split(subscript, ",", DECIMAL_COMMA)))
     except Unreadable:
         return ()
 
 
-def _leibniz(at: Token, top: list[Token], bottom: list[Token]) -> Node | None:
+def _leibniz_derivative(at: Token, top: list[Token], bottom: list[Token]) -> Node | None:
     """The derivative that a fraction stands for, or the operator d/dt."""
     top, bottom = ([*t[0].inner, *t[1:]] if t and t[0].text == GROUP else t for t in (top, bottom))
     signs = ("d", "\\partial")
@@ -281,47 +296,51 @@ def _leibniz(at: Token, top: list[Token], bottom: list[Token]) -> Node | None:
         return None
     if bottom[1].text in ("+", "-", "^", "_", "*", "("):
         return None
-    order, below = 1, parsed(bottom[1:])
+    order, below = 1, parse_side(bottom[1:])
     if top[1:2] and top[1].text == "^":
         if (
             below.op != "pow"
             or below.args[1].text not in [*"2345"]
-            or typed_as(top[2:3]) != below.args[1].text
+            or compact_text(top[2:3]) != below.args[1].text
         ):
             raise Unreadable("this derivative is not read")
         order, below, top = int(below.args[1].text), below.args[0], top[2:]
     if below.op != "name" or below.order:
         raise Unreadable("this derivative is not read")
-    operator = replace(spanning("diff", below, at=[at]), order=order)
+    operator = replace(make_node("diff", below, at=[at]), order=order)
     if not top[1:]:
         return operator
-    body = parsed(top[1:])
+    body = parse_side(top[1:])
     name, *rest = body.args if body.op == "run" else (body,)
     called = [item.op for item in rest] == ["list"] and [x.key for x in rest[0].args] == [below.key]
     if name.op == "name" and (called or not rest):  # dP/dt is P'(t)
-        slope = replace(name, order=name.order + order, start=at.start)
-        return spanning("list", spanning("run", slope, spanning("list", below, text="(")), text="{")
-    return spanning("list", spanning("run", operator, spanning("list", body, text="(")), text="{")
+        derivative = replace(name, order=name.order + order, start=at.start)
+        return make_node(
+            "list", make_node("run", derivative, make_node("list", below, text="(")), text="{"
+        )
+    return make_node(
+        "list", make_node("run", operator, make_node("list", body, text="(")), text="{"
+    )
 
 
-def _prefix(token: Token, scripts: dict[str, list[Token]]) -> Node:
+def _prefix_operator(token: Token, scripts: dict[str, list[Token]]) -> Node:
     name, below, above = token.text[1:], scripts.get("_", []), scripts.get("^", [])
     if name in FUNCTIONS:
-        if typed_as(above) == "-1" or (below and name != "log"):
-            raise _refuse(token)
-        one = spanning("number", at=[token], text="1")
-        extra = (parsed(script) if script else one for script in (above, below))
-        return spanning("function", *extra, at=[token], text=name)
+        if compact_text(above) == "-1" or (below and name != "log"):
+            raise _unreadable(token)
+        one = make_node("number", at=[token], text="1")
+        extra = (parse_side(script) if script else one for script in (above, below))
+        return make_node("function", *extra, at=[token], text=name)
     if name == "lim":
         moving, *goal = split(below, "\\to")
         ends = {"\\infty": "inf", "+\\infty": "inf", "0": "0", "0+": "0+", "0^+": "0+", "+0": "0+"}
-        if len(goal) != 1 or typed_as(goal[0]) not in ends or parsed(moving).op != "name":
+        if len(goal) != 1 or compact_text(goal[0]) not in ends or parse_side(moving).op != "name":
             raise Unreadable("only limits at 0 and at infinity are read")
-        return spanning("lim", parsed(moving), at=[token], text=ends[typed_as(goal[0])])
+        return make_node("lim", parse_side(moving), at=[token], text=ends[compact_text(goal[0])])
     index, *first = split(below, "=")
-    if len(first) != 1 or not above or parsed(index).op != "name":
+    if len(first) != 1 or not above or parse_side(index).op != "name":
         raise Unreadable("a sum or product has no plain limits")
-    return spanning(name, parsed(index), parsed(first[0]), parsed(above), at=[token])
+    return make_node(name, parse_side(index), parse_side(first[0]), parse_side(above), at=[token])
 
 
 def _cases(token: Token) -> Node:
@@ -333,12 +352,12 @@ def _cases(token: Token) -> Node:
         words = " ".join(t.label for t in guard if t.text == TEXT)
         if len(args) % 2 or re.search(r"\b(or|или|odd|even|ч[её]тн|неч[её]тн)", words):
             raise Unreadable("these cases are not read")
-        args.append(parsed(_unpunctuated(value)))
-        parts = [part for part in split(_unpunctuated(guard), TEXT, ",") if part]
+        args.append(parse_side(_without_punctuation(value)))
+        parts = [part for part in split(_without_punctuation(guard), TEXT, ",") if part]
         if parts or not _OTHERWISE.search(words):
-            args.append(spanning("and", *map(condition, parts or [[]])))
-    return spanning("cases", *args, at=[token])
+            args.append(make_node("and", *map(parse_condition, parts or [[]])))
+    return make_node("cases", *args, at=[token])
 
 
-def _unpunctuated(tokens: list[Token]) -> list[Token]:
+def _without_punctuation(tokens: list[Token]) -> list[Token]:
     return tokens[:-1] if tokens and tokens[-1].text in ",.;" else tokens

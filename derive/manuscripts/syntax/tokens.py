@@ -30,7 +30,7 @@ class Token(NamedTuple):
     label: str = ""  # the words of a text, a name or a directive, or an environment's name
     inner: tuple["Token", ...] = ()  # what a group or an environment holds
 
-    def but(self, text: str, label: str = "", inner: Iterable["Token"] = ()) -> "Token":
+    def replaced_by(self, text: str, label: str = "", inner: Iterable["Token"] = ()) -> "Token":
         """Another token in the same place."""
         return Token(text, self.start, self.end, self.source, self.spaced, label, tuple(inner))
 
@@ -39,7 +39,7 @@ class Token(NamedTuple):
         return self.source.line(self.start)
 
 
-def tokenised(source: Source, start: int = 0, end: int | None = None) -> Iterator[Token]:
+def tokenise(source: Source, start: int = 0, end: int | None = None) -> Iterator[Token]:
     spaced = False
     for match in _TOKEN.finditer(source.text, start, len(source.text) if end is None else end):
         kind = match.lastgroup
@@ -53,7 +53,7 @@ def tokenised(source: Source, start: int = 0, end: int | None = None) -> Iterato
         spaced = kind is not None and (spaced or kind != "comment")
 
 
-class Stream:
+class TokenStream:
     """Tokens to be taken from the front, to which more can be added there."""
 
     def __init__(self, tokens: Iterable[Token]) -> None:
@@ -93,6 +93,6 @@ class Stream:
         return self.until("]") if self.accept("[") else None
 
 
-def spelt(tokens: Iterable[Token]) -> str:
+def as_text(tokens: Iterable[Token]) -> str:
     """As text, with one space wherever there was any."""
-    return "".join(" " * t.spaced + (t.label or spelt(t.inner) or t.text) for t in tokens)
+    return "".join(" " * t.spaced + (t.label or as_text(t.inner) or t.text) for t in tokens)

@@ -11,15 +11,15 @@ from derive.manuscripts.syntax.tokens import (
     GROUP,
     NAME,
     TEXT,
-    Stream,
     Token,
-    spelt,
+    TokenStream,
+    as_text,
 )
 from derive.names import GREEK
 
 MAX_NESTING = 60
 GAP, ROW, DECIMAL_COMMA, DOTS, BRACE = "<gap>", "\\\\", "<comma>", "\\dots", "<brace>"
-DEFINES, REASONED = ":=", "<reasoned>"  # equals signs that say more
+DEFINES, EQUALS_WITH_REASON = ":=", "<reasoned>"  # equals signs that say more
 FUNCTIONS = [
     "exp",
     "ln",
@@ -39,7 +39,7 @@ FUNCTIONS = [
     "th",
 ]
 
-_SAME = {
+_SYNONYMS = {
     "*": "\\cdot \\times \\ast \\cdotp \\centerdot · ⋅ × ∙",
     "/": "\\div ÷ \\slash",
     "-": "− – —",
@@ -50,7 +50,7 @@ _SAME = {
     "!=": "\\ne \\neq ≠",
     "\\approx": "≈ ≃ \\simeq \\doteq \\approxeq \\cong \\thickapprox",
     DEFINES: "\\coloneqq \\coloneq \\triangleq \\defeq ≔",
-    REASONED: "\\equiv ≡",
+    EQUALS_WITH_REASON: "\\equiv ≡",
     "\\Rightarrow": "\\implies \\Longrightarrow \\iff \\Leftrightarrow \\Longleftrightarrow "
     "\\therefore \\Leftarrow \\impliedby \\leadsto ⇒ ⇔",
     "\\to": "\\rightarrow \\longrightarrow \\downarrow → \\mapsto \\longmapsto",
@@ -72,39 +72,43 @@ _SAME = {
     "\\tilde": "\\widetilde",
     "\\hat": "\\widehat",
 }
-_MEANING = {typed: meant for meant, ways in _SAME.items() for typed in ways.split()}
-_MEANING |= {letter: f"\\{name}" for letter, name in GREEK.items()}
+_STANDARD_FORM = {typed: meant for meant, ways in _SYNONYMS.items() for typed in ways.split()}
+_STANDARD_FORM |= {letter: f"\\{name}" for letter, name in GREEK.items()}
 LETTERS = {*GREEK.values(), "ell", "hbar"}
 LETTERS |= {f"var{name}" for name in ("epsilon", "phi", "theta", "rho", "sigma", "kappa", "pi")}
-_THIN = ("\\,", "\\;", "\\:", "\\ ", "~", "\\>", "\\thinspace", "\\space")
+_THIN_SPACES = ("\\,", "\\;", "\\:", "\\ ", "~", "\\>", "\\thinspace", "\\space")
 _SIZES = re.compile(r"\\(left|right|middle|mleft|mright|[bB]igg?[lrm]?)")
-_IDLE = re.compile(
+_IGNORED = re.compile(
     r"\\(!|(display|text|script)style|(no)?limits|nonumber|notag|(allow|no)break|relax"
     r"|qed(here)?|xspace|(math)?strut|rm|it(shape)?|upshape|normalfont|small|[lL]arge|protect|hline)"
 )
-_IDLE_WITH_ARGUMENT = re.compile(r"\\(label|tag|[vh]?phantom|color|vspace|eqno|noalign)")
-_SEE_THROUGH = re.compile(
+_IGNORED_WITH_ARGUMENT = re.compile(r"\\(label|tag|[vh]?phantom|color|vspace|eqno|noalign)")
+_WRAPPERS = re.compile(
     r"\\(boxed|math[lrc]lap|smash|ensuremath|lefteqn|shove(left|right)|math(op|rel|bin|open|close)"
     r"|underline|textcolor|alert|num)"
 )
-_WORDS = re.compile(r"\\(text(rm|it|bf|sf|up|normal|tt|sc)?|[mh]box|emph|(short)?intertext)")
+_TEXT_COMMANDS = re.compile(
+    r"\\(text(rm|it|bf|sf|up|normal|tt|sc)?|[mh]box|emph|(short)?intertext)"
+)
 _UPRIGHT = re.compile(r"\\(math(rm|it|sf|tt|normal)|operatorname)")
 _RUSSIAN = re.compile("[а-яё]")
 _WITH_COLUMNS = ("array", "alignat", "alignedat", "IEEEeqnarray", "subarray", "empheq")
-_RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻ⁿ", "₀₁₂₃₄₅₆₇₈₉"
+_SUPERSCRIPTS, _SUBSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻ⁿ", "₀₁₂₃₄₅₆₇₈₉"
 
 
-def cleaned(tokens: Sequence[Token], environment: str = "", depth: int = 0) -> list[Token]:
+def without_typography(
+    tokens: Sequence[Token], environment: str = "", depth: int = 0
+) -> list[Token]:
     if depth > MAX_NESTING and tokens:
-        return [tokens[0].but(BROKEN, f"braces nest over {MAX_NESTING} deep")]
-    stream, found = Stream(tokens), list[Token]()
+        return [tokens[0].replaced_by(BROKEN, f"braces nest over {MAX_NESTING} deep")]
+    stream, found = TokenStream(tokens), list[Token]()
     if environment in ("aligned", "gathered", "array", "alignedat") and stream.peek(2) == "]":
         stream.optional() if stream.peek() == "[" and stream.peek(1) in "tbc" else None
     if environment in _WITH_COLUMNS:
         stream.optional()
         stream.argument()
     while stream:
-        for token in _next(stream, found[-1] if found else None, depth + 1):
+        for token in _take_next(stream, found[-1] if found else None, depth + 1):
             again = found and found[-1].text == token.text and token.text in "=+-*"
             if again and (token.text == "=" or found[-1].line != token.line):
                 found.pop()  # a sign that ends one line is written again to start the next
@@ -112,49 +116,51 @@ def cleaned(tokens: Sequence[Token], environment: str = "", depth: int = 0) -> l
     return _with_decimal_commas(found)
 
 
-def _next(stream: Stream, last: Token | None, depth: int) -> Iterator[Token]:
+def _take_next(stream: TokenStream, last: Token | None, depth: int) -> Iterator[Token]:
     token = stream.take()
-    text = _MEANING.get(token.text, token.text)
+    text = _STANDARD_FORM.get(token.text, token.text)
     if text == "{":
         yield from _group(token, stream, last, depth)
     elif text == "\\begin":
         name = token.label.rstrip("*")
-        yield token.but(ENVIRONMENT, name, cleaned(_environment(stream), name, depth))
-    elif text in _THIN:
-        wide = stream.accept(*_THIN) and (text, stream.peek()) != ("\\,", "")
-        yield from [token.but(GAP)] * bool(wide and text != "\\,")
+        yield token.replaced_by(
+            ENVIRONMENT, name, without_typography(_environment(stream), name, depth)
+        )
+    elif text in _THIN_SPACES:
+        wide = stream.accept(*_THIN_SPACES) and (text, stream.peek()) != ("\\,", "")
+        yield from [token.replaced_by(GAP)] * bool(wide and text != "\\,")
     elif text == ROW:
         stream.accept("*")
         length = re.match(r"\[-?[\d.]+(pt|mm|cm|em|ex|in)\]", "".join(map(stream.peek, range(10))))
         stream.optional() if length else None
-        yield token.but(ROW)
+        yield token.replaced_by(ROW)
     elif last and last.text.isdigit() and (unit := _unit(token, stream)):
         yield unit
     elif text[0] == "\\" and len(text) > 1:
-        yield from _command(token.but(text), stream, depth)
+        yield from _command(token.replaced_by(text), stream, depth)
     elif text in ":<>" and stream.peek() == "=":
-        yield token.but(text + stream.take().text)
+        yield token.replaced_by(text + stream.take().text)
     elif text == "." and stream.peek() == stream.peek(1) == ".":
         del stream.rest[-2:]
-        yield token.but(DOTS)
-    elif text in _RAISED or text in _LOWERED:
-        script, run = _RAISED if text in _RAISED else _LOWERED, [token]
+        yield token.replaced_by(DOTS)
+    elif text in _SUPERSCRIPTS or text in _SUBSCRIPTS:
+        script, run = _SUPERSCRIPTS if text in _SUPERSCRIPTS else _SUBSCRIPTS, [token]
         while more := stream.accept(*script):
             run.append(more)
-        plain = [each.but(unicodedata.normalize("NFKC", each.text)) for each in run]
-        yield token.but("^" if script == _RAISED else "_")
-        yield token.but(GROUP, inner=cleaned(plain, depth=depth))
+        plain = [each.replaced_by(unicodedata.normalize("NFKC", each.text)) for each in run]
+        yield token.replaced_by("^" if script == _SUPERSCRIPTS else "_")
+        yield token.replaced_by(GROUP, inner=without_typography(plain, depth=depth))
     else:
         yield token._replace(text=text)
 
 
-def _unit(token: Token, stream: Stream) -> Token | None:
+def _unit(token: Token, stream: TokenStream) -> Token | None:
     """A unit after a number, such as \\mathrm{h}^{-1} or a bare Russian word, as a text."""
-    if _WORDS.fullmatch(token.text) or token.text == "\\mathrm":
+    if _TEXT_COMMANDS.fullmatch(token.text) or token.text == "\\mathrm":
         ahead = "".join(map(stream.peek, range(12)))
         if not (ahead[:1] == "{" and UNIT.fullmatch(ahead[1:].partition("}")[0])):
             return None
-        words = spelt(stream.argument())
+        words = as_text(stream.argument())
     elif _RUSSIAN.fullmatch(token.text) and stream.peek() != "_":
         words = token.text
         while _RUSSIAN.fullmatch(stream.peek()):
@@ -163,10 +169,10 @@ def _unit(token: Token, stream: Stream) -> Token | None:
         return None
     if stream.accept("^"):
         stream.argument()
-    return token.but(TEXT, f" {words}")
+    return token.replaced_by(TEXT, f" {words}")
 
 
-def _environment(stream: Stream) -> list[Token]:
+def _environment(stream: TokenStream) -> list[Token]:
     found, depth = list[Token](), 1
     while stream and (depth := depth + (stream.peek() == "\\begin") - (stream.peek() == "\\end")):
         found.append(stream.take())
@@ -174,78 +180,80 @@ def _environment(stream: Stream) -> list[Token]:
     return found
 
 
-def _group(opening: Token, stream: Stream, last: Token | None, depth: int) -> Iterator[Token]:
+def _group(opening: Token, stream: TokenStream, last: Token | None, depth: int) -> Iterator[Token]:
     raw = stream.until("}")
     if raw and raw[0].text in ("\\bf", "\\mathbf", "\\cal"):
-        yield opening.but(BROKEN, "bold letters are not read as numbers")
+        yield opening.replaced_by(BROKEN, "bold letters are not read as numbers")
         return
-    inner = cleaned(raw, depth=depth)
+    inner = without_typography(raw, depth=depth)
     texts = [token.text for token in inner]
     argument = last and (last.text in ("^", "_", GROUP) or last.text[1:].isalpha())
     if texts == [","]:
-        yield opening.but(DECIMAL_COMMA if last and last.text.isdigit() else ",")
+        yield opening.replaced_by(DECIMAL_COMMA if last and last.text.isdigit() else ",")
     elif not argument and (
         "=" in texts or texts in ([], ["+"], ["-"], ["*"], ["."], [ENVIRONMENT])
     ):
         yield from inner
     elif inner or (last and last.text in ("^", "_")):
         end = max([opening.end, *(token.end + 1 for token in raw[-1:] if token.end > opening.end)])
-        yield opening._replace(end=end).but(GROUP, inner=inner)
+        yield opening._replace(end=end).replaced_by(GROUP, inner=inner)
 
 
-def _command(token: Token, stream: Stream, depth: int) -> Iterator[Token]:
+def _command(token: Token, stream: TokenStream, depth: int) -> Iterator[Token]:
     text = token.text
     if text[1:] in LETTERS:
-        yield token.but(NAME, text[1:])
+        yield token.replaced_by(NAME, text[1:])
     elif _SIZES.fullmatch(text):
         stream.accept(".")
-    elif _IDLE_WITH_ARGUMENT.fullmatch(text) or text == "\\hspace":
+    elif _IGNORED_WITH_ARGUMENT.fullmatch(text) or text == "\\hspace":
         stream.accept("*")
         stream.until(ROW) if text == "\\eqno" else stream.argument()
-        yield from [token.but(GAP)] * (text == "\\hspace")
-    elif _SEE_THROUGH.fullmatch(text):
+        yield from [token.replaced_by(GAP)] * (text == "\\hspace")
+    elif _WRAPPERS.fullmatch(text):
         stream.argument() if text == "\\textcolor" else None
         stream.push(stream.argument())
     elif text in ("\\underbrace", "\\overbrace", "\\cancel", "\\bcancel"):
-        yield token.but(GROUP, BRACE, cleaned(stream.argument(), depth=depth))
+        yield token.replaced_by(GROUP, BRACE, without_typography(stream.argument(), depth=depth))
         if "brace" in text and stream.accept("_" if "under" in text else "^"):
             stream.argument()
         elif "cancel" in text and stream.peek() in ("^", "_"):
-            yield token.but(BROKEN, "what is left after cancelling is not read")
+            yield token.replaced_by(BROKEN, "what is left after cancelling is not read")
     elif text in ("\\overset", "\\stackrel", "\\underset"):
-        above, sign = spelt(stream.argument()), spelt(stream.argument()).strip()
+        above, sign = as_text(stream.argument()), as_text(stream.argument()).strip()
         defines = re.search("def|Delta|triangle|опр", above)
-        yield token.but((DEFINES if defines else REASONED) if sign == "=" else text)
+        yield token.replaced_by(
+            (DEFINES if defines else EQUALS_WITH_REASON) if sign == "=" else text
+        )
     elif text == "\\displaybreak":
         stream.optional()
     elif text == "\\not" and stream.accept("="):
-        yield token.but("!=")
-    elif _WORDS.fullmatch(text) or _UPRIGHT.fullmatch(text):
+        yield token.replaced_by("!=")
+    elif _TEXT_COMMANDS.fullmatch(text) or _UPRIGHT.fullmatch(text):
         stream.accept("*")
-        yield from _words(token, stream.argument(), depth)
-    elif not _IDLE.fullmatch(text):
+        yield from _text_or_name(token, stream.argument(), depth)
+    elif not _IGNORED.fullmatch(text):
         yield token
 
 
-def _words(token: Token, inside: list[Token], depth: int) -> Iterator[Token]:
+def _text_or_name(token: Token, inside: list[Token], depth: int) -> Iterator[Token]:
     """A text, a name in upright letters, or a function's name."""
     token = token._replace(end=max([token.end, *(each.end + 1 for each in inside[-1:])]))
-    words = spelt(each for each in inside if not _IDLE.fullmatch(each.text))
-    words = words.lstrip() if inside and _IDLE.fullmatch(inside[0].text) else words
+    words = as_text(each for each in inside if not _IGNORED.fullmatch(each.text))
+    words = words.lstrip() if inside and _IGNORED.fullmatch(inside[0].text) else words
     upright = _UPRIGHT.fullmatch(token.text)
     if words.strip() in FUNCTIONS:
-        yield token.but(f"\\{words.strip()}")
+        yield token.replaced_by(f"\\{words.strip()}")
     elif len(words.strip()) == 1 and (upright or words in ("e", "d", ",", ".")):
-        yield from cleaned([token.but(words.strip())])
+        yield from without_typography([token.replaced_by(words.strip())])
     elif upright and re.fullmatch(r"\s*[^\W\d_]+", words):
-        yield token.but(NAME, words.strip())
+        yield token.replaced_by(NAME, words.strip())
     elif upright and "operator" not in token.text and not re.search(r"[^\W\d_]{2}", words):
-        yield token.but(GROUP, inner=cleaned(inside, depth=depth))
+        yield token.replaced_by(GROUP, inner=without_typography(inside, depth=depth))
     elif not words.strip():
-        yield token.but(GAP)
+        yield token.replaced_by(GAP)
     else:
-        rows = [token.but(ROW)] * ("inter" in token.text)
-        yield from (*rows, token.but(TEXT, words), *rows)
+        rows = [token.replaced_by(ROW)] * ("inter" in token.text)
+        yield from (*rows, token.replaced_by(TEXT, words), *rows)
 
 
 def _with_decimal_commas(tokens: list[Token]) -> list[Token]:
@@ -259,5 +267,5 @@ def _with_decimal_commas(tokens: list[Token]) -> list[Token]:
         thousands = re.fullmatch(r"\d{1,3}(,\d{3})+(\.\d+)?", run[0])
         if thousands or re.fullmatch(r"\d+,\d+ ?…?", run[0]):
             for i in (places[k] for k in range(*run.span()) if shape[k] == ","):
-                tokens[i] = tokens[i].but(DECIMAL_COMMA)
+                tokens[i] = tokens[i].replaced_by(DECIMAL_COMMA)
     return tokens

@@ -4,23 +4,25 @@ import re
 from collections.abc import Sequence
 
 from derive.manuscripts.syntax.nodes import Unreadable
-from derive.manuscripts.syntax.tokens import NAME, Stream, Token, spelt
+from derive.manuscripts.syntax.tokens import NAME, Token, TokenStream, as_text
 from derive.manuscripts.syntax.typography import DECIMAL_COMMA, FUNCTIONS
 
 
-def typed_as(tokens: Sequence[Token]) -> str:
-    text = spelt(t.but(",") if t.text == DECIMAL_COMMA else t for t in tokens).replace(" ", "")
+def compact_text(tokens: Sequence[Token]) -> str:
+    text = as_text(t.replaced_by(",") if t.text == DECIMAL_COMMA else t for t in tokens).replace(
+        " ", ""
+    )
     return text.replace(",", ".") if re.fullmatch(r"\d+,\d+", text) else text
 
 
-def label_of(tokens: Sequence[Token]) -> str:
-    commas = (t.but(",") if t.text == DECIMAL_COMMA else t for t in tokens)
-    return spelt(commas).replace(" ", "").replace("\\infty", "inf").replace("\\", "")
+def subscript_text(tokens: Sequence[Token]) -> str:
+    commas = (t.replaced_by(",") if t.text == DECIMAL_COMMA else t for t in tokens)
+    return as_text(commas).replace(" ", "").replace("\\infty", "inf").replace("\\", "")
 
 
-def with_words(tokens: Sequence[Token]) -> list[Token]:
+def join_words(tokens: Sequence[Token]) -> list[Token]:
     """Letters that spell a function without its backslash, or a name such as MTTF."""
-    stream, found = Stream(tokens), list[Token]()
+    stream, found = TokenStream(tokens), list[Token]()
     while stream:
         run = [stream.take()]
         scripted = found and found[-1].text in ("^", "_", "\\frac")
@@ -30,9 +32,9 @@ def with_words(tokens: Sequence[Token]) -> list[Token]:
             run.append(stream.take())
         word, whole = "".join(t.text for t in run), run[0]._replace(end=run[-1].end)
         if word in FUNCTIONS and (len(word) > 2 or word == "ln"):
-            run = [whole.but(f"\\{word}")]
+            run = [whole.replaced_by(f"\\{word}")]
         elif run[1:] and (not word.isascii() or (word.isupper() and len(word) > 2)):
-            run = [whole.but(NAME, word)]
+            run = [whole.replaced_by(NAME, word)]
         elif run[1:] and re.search(
             "sqrt|lim|max|min|mod|var|cov|det|sin|cos|log|exp", word.lower()
         ):

@@ -46,24 +46,24 @@ def _edits(
         fix = (
             Fix("sign", place)
             if kind == "sign"
-            else Fix("replace", place, new, _loose(new, parent))
+            else Fix("replace", place, new, _needs_brackets(new, parent))
         )
         yield Edit(kind, term, new, whole, fix)
     for i, (arg, inner) in enumerate(zip(term.args, place.children, strict=False)):
         before, after = term.args[:i], term.args[i + 1 :]
-        yield from _edits(arg, inner, names, term.op, partial(_put, whole, term, i))
+        yield from _edits(arg, inner, names, term.op, partial(_with_argument, whole, term, i))
         if term.op in ("mul", "add"):
             yield Edit("surplus", term, join(term.op, before + after), whole, Fix("remove", inner))
 
 
-def _loose(term: Term, parent: str | None) -> bool:
+def _needs_brackets(term: Term, parent: str | None) -> bool:
     """Whether a term needs brackets as an argument of this operator."""
     if parent in ("mul", "neg"):
         return term.op in ("add", "neg")
     return parent in ("div", "pow", "factorial", "sqrt") and term.op in ("add", "neg", "mul", "div")
 
 
-def _put(whole: Callable[[Term], Term], term: Term, i: int, new: Term) -> Term:
+def _with_argument(whole: Callable[[Term], Term], term: Term, i: int, new: Term) -> Term:
     return whole(Term(term.op, (*term.args[:i], new, *term.args[i + 1 :]), term.label))
 
 

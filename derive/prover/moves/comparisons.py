@@ -19,26 +19,26 @@ _MAX_PRODUCTS = 200_000  # past this an elimination is taken to have gone astray
 
 
 @dataclass
-class Row:
+class EliminationRow:
     """A value, and the multiples of the known equations that were added to reach it."""
 
     value: Ratio
     multiples: dict[int, Ratio]
     linear: bool = True  # whether each equation used was solved for an atom outright
 
-    def reduce(self, form: NormalForm, other: "Row", atom: int) -> None:
+    def reduce(self, form: NormalForm, other: "EliminationRow", atom: int) -> None:
         """Lower the degree in one atom below that of another row, by long division."""
         divisor = collect(other.value.top, [atom])
         [degree] = max(divisor)
         self.linear &= other.linear and degree == 1 and divisor[1,].constant() is not None
         while 0 < len(self.value.top) * len(other.value.top) < _MAX_PRODUCTS:
-            mine = collect(self.value.top, [atom])
-            if (excess := max(mine)[0] - degree) < 0:
+            dividend = collect(self.value.top, [atom])
+            if (excess := max(dividend)[0] - degree) < 0:
                 return
-            factor = -mine[max(mine)] / divisor[degree,] * form.generator(atom) ** excess
+            factor = -dividend[max(dividend)] / divisor[degree,] * form.generator(atom) ** excess
             factor *= Ratio.of(other.value.bottom, self.value.bottom)
             total = self.value + factor * other.value
-            if total and max(collect(total.top, [atom])) >= max(mine):
+            if total and max(collect(total.top, [atom])) >= max(dividend):
                 return
             self.value = form.reduced(total)
             add_multiple(self.multiples, factor, other.multiples)
@@ -48,21 +48,21 @@ def difference(comparison: Term) -> Term:
     return make("add", comparison.args[0], -comparison.args[1])
 
 
-def remainder(attempt: Attempt, equations: Sequence[Theorem]) -> tuple[NormalForm, Row]:
+def remainder(attempt: Attempt, equations: Sequence[Theorem]) -> tuple[NormalForm, EliminationRow]:
     """The goal's left side minus its right, with one atom of each equation eliminated."""
     formulas = [attempt.goal, *(equation.statement for equation in equations)]
     form, (rest, *values) = attempt.normal([difference(formula) for formula in formulas])
-    goal = Row(rest, {})
-    rows = [Row(value, {i: form.one}) for i, value in enumerate(values)]
+    goal = EliminationRow(rest, {})
+    rows = [EliminationRow(value, {i: form.one}) for i, value in enumerate(values)]
     while rows and goal.value:
         row = rows.pop()
-        if (atom := _pivot(form, row.value)) is not None:
+        if (atom := _choose_pivot(form, row.value)) is not None:
             for other in (goal, *rows):
                 other.reduce(form, row, atom)
     return form, goal
 
 
-def _pivot(form: NormalForm, value: Ratio) -> int | None:
+def _choose_pivot(form: NormalForm, value: Ratio) -> int | None:
     def merit(atom: int) -> tuple[bool, bool, bool, int]:
         coefficients, term = collect(value.top, [atom]), form.atoms[atom].term
         leading = max(coefficients)
@@ -76,7 +76,7 @@ def known_equations(attempt: Attempt) -> list[Theorem]:
     return [theorem for formula, theorem in attempt.known.items() if formula.op == "="]
 
 
-def unmatched(attempt: Attempt) -> list[Term]:
+def uncancellable_parts(attempt: Attempt) -> list[Term]:
     """Sums, derivatives and calls of a kind that occurs once, so that nothing can cancel them."""
     kinds: dict[object, list[Term]] = {}
     pending = [attempt.goal, *attempt.known]
@@ -99,14 +99,14 @@ def by_algebra(attempt: Attempt) -> Theorem | None:
     for chosen in (equations, *([each] for each in equations if 1 < len(equations) < 5)):
         form, row = tried(remainder, attempt, chosen) or (None, None)
         if form and row and not row.value:
-            return _combined(attempt, chosen, form, row)
+            return _prove_from_multiples(attempt, chosen, form, row)
         if not row or row.linear:
             break
     return None
 
 
-def _combined(
-    attempt: Attempt, equations: Sequence[Theorem], form: NormalForm, row: Row
+def _prove_from_multiples(
+    attempt: Attempt, equations: Sequence[Theorem], form: NormalForm, row: EliminationRow
 ) -> Theorem | None:
     multiples = []
     for i, factor in row.multiples.items():

@@ -29,17 +29,17 @@ from derive.prover.moves.comparisons import known_equations, remainder
 from derive.prover.polynomials import depending_on, readable, simplified
 from derive.prover.scope import Scope, Stuck, tried
 
-_UNFOLDING = (
+_UNFOLDING_MOVES = (
     rewriting.choose_branch,
     sum_ranges.write_out,
     rewriting.differentiate,
-    rewriting.unfold_plain,
+    rewriting.unfold_definitions,
     rewriting.unfold_recursion,
     lambda attempt: take_limits(attempt),
 )
 
 
-_SUMMING = (
+_SUMMING_MOVES = (
     rewriting.tidy_indices,
     sum_ranges.write_out,
     rewriting.use_lemmas,
@@ -67,13 +67,13 @@ def find_limit(scope: Scope, term: Term) -> Theorem:
     """`term = value`, for a limit."""
     sizes = [part for part in subterms(term) if part.op == "number"] + by_name(term.free)
     for start in (ZERO, join("add", [ONE, *(size**2 for size in sizes)])):
-        if theorem := tried(_Search(scope, start).unfolded, term):
+        if theorem := tried(_LimitSearch(scope, start).find, term):
             return theorem
     raise Stuck(make("defined", term))
 
 
 @dataclass(frozen=True)
-class _Search:
+class _LimitSearch:
     scope: Scope
     start: Term  # past which the function is defined
 
@@ -81,34 +81,34 @@ class _Search:
         x, body = self.scope.open(term.args[0], term, self.start)
         return self.scope.given(make(">", x, self.start)), x, body
 
-    def _through(self, term: Term, x: Term, bodies: Theorem, new: Theorem) -> Theorem:
+    def _transfer_limit(self, term: Term, x: Term, bodies: Theorem, new: Theorem) -> Theorem:
         """Carry the limit of an equal function, `new`, over to the term."""
         agree = logic.generalise(x, logic.suppose(make(">", x, self.start), bodies))
         same = calculus.same_function(term, new.statement.args[0], self.start)
         return logic.chain(self.scope.knowing([new]).close(same, agree), new)
 
-    def unfolded(self, term: Term) -> Theorem:
+    def find(self, term: Term) -> Theorem:
         if assumed := self._assumed(term):
             return assumed
-        late, x, body = self._open(term)
-        bodies, _ = rewriting.normalise(late, body, _UNFOLDING)
+        eventually, x, body = self._open(term)
+        bodies, _ = rewriting.normalise(eventually, body, _UNFOLDING_MOVES)
         if not bodies:
             return self._value(term)
         new = self._value(make("limit", bind(x, bodies.statement.args[1])))
-        return self._through(term, x, bodies, new)
+        return self._transfer_limit(term, x, bodies, new)
 
     def _value(self, term: Term) -> Theorem:
         self.scope.effort.spend(5)
         if assumed := self._assumed(term):
             return assumed
         summed = any(part.op == "sum" and part.loose for part in subterms(term.args[0]))
-        for way in (
-            self._by_parts,
-            *([self._by_terms, self._in_closed_form] * summed),
-            self._by_growth,
+        for method in (
+            self._by_continuity,
+            *([self._term_by_term, self._in_closed_form] * summed),
+            self._by_dominant_term,
             self._as_derivative,
         ):
-            if theorem := tried(way, term):
+            if theorem := tried(method, term):
                 return theorem
         return self.scope.close(calculus.vanishing(term, self.start))
 
@@ -118,7 +118,7 @@ class _Search:
 
     def _as_derivative(self, term: Term) -> Theorem:
         """N(h)/h at 0, where N(0) = 0, is the derivative of N."""
-        late, x, body = self._open(term)
+        eventually, x, body = self._open(term)
         h = fresh(variable("h"), body.free | self.scope.variables)
         plain = replace(body, {ONE / x: h})
         if x in plain.free or plain.op != "div" or h not in parts(plain.args[1], "mul"):
@@ -127,48 +127,50 @@ class _Search:
         others.remove(h)
         top = plain.args[0] / join("mul", others) if others else plain.args[0]
         step = self.scope.close(calculus.difference_quotient(make("diff", bind(h, top), ZERO)))
-        bodies = late.prove(eq(body, body_at(step.statement.args[0].args[0], x)))
-        return self._through(term, x, bodies, step)
+        bodies = eventually.prove(eq(body, body_at(step.statement.args[0].args[0], x)))
+        return self._transfer_limit(term, x, bodies, step)
 
-    def _by_terms(self, term: Term) -> Theorem:
+    def _term_by_term(self, term: Term) -> Theorem:
         """Term by term, once any factors have been taken into the sum."""
-        late, x, body = self._open(term)
+        eventually, x, body = self._open(term)
         if body.op == "sum":
             step = self.scope.close(calculus.continuity(term, self.start))
             total = step.statement.args[1]
-            inner, index, each = sum_ranges.inside(self.scope, total, self.start)
-            value = _Search(inner, self.start).unfolded(each)
-            return logic.chain(step, sum_ranges.each_term(self.scope, index, total, value))
+            inner, index, each = sum_ranges.enter_range(self.scope, total, self.start)
+            value = _LimitSearch(inner, self.start).find(each)
+            return logic.chain(step, sum_ranges.lift_to_range(self.scope, index, total, value))
         sums_first = sorted(parts(body, "mul"), key=lambda factor: factor.op != "sum")
-        taken_in = late.close(sums.linearity([(join("mul", sums_first[1:]), sums_first[0])]))
-        bodies = logic.chain(late.prove(eq(body, taken_in.statement.args[0])), taken_in)
-        new = self._by_terms(make("limit", bind(x, bodies.statement.args[1])))
-        return self._through(term, x, bodies, new)
+        taken_in = eventually.close(sums.linearity([(join("mul", sums_first[1:]), sums_first[0])]))
+        bodies = logic.chain(eventually.prove(eq(body, taken_in.statement.args[0])), taken_in)
+        new = self._term_by_term(make("limit", bind(x, bodies.statement.args[1])))
+        return self._transfer_limit(term, x, bodies, new)
 
     def _in_closed_form(self, term: Term) -> Theorem:
         """Where lemmas or the rules of sums remove the sums from the function."""
-        late, x, body = self._open(term)
-        attempt = Attempt(late, eq(body, 0))
-        while any(move(attempt) for move in _SUMMING):
+        eventually, x, body = self._open(term)
+        attempt = Attempt(eventually, eq(body, 0))
+        while any(move(attempt) for move in _SUMMING_MOVES):
             pass
         form, row = remainder(attempt, known_equations(attempt))
         closed = readable(form, row.value)
         if any(part.op == "sum" and x in part.free for part in subterms(closed)):
             raise Stuck(term)
         new = self._value(make("limit", bind(x, closed)))
-        return self._through(term, x, late.prove(eq(body, closed)), new)
+        return self._transfer_limit(term, x, eventually.prove(eq(body, closed)), new)
 
-    def _by_parts(self, term: Term, known: bool = False) -> Theorem:
+    def _by_continuity(self, term: Term, only_decay: bool = False) -> Theorem:
         """By continuity. With `known`, every summand is a constant or one that decays."""
-        if known and (zero := self.scope.applied(calculus.decay, term, self.start)):
+        if only_decay and (zero := self.scope.applied(calculus.decay, term, self.start)):
             return zero
         step = calculus.continuity(term, self.start)
         outer = step.statement.args[1]
         if outer.op == "sum" and outer != term.args[0].args[0]:
             raise Stuck(term)
-        moving = term.args[0].args[0].args if term.args[0].args[0].loose else ()
-        inner = [new for old, new in zip(moving, outer.args, strict=False) if old.loose]
-        values = [self._by_parts(part, True) if known else self._value(part) for part in inner]
+        varying = term.args[0].args[0].args if term.args[0].args[0].loose else ()
+        inner = [new for old, new in zip(varying, outer.args, strict=False) if old.loose]
+        values = [
+            self._by_continuity(part, True) if only_decay else self._value(part) for part in inner
+        ]
         scope = self.scope.knowing(values)
         if not values:
             return scope.close(step)
@@ -176,35 +178,38 @@ class _Search:
         step = scope.close(step, *on_values)
         return logic.chain(step, scope.knowing([step]).close(logic.congruence(outer, values)))
 
-    def _by_growth(self, term: Term) -> Theorem:
-        late, x, body = self._open(term)
-        form, [value] = Attempt(late, eq(body, 0)).normal([body])
-        moving = depending_on(form, x)
-        top, bottom = (collect(polynomial, moving) for polynomial in (value.top, value.bottom))
-        for leader in sorted(bottom, reverse=True)[:8]:
+    def _by_dominant_term(self, term: Term) -> Theorem:
+        eventually, x, body = self._open(term)
+        form, [value] = Attempt(eventually, eq(body, 0)).normal([body])
+        varying = depending_on(form, x)
+        top, bottom = (collect(polynomial, varying) for polynomial in (value.top, value.bottom))
+        for dominant in sorted(bottom, reverse=True)[:8]:
             above, below = (
-                join("add", (_times(form.term(c), form, moving, p, leader, x) for p, c in side))
+                join(
+                    "add",
+                    (_monomial_ratio(form.term(c), form, varying, p, dominant, x) for p, c in side),
+                )
                 for side in (top.items(), bottom.items())
             )
-            new = tried(self._by_parts, make("limit", bind(x, above / below)), True)
-            if new and (bodies := tried(late.prove, eq(body, above / below))):
-                return self._through(term, x, bodies, new)
+            new = tried(self._by_continuity, make("limit", bind(x, above / below)), True)
+            if new and (bodies := tried(eventually.prove, eq(body, above / below))):
+                return self._transfer_limit(term, x, bodies, new)
         raise Stuck(make("defined", term))
 
 
-def _times(
-    c: Term, form: NormalForm, atoms: list[int], powers: Powers, leader: Powers, x: Term
+def _monomial_ratio(
+    c: Term, form: NormalForm, atoms: list[int], powers: Powers, dominant: Powers, x: Term
 ) -> Term:
     """c times one product of atoms over another, in the shape that the kernel's `decay` knows."""
     degree, rate, ratio, bounded = ZERO, ZERO, ONE, []
-    for i, mine, theirs in zip(atoms, powers, leader, strict=True):
+    for i, mine, theirs in zip(atoms, powers, dominant, strict=True):
         atom, p = form.atoms[i], number(mine - theirs)
         if mine == theirs:
             continue
         if atom.term in (x, make("sqrt", x)):
             degree += p if atom.term == x else p / 2
-        elif atom.logarithm and x not in (slope := simplified(atom.logarithm / x)).free:
-            rate += p * slope
+        elif atom.logarithm and x not in (derivative_term := simplified(atom.logarithm / x)).free:
+            rate += p * derivative_term
         elif atom.logarithm and x not in (k := simplified(atom.logarithm / make("log", x))).free:
             degree += p * k
         elif atom.term.op == "pow" and atom.term.args[1] == x:

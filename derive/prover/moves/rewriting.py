@@ -22,27 +22,27 @@ from derive.prover.moves.comparisons import difference, known_equations
 from derive.prover.polynomials import simplified
 from derive.prover.scope import Scope, Stuck, computed, is_simple, symbols, tried
 
-_MAX_STEPS_DOWN = 1_000  # of a recursion that is unfolded to its end
-_MAX_BLIND_UNFOLDINGS = 2
+_MAX_RECURSION_DEPTH = 1_000  # of a recursion that is unfolded to its end
+_MAX_SPECULATIVE_UNFOLDINGS = 2
 
 
-def pin(attempt: Attempt) -> bool:
+def substitute_known_values(attempt: Attempt) -> bool:
     """Replace a variable or an unknown function's value that the facts determine."""
     if attempt.first_time("tight"):
-        attempt.learn(_tight(attempt.scope, attempt.goal))
+        attempt.learn(_equations_from_bounds(attempt.scope, attempt.goal))
     equations = known_equations(attempt)
     wanted = set(subterms(attempt.goal)) if equations else set()
     for equation in equations:
-        zero = difference(equation.statement)
-        for unknown in sorted(linear(zero), key=lambda part: part.op != "variable"):
+        residual = difference(equation.statement)
+        for unknown in sorted(linear(residual), key=lambda part: part.op != "variable"):
             if unknown.op not in ("variable", "call") or definition_of(unknown):
                 continue
-            value = solve(zero, unknown)
+            value = solve(residual, unknown)
             if value is None or unknown in subterms(value):
                 continue
             if unknown.op == "call" and (constant(value) is None or unknown not in wanted):
                 continue
-            weight = ONE / number(linear(zero)[unknown])
+            weight = ONE / number(linear(residual)[unknown])
             solved = attempt.scope.applied(
                 algebra, eq(unknown, value), attempt.granted, [(weight, equation)]
             )
@@ -52,7 +52,7 @@ def pin(attempt: Attempt) -> bool:
     return False
 
 
-def _tight(scope: Scope, goal: Term) -> Iterator[Theorem]:
+def _equations_from_bounds(scope: Scope, goal: Term) -> Iterator[Theorem]:
     """The equations that hide in bounds: k = n, from k <= n and k > n - 1."""
     bounds = [f for f in scope.relevant(goal) if f.op in ("<", "<=", ">", ">=") and is_simple(f)]
     for bound in bounds:
@@ -77,7 +77,7 @@ def _branch(attempt: Attempt, term: Term) -> Theorem | None:
     return logic.chain(step, further) if further else step
 
 
-def compute(attempt: Attempt) -> bool:
+def evaluate_constants(attempt: Attempt) -> bool:
     """Replace a call, a sum or a product without variables by its value, if that is rational."""
     found = []
     for part in attempt.parts("call", "sum", "product", "charpoly"):
@@ -102,7 +102,7 @@ def use_lemmas(attempt: Attempt) -> bool:
         return False
     parts = dict.fromkeys((*strict_parts(attempt.goal), *attempt.goal.args))
     new = [part for part in parts if attempt.first_time("lemmas", part)]
-    return _learn_once(attempt, attempt.scope.instances(new, attempt.blocked))
+    return _learn_once(attempt, attempt.scope.instances(new, attempt.open_premises))
 
 
 def use_more_lemmas(attempt: Attempt) -> bool:
@@ -115,13 +115,13 @@ def use_more_lemmas(attempt: Attempt) -> bool:
     fitting = (
         lemma
         for lemma in scope.lemmas
-        if present >= set(lemma.slots.values()) and _on_topic(lemma.conclusion, present)
+        if present >= set(lemma.slots.values()) and _is_relevant(lemma.conclusion, present)
     )
     written = (scope.instance(lemma, lemma.slots.values(), {}) for lemma in fitting)
     return _learn_once(attempt, [*filter(None, written), *scope.instances(parts, {})])
 
 
-def _on_topic(conclusion: Term, present: frozenset[object]) -> bool:
+def _is_relevant(conclusion: Term, present: frozenset[object]) -> bool:
     calls = [part.label for part in strict_parts(conclusion) if part.op == "call"]
     return not calls or not present.isdisjoint(calls)
 
@@ -132,15 +132,19 @@ def _learn_once(attempt: Attempt, theorems: Iterable[Theorem]) -> bool:
     return attempt.learn(new)
 
 
-def use_slopes(attempt: Attempt) -> bool:
+def substitute_derivatives(attempt: Attempt) -> bool:
     """Put in a derivative that a lemma gives outright."""
     for formula in attempt.from_lemmas:
         left, right = formula.args
         outright = left.op == "diff" and all(part.op != "diff" for part in subterms(right))
         if outright and formula in attempt.known:
-            attempt.slopes[left] = attempt.known[formula]
-    due = [slope for slope in attempt.parts("diff") if slope in attempt.slopes]
-    return attempt.rewrite(attempt.slopes[slope] for slope in due[:1])
+            attempt.derivatives[left] = attempt.known[formula]
+    due = [
+        derivative_term
+        for derivative_term in attempt.parts("diff")
+        if derivative_term in attempt.derivatives
+    ]
+    return attempt.rewrite(attempt.derivatives[derivative_term] for derivative_term in due[:1])
 
 
 def rewrite_arguments(attempt: Attempt) -> bool:
@@ -157,26 +161,32 @@ def rewrite_arguments(attempt: Attempt) -> bool:
 def differentiate(attempt: Attempt) -> bool:
     """Apply the rules of differentiation, except where a known equation gives the derivative."""
     given = set(strict_parts(*attempt.from_lemmas))
-    slopes = [part for part in attempt.parts("diff") if part not in given]
-    return attempt.rewrite(differentiated(attempt.scope, slope) for slope in slopes)
+    derivatives = [part for part in attempt.parts("diff") if part not in given]
+    return attempt.rewrite(
+        differentiated(attempt.scope, derivative_term) for derivative_term in derivatives
+    )
 
 
-def differentiated(scope: Scope, slope: Term) -> Theorem | None:
+def differentiated(scope: Scope, derivative_term: Term) -> Theorem | None:
     """`slope = new`, one round of the rules further on."""
-    nested = slope.args[0].args[0].op == "diff"
-    return (nested and tried(_inner_first, scope, slope)) or scope.applied(derivative, slope)
+    nested = derivative_term.args[0].args[0].op == "diff"
+    return (nested and tried(_differentiate_inner_first, scope, derivative_term)) or scope.applied(
+        derivative, derivative_term
+    )
 
 
-def _inner_first(scope: Scope, slope: Term) -> Theorem:
+def _differentiate_inner_first(scope: Scope, derivative_term: Term) -> Theorem:
     """Simplify a derivative before it is differentiated again, or it would grow at each order."""
-    x, body = scope.open(slope.args[0], slope)
+    x, body = scope.open(derivative_term.args[0], derivative_term)
     inner, _ = normalise(scope, body, (choose_branch, differentiate))
     if not inner:
-        raise Stuck(slope)
+        raise Stuck(derivative_term)
     rough = inner.statement.args[1]
     short = scope.close(algebra(eq(rough, simplified(rough)), lambda _: False))
-    new = make("diff", bind(x, short.statement.args[1]), slope.args[1])
-    return scope.close(same_function(slope, new), logic.generalise(x, logic.chain(inner, short)))
+    new = make("diff", bind(x, short.statement.args[1]), derivative_term.args[1])
+    return scope.close(
+        same_function(derivative_term, new), logic.generalise(x, logic.chain(inner, short))
+    )
 
 
 def differentiate_all(attempt: Attempt) -> bool:
@@ -184,10 +194,10 @@ def differentiate_all(attempt: Attempt) -> bool:
     return differentiate(attempt)
 
 
-def unfold_plain(attempt: Attempt, only: str | None = None) -> bool:
+def unfold_definitions(attempt: Attempt, only: str | None = None) -> bool:
     """Unfold the definitions that no other here is built on, first those on one side alone."""
     calls = [c for c in attempt.parts("call") if (d := definition_of(c)) and not d.measure]
-    calls = [call for call in calls if call not in attempt.failed]
+    calls = [call for call in calls if call not in attempt.not_unfoldable]
     bodies = dict.fromkeys(call.label.body for call in calls)
     inner = {part.label for body in bodies for part in subterms(body) if part.op == "call"}
     chosen = [c for c in calls if c.label not in inner and only in (None, c.label.body.op)]
@@ -195,22 +205,24 @@ def unfold_plain(attempt: Attempt, only: str | None = None) -> bool:
     sides = [{part.label for part in subterms(side)} for each in formulas for side in each.args]
     chosen = [c for c in chosen if sum(c.label in side for side in sides) < 2] or chosen
     equations = [attempt.scope.applied(unfold, call) for call in chosen]
-    attempt.failed |= {call for call, found in zip(chosen, equations, strict=True) if not found}
+    attempt.not_unfoldable |= {
+        call for call, found in zip(chosen, equations, strict=True) if not found
+    }
     return attempt.rewrite(equations) or not all(equations)
 
 
 def unfold_recursion(attempt: Attempt) -> bool:
     """Unfold a recursive call where that must help: in a base case, or towards another call."""
     calls = _recursive_calls(attempt)
-    highest = [call for call in calls if not any(_above(other, call) for other in calls)]
-    above = [call for call in highest if any(_above(call, other) for other in calls)]
-    useful = [call for call in calls if _ends(attempt, call)] or above
+    highest = [call for call in calls if not any(_is_just_above(other, call) for other in calls)]
+    above = [call for call in highest if any(_is_just_above(call, other) for other in calls)]
+    useful = [call for call in calls if _reaches_base_case(attempt, call)] or above
     return attempt.rewrite(attempt.scope.applied(unfold, call) for call in useful)
 
 
-def unfold_blindly(attempt: Attempt) -> bool:
+def unfold_recursion_anyway(attempt: Attempt) -> bool:
     calls = [call for call in _recursive_calls(attempt) if call in strict_parts(attempt.goal)]
-    turns = range(_MAX_BLIND_UNFOLDINGS - attempt.scope.ranges)
+    turns = range(_MAX_SPECULATIVE_UNFOLDINGS - attempt.scope.ranges)
     if calls and any(attempt.first_time("blind", i) for i in turns):
         return attempt.rewrite(attempt.scope.applied(unfold, call) for call in calls)
     return False
@@ -225,13 +237,13 @@ def _measure(call: Term) -> Term:
     return measure
 
 
-def _above(call: Term, other: Term) -> bool:
+def _is_just_above(call: Term, other: Term) -> bool:
     return call.label is other.label and 0 < (gap(_measure(call), _measure(other)) or 0) <= 8
 
 
-def _ends(attempt: Attempt, call: Term) -> bool:
+def _reaches_base_case(attempt: Attempt, call: Term) -> bool:
     if (measure := constant(_measure(call))) is not None:
-        return measure < _MAX_STEPS_DOWN
+        return measure < _MAX_RECURSION_DEPTH
     body = call.label.at(call.label.body, call)
     while body.op == "if" and (taken := attempt.scope.decide(body.args[0], {})) is not None:
         body = body.args[1 if taken else 2]
@@ -244,7 +256,7 @@ def normalise(scope: Scope, term: Term, moves: Sequence[Move]) -> tuple[Theorem 
     while any(move(attempt) for move in moves):
         pass
     theorem = None
-    for before, equations in attempt.rounds:
+    for before, equations in attempt.history:
         step = scope.close(logic.congruence(before.args[0], equations))
         theorem = logic.chain(theorem, step) if theorem else step
     return theorem, attempt

@@ -35,8 +35,8 @@ from derive.prover.attempt import Attempt
 from derive.prover.counterexamples.points import exact, generic, meets
 from derive.prover.indices import gap, term_of, tidy
 from derive.prover.moves.comparisons import known_equations, remainder
-from derive.prover.moves.rewriting import unfold_plain
-from derive.prover.moves.sum_ranges import each_term, inside
+from derive.prover.moves.rewriting import unfold_definitions
+from derive.prover.moves.sum_ranges import enter_range, lift_to_range
 from derive.prover.polynomials import (
     common_denominator,
     depending_on,
@@ -53,7 +53,7 @@ _MAX_ALIGNMENTS = 6
 
 
 @dataclass(frozen=True)
-class Copy:
+class ShiftedSum:
     """A multiple of a sum, with its index moved as by the kernel's `shift`."""
 
     weight: Term
@@ -67,7 +67,7 @@ class Copy:
         return sums.shift(self.term, self.by, self.reverse) if moves else None
 
     @property
-    def moved(self) -> Term:
+    def shifted_term(self) -> Term:
         return self.shift.statement.args[1] if self.shift else self.term
 
 
@@ -85,71 +85,75 @@ def compare_termwise(attempt: Attempt, least: int) -> bool:
             continue
         bottom = Ratio.of(row.value.bottom) if attempt.goal.op != "=" else form.one
         rest = pieces.pop((0,) * len(places), form.zero) / bottom
-        copies = [
-            Copy(form.term(weight / bottom), form.atoms[places[powers.index(1)]].term)
+        operands = [
+            ShiftedSum(form.term(weight / bottom), form.atoms[places[powers.index(1)]].term)
             for powers, weight in pieces.items()
         ]
-        for group in _of_one_length(copies):
+        for group in _group_by_length(operands):
             if len(group) < least or not attempt.first_time("termwise", *group):
                 continue
             for turn, aligned in enumerate(islice(_alignments(group), _MAX_ALIGNMENTS)):
                 relation = attempt.goal.op
-                varies = _varies(attempt, aligned) if relation == "=" else None
+                varies = _body_varies(attempt, aligned) if relation == "=" else None
                 search = varies is False or not turn
                 if not varies and (
-                    found := tried(_merged, attempt, aligned, relation, form.term(-rest), search)
+                    found := tried(
+                        _merge_sums, attempt, aligned, relation, form.term(-rest), search
+                    )
                 ):
                     return attempt.learn([found])
     return False
 
 
-def compare_plainly(attempt: Attempt) -> bool:
+def compare_before_unfolding(attempt: Attempt) -> bool:
     """With no equation to help, sums that face each other are compared before any unfolding."""
     if known_equations(attempt) or not attempt.parts("sum"):
         return False
-    return unfold_plain(attempt, "sum") or compare_termwise(attempt, least=2)
+    return unfold_definitions(attempt, "sum") or compare_termwise(attempt, least=2)
 
 
-def _of_one_length(copies: Sequence[Copy]) -> list[list[Copy]]:
+def _group_by_length(operands: Sequence[ShiftedSum]) -> list[list[ShiftedSum]]:
     """The copies in groups, within which the numbers of terms differ by constants."""
-    groups: dict[Term, list[Copy]] = {}
-    for copy in copies:
-        length = linear(copy.term.args[2] - copy.term.args[1])
-        groups.setdefault(term_of(length | {ONE: Fraction(1)}), []).append(copy)
+    groups: dict[Term, list[ShiftedSum]] = {}
+    for operand in operands:
+        length = linear(operand.term.args[2] - operand.term.args[1])
+        groups.setdefault(term_of(length | {ONE: Fraction(1)}), []).append(operand)
     return list(groups.values())
 
 
-def _varies(attempt: Attempt, copies: Sequence[Copy]) -> bool | None:
+def _body_varies(attempt: Attempt, operands: Sequence[ShiftedSum]) -> bool | None:
     """Whether the merged body varies with the index at sample points; None if none could tell."""
     seen = None
-    index, _ = attempt.scope.open(copies[0].term.args[0], attempt.goal, *(c.term for c in copies))
-    places = [c.by - index if c.reverse else index + c.by for c in copies]
-    pairs = list(zip(copies, places, strict=True))
+    index, _ = attempt.scope.open(
+        operands[0].term.args[0], attempt.goal, *(c.term for c in operands)
+    )
+    places = [c.by - index if c.reverse else index + c.by for c in operands]
+    pairs = list(zip(operands, places, strict=True))
     body = join("add", (c.weight * body_at(c.term.args[0], place) for c, place in pairs))
     within = make("and", *(between(c.term.args[1], place, c.term.args[2]) for c, place in pairs))
     facts = attempt.scope.relevant(attempt.goal)
     variables = by_name(body.free.union(within.free, *(f.free for f in facts)) - {index})
     for point in islice((p for p in generic(variables, 60) if meets(facts, p)), 2):
         line = ({**point, index: Fraction(i)} for i in range(-2, 10))
-        judge, inner = Evaluator(steps=5_000), [p for p in line if meets([within], p)]
+        evaluator, inner = Evaluator(steps=5_000), [p for p in line if meets([within], p)]
         with suppress(Refusal):
-            values = [judge.value(body, exact(p)) for p in inner]
+            values = [evaluator.value(body, exact(p)) for p in inner]
             if any(value > values[0] or value < values[0] for value in values):
                 return True
             seen = False
     return seen
 
 
-def _alignments(copies: Sequence[Copy]) -> Iterator[list[Copy]]:
-    first, last = copies[0].term.args[1:]
+def _alignments(operands: Sequence[ShiftedSum]) -> Iterator[list[ShiftedSum]]:
+    first, last = operands[0].term.args[1:]
 
-    def ways(copy: Copy) -> list[Copy]:
-        low, high = copy.term.args[1:]
+    def ways(operand: ShiftedSum) -> list[ShiftedSum]:
+        low, high = operand.term.args[1:]
         shifts = dict.fromkeys((tidy(low - first), tidy(high - last), ZERO))
-        forward = [Copy(copy.weight, copy.term, by) for by in shifts]
-        return [*forward, Copy(copy.weight, copy.term, tidy(high + first), True)]
+        forward = [ShiftedSum(operand.weight, operand.term, by) for by in shifts]
+        return [*forward, ShiftedSum(operand.weight, operand.term, tidy(high + first), True)]
 
-    return ([copies[0], *others] for others in product(*map(ways, copies[1:])))
+    return ([operands[0], *others] for others in product(*map(ways, operands[1:])))
 
 
 def relate_sums(attempt: Attempt) -> bool:
@@ -167,21 +171,23 @@ def relate_sums(attempt: Attempt) -> bool:
     index, _ = scope.open(terms[0].args[0], attempt.goal, *terms)
     starts = [ZERO if gap(t.args[1], first) is not None else t.args[1] - first for t in terms]
     pairs = list(zip(terms, starts, strict=True))
-    copies = [Copy(ONE, t, tidy(by + step)) for step in (0, -1, 1) for t, by in pairs]
-    bodies = [body_at(copy.term.args[0], index + copy.by) for copy in copies]
+    operands = [ShiftedSum(ONE, t, tidy(by + step)) for step in (0, -1, 1) for t, by in pairs]
+    bodies = [body_at(operand.term.args[0], index + operand.by) for operand in operands]
     middle = Attempt(scope.given(between(first + 3, index, last - 3)), eq(index, index))
     form, values = tried(middle.normal, [ONE, *bodies]) or (None, [])
     if not form:
         return False
     found, settled = [], set()
-    for weights in relations(_vectors(form, values, index), form.one):
+    for weights in relations(_coefficient_vectors(form, values, index), form.one):
         scale = common_denominator(list(weights.values()))
-        used = [(copies[i - 1], weight * scale) for i, weight in weights.items() if i]
+        used = [(operands[i - 1], weight * scale) for i, weight in weights.items() if i]
         totals = {c.term: sum((w for d, w in used if d.term == c.term), form.zero) for c, _ in used}
-        newest = copies[max(weights) - 1].term
+        newest = operands[max(weights) - 1].term
         if any(totals.values()) and newest not in settled:
-            chosen = [Copy(form.term(weight), copy.term, copy.by) for copy, weight in used]
-            if theorem := tried(_merged, attempt, chosen, "=", ZERO):
+            chosen = [
+                ShiftedSum(form.term(weight), operand.term, operand.by) for operand, weight in used
+            ]
+            if theorem := tried(_merge_sums, attempt, chosen, "=", ZERO):
                 found.append(theorem)
                 settled.add(newest)
     return attempt.learn(found)
@@ -194,8 +200,8 @@ def telescope(attempt: Attempt) -> bool:
         if attempt.first_time("telescope", term) and (
             whole := tried(_antidifference, attempt, term)
         ):
-            copies = [Copy(ONE, term), Copy(-ONE, whole, ONE), Copy(ONE, whole)]
-            found.append(tried(_merged, attempt, copies, "=", ZERO))
+            operands = [ShiftedSum(ONE, term), ShiftedSum(-ONE, whole, ONE), ShiftedSum(ONE, whole)]
+            found.append(tried(_merge_sums, attempt, operands, "=", ZERO))
     return attempt.learn(filter(None, found))
 
 
@@ -209,7 +215,7 @@ def _antidifference(attempt: Attempt, term: Term) -> Term:
         guesses = [stem * k**degree for degree in range(_MAX_DEGREE)]
         steps = [replace(guess, {k: k + 1}) - guess for guess in guesses]
         form, values = middle.normal([*steps, body])
-        for weights in relations(_vectors(form, values, k), form.one):
+        for weights in relations(_coefficient_vectors(form, values, k), form.one):
             if own := weights.pop(len(steps), None):
                 terms = (
                     readable(form, -weight / own) * guesses[i] for i, weight in weights.items()
@@ -224,52 +230,58 @@ def _is_polynomial(term: Term) -> bool:
     return term.op in ("number", "variable", "add", "neg") and all(map(_is_polynomial, term.args))
 
 
-def _vectors(form: NormalForm, values: Sequence[Ratio], index: Term) -> list[dict[Powers, Ratio]]:
+def _coefficient_vectors(
+    form: NormalForm, values: Sequence[Ratio], index: Term
+) -> list[dict[Powers, Ratio]]:
     """Each value by its coefficients, which are free of the index, over one denominator."""
-    bottom, moving = common_denominator(values), depending_on(form, index)
-    return [collect((value * bottom).top, moving) for value in values]
+    bottom, varying = common_denominator(values), depending_on(form, index)
+    return [collect((value * bottom).top, varying) for value in values]
 
 
-def _merged(
-    attempt: Attempt, copies: Sequence[Copy], relation: str, target: Term, search: bool = False
+def _merge_sums(
+    attempt: Attempt,
+    operands: Sequence[ShiftedSum],
+    relation: str,
+    target: Term,
+    search: bool = False,
 ) -> Theorem:
     """Compare the copies' total with their edge terms plus a constant for each shared index.
 
     Without `search`, the merged body has to be that constant by algebra alone.
     """
     scope = attempt.scope
-    steps = [(copy.weight, step) for copy in copies if (step := copy.shift)]
-    first, last = _shared_range(attempt, [copy.moved for copy in copies])
+    steps = [(operand.weight, step) for operand in operands if (step := operand.shift)]
+    first, last = _shared_range(attempt, [operand.shifted_term for operand in operands])
     if relation in ("<", ">", "!=") and scope.evident(make("<=", first, last)):
         first = tidy(first + 1)  # the term that is left apart can make the bound strict
-    cores, edges = [], []
-    for copy in copies:
-        core = copy.moved
+    shared_parts, edges = [], []
+    for operand in operands:
+        shared = operand.shifted_term
         for limit, middle, kept in ((2, last, 0), (1, first - 1, 1)):
-            if gap(core.args[limit], last if limit == 2 else first) != 0:
-                steps.append((copy.weight, step := sums.split(core, middle)))
+            if gap(shared.args[limit], last if limit == 2 else first) != 0:
+                steps.append((operand.weight, step := sums.split(shared, middle)))
                 halves = step.statement.args[1].args
-                core = halves[kept]
-                edges.append(copy.weight * halves[1 - kept])
-        cores.append((copy.weight, make("sum", core.args[0], first, last)))
-    together = sums.linearity(cores)
+                shared = halves[kept]
+                edges.append(operand.weight * halves[1 - kept])
+        shared_parts.append((operand.weight, make("sum", shared.args[0], first, last)))
+    together = sums.linearity(shared_parts)
     whole = together.statement.args[1]
-    inner, index, body = inside(scope, whole, attempt.goal, target)
+    inner, index, body = enter_range(scope, whole, attempt.goal, target)
     relation = {"<": "<=", ">": ">=", "!=": ">="}.get(relation, relation)
     form, [value] = Attempt(inner, make("defined", body)).normal([body])
-    if index not in (level := form.term(value)).free:
-        levels = [level]
+    if index not in (bound := form.term(value)).free:
+        bounds = [bound]
     elif relation != "=":  # an equal share of what the goal asks for, or else 0
-        levels = [*filter(None, [tried(simplified, target / (last - first + 1))]), ZERO]
+        bounds = [*filter(None, [tried(simplified, target / (last - first + 1))]), ZERO]
     else:
-        levels = [ZERO] * search
-    proofs = (tried(inner.prove, make(relation, body, level)) for level in levels)
+        bounds = [ZERO] * search
+    proofs = (tried(inner.prove, make(relation, body, bound)) for bound in bounds)
     if not (bodies := next(filter(None, proofs), None)):
         raise Stuck(attempt.goal)
-    total = join("add", (copy.weight * copy.term for copy in copies))
+    total = join("add", (operand.weight * operand.term for operand in operands))
     regrouped = eq(total - join("add", edges), whole)
     equation = scope.close(algebra(regrouped, attempt.granted, [*steps, (ONE, together)]))
-    return logic.chain(equation, each_term(scope, index, whole, bodies))
+    return logic.chain(equation, lift_to_range(scope, index, whole, bodies))
 
 
 def _shared_range(attempt: Attempt, terms: Sequence[Term]) -> tuple[Term, Term]:
@@ -296,15 +308,15 @@ def match_products(attempt: Attempt) -> bool:
     """Show two products equal, factor by factor, where their ranges meet."""
     for one, two in combinations(attempt.parts("product")[:_MAX_SUMS], 2):
         if one.args[0] != two.args[0] and attempt.first_time("products", one, two):
-            for _, copy in _alignments([Copy(ONE, one), Copy(ONE, two)]):
-                if found := tried(_same_factors, attempt, one, copy):
+            for _, operand in _alignments([ShiftedSum(ONE, one), ShiftedSum(ONE, two)]):
+                if found := tried(_with_body_of, attempt, one, operand):
                     return attempt.rewrite([found])
     return False
 
 
-def _same_factors(attempt: Attempt, model: Term, copy: Copy) -> Theorem:
+def _with_body_of(attempt: Attempt, model: Term, operand: ShiftedSum) -> Theorem:
     """Give a product the model's body, so that `align` can compare their ranges."""
-    inner, index, body = inside(attempt.scope, copy.moved, attempt.goal, model)
+    inner, index, body = enter_range(attempt.scope, operand.shifted_term, attempt.goal, model)
     bodies = inner.prove(eq(body, body_at(model.args[0], index)))
-    same = each_term(attempt.scope, index, copy.moved, bodies)
-    return logic.chain(attempt.scope.close(copy.shift), same) if copy.shift else same
+    same = lift_to_range(attempt.scope, index, operand.shifted_term, bodies)
+    return logic.chain(attempt.scope.close(operand.shift), same) if operand.shift else same

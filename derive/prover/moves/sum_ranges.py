@@ -19,7 +19,7 @@ from derive.prover.scope import Scope, tried
 MAX_TERMS = 1_000  # that are written out
 
 
-def inside(scope: Scope, term: Term, *others: Term) -> tuple[Scope, Term, Term]:
+def enter_range(scope: Scope, term: Term, *others: Term) -> tuple[Scope, Term, Term]:
     """The scope within a sum or a product, its index, and its body."""
     index, body = scope.open(term.args[0], term, *others)
     inner = scope.given(between(term.args[1], index, term.args[2]))
@@ -27,7 +27,7 @@ def inside(scope: Scope, term: Term, *others: Term) -> tuple[Scope, Term, Term]:
     return inner, index, body
 
 
-def each_term(scope: Scope, index: Term, term: Term, bodies: Theorem) -> Theorem:
+def lift_to_range(scope: Scope, index: Term, term: Term, bodies: Theorem) -> Theorem:
     """From a comparison of bodies, proved inside the range, that of the sums or products."""
     first, last = term.args[1:]
     left, right = (over(term.op, body, index, first, last) for body in bodies.statement.args)
@@ -52,7 +52,7 @@ def _written_out(attempt: Attempt, term: Term) -> Theorem | None:
     return None
 
 
-def align(attempt: Attempt) -> bool:
+def align_ranges(attempt: Attempt) -> bool:
     """Of two sums or products with one body, cut the longer at the limit of the shorter."""
     for long, short in permutations(attempt.parts("sum", "product"), 2):
         if long.op != short.op or long.args[0] != short.args[0]:
@@ -61,48 +61,48 @@ def align(attempt: Attempt) -> bool:
         for middle in (short.args[2], tidy(short.args[1] - 1)):
             proper = gap(middle, last) != 0 and gap(middle, first) != -1
             if proper and attempt.scope.decide(between(first - 1, middle, last), attempt.doubts):
-                cut = attempt.first_time("align", long, middle) and _cut(attempt, long, middle)
+                cut = attempt.first_time("align", long, middle) and _split(attempt, long, middle)
                 if cut and attempt.rewrite([cut]):
                     return True
     return False
 
 
-def _cut(attempt: Attempt, term: Term, middle: Term) -> Theorem | None:
+def _split(attempt: Attempt, term: Term, middle: Term) -> Theorem | None:
     return attempt.scope.applied(sums.split, term, middle)
 
 
-def cut_lone_sum(attempt: Attempt) -> bool:
-    return len(attempt.parts("sum")) == 1 and cut_at_special_index(attempt)
+def split_only_sum(attempt: Attempt) -> bool:
+    return len(attempt.parts("sum")) == 1 and split_at_special_index(attempt)
 
 
-def cut_at_special_index(attempt: Attempt) -> bool:
+def split_at_special_index(attempt: Attempt) -> bool:
     """Cut a range where a guard in the body flips, or where a factor is 0."""
     for term in attempt.parts("sum", "product"):
         if not attempt.first_time("special", term):
             continue
-        index, theorem, within = _look_inside(attempt, term)
+        index, theorem, within = _simplify_body(attempt, term)
         first, last = term.args[1:]
-        for zero in _special(term, within):
+        for zero in _special_index_equations(term, within):
             place = solve(zero, index)
             if place is None or index in place.free:
                 continue
-            if attempt.scope.decide(between(first, place, last), attempt.urgent):
+            if attempt.scope.decide(between(first, place, last), attempt.urgent_doubts):
                 middle = place if gap(place, first) == 0 else tidy(place - 1)
                 alike = (t for t in attempt.parts(term.op) if t.args[1:] == term.args[1:])
-                return attempt.rewrite([_cut(attempt, each, middle) for each in alike])
-            if attempt.urgent:
+                return attempt.rewrite([_split(attempt, each, middle) for each in alike])
+            if attempt.urgent_doubts:
                 return True
         if theorem:
-            attempt.postponed[term] = (index, theorem)
+            attempt.simpler_bodies[term] = (index, theorem)
             if within.goal.args[0] == ZERO:
-                return _rewrite_bodies(attempt, [term])
+                return _use_simpler_bodies(attempt, [term])
     return False
 
 
-def work_inside(attempt: Attempt, deep: bool) -> bool:
+def rewrite_bodies(attempt: Attempt, deep: bool) -> bool:
     """Rewrite the bodies of sums and products. Unless `deep`, only to remove guards or slopes."""
-    due = [term for term in attempt.parts("sum", "product") if term in attempt.postponed]
-    return _rewrite_bodies(attempt, [term for term in due if deep or _hides_cases(term)])
+    due = [term for term in attempt.parts("sum", "product") if term in attempt.simpler_bodies]
+    return _use_simpler_bodies(attempt, [term for term in due if deep or _hides_cases(term)])
 
 
 def _hides_cases(term: Term) -> bool:
@@ -110,20 +110,20 @@ def _hides_cases(term: Term) -> bool:
     return any(body.op in ("if", "diff") for body in bodies)
 
 
-def _rewrite_bodies(attempt: Attempt, terms: Sequence[Term]) -> bool:
-    found = [(term, *attempt.postponed.pop(term)) for term in terms]
-    return attempt.rewrite(tried(each_term, attempt.scope, i, term, t) for term, i, t in found)
+def _use_simpler_bodies(attempt: Attempt, terms: Sequence[Term]) -> bool:
+    found = [(term, *attempt.simpler_bodies.pop(term)) for term in terms]
+    return attempt.rewrite(tried(lift_to_range, attempt.scope, i, term, t) for term, i, t in found)
 
 
-def _look_inside(attempt: Attempt, term: Term) -> tuple[Term, Theorem | None, Attempt]:
-    inner, index, body = inside(attempt.scope, term, attempt.goal)
+def _simplify_body(attempt: Attempt, term: Term) -> tuple[Term, Theorem | None, Attempt]:
+    inner, index, body = enter_range(attempt.scope, term, attempt.goal)
     unchanged = None, Attempt(inner, make("defined", body))
-    theorem, within = tried(rewriting.normalise, inner, body, _INSIDE) or unchanged
+    theorem, within = tried(rewriting.normalise, inner, body, _BODY_MOVES) or unchanged
     attempt.doubts |= {doubt: None for doubt in within.doubts if index not in doubt.free}
     return index, theorem, within
 
 
-def _special(term: Term, within: Attempt) -> Iterator[Term]:
+def _special_index_equations(term: Term, within: Attempt) -> Iterator[Term]:
     """Terms that vanish at an index which needs to be treated apart."""
     body = within.goal.args[0]
     guards = strict_parts(*(part.args[0] for part in within.parts("if")))
@@ -135,7 +135,7 @@ def _special(term: Term, within: Attempt) -> Iterator[Term]:
         yield from (zero for zero in zeros if not within.scope.evident(make("!=", zero, 0)))
 
 
-def _drop_zero(attempt: Attempt) -> bool:
+def _drop_zero_product(attempt: Attempt) -> bool:
     """A product with a factor 0 is 0, so the rest of it need not be worked on."""
     body = attempt.goal.args[0]
     zero = body != ZERO and ZERO in parts(body, "mul")
@@ -144,7 +144,7 @@ def _drop_zero(attempt: Attempt) -> bool:
 
 def _unfold_once(attempt: Attempt) -> bool:
     """One level at a time, since bodies often agree before everything in them is unfolded."""
-    return attempt.first_time("unfolded") and rewriting.unfold_plain(attempt)
+    return attempt.first_time("unfolded") and rewriting.unfold_definitions(attempt)
 
 
 def expand_charpoly(attempt: Attempt) -> bool:
@@ -158,9 +158,9 @@ def expand_charpoly(attempt: Attempt) -> bool:
     return attempt.rewrite(found)
 
 
-_INSIDE = (
+_BODY_MOVES = (
     rewriting.choose_branch,
-    _drop_zero,
+    _drop_zero_product,
     write_out,
     rewriting.differentiate,
     _unfold_once,
