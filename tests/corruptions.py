@@ -1,8 +1,9 @@
-"""Seeded corruptions of correct chains, one symbol at a time:  python tests/corruptions.py [COUNT]
+"""Measure how many planted mistakes are caught:  python tests/corruptions.py [COUNT]
 
-A corruption changes a sign, a digit or a letter on a side that a proved link ends in. It is caught
-if a link of that side is refuted. A refutation of any other link is a false alarm. One that is
-still proved is printed, since it may have left the line true.
+A corruption changes one sign, digit or letter on the right side of a proved step in notes.tex. It
+is caught if one of the two steps next to that side is refuted. If any other step is refuted, that
+is a false alarm. Corruptions that are not caught are printed, because some leave the step true. The
+sample is the same in every run.
 """
 
 import random
@@ -25,7 +26,7 @@ _SYMBOL = re.compile(r"(?P<letter>\\(?:lambda|mu|rho)|[abknrst])|\\[a-zA-Z]+|(?P
 
 
 def corruptions(text):
-    """Each changed text, with the numbers of the links that have the changed side."""
+    """Yield each corrupted text, the index of the changed step, and the number of steps."""
     items = Manuscript(Source("a.tex", text), Context(Prover()), {}).items
     display = _SYMBOL.finditer(text, text.index("}", text.index("\\begin")), text.rindex("\\end"))
     letters = sorted({match["letter"] for match in display if match["letter"]})
@@ -47,6 +48,7 @@ def corruptions(text):
 
 
 def outcome(corruption):
+    """Check a corrupted text, and say whether the mistake was caught."""
     text, number, count = corruption
     verdicts = [result.verdict for result in judged(text)]
     if len(verdicts) != count:

@@ -1,4 +1,8 @@
-"""A manuscript's chains as a page, with each link's verdict in the margin."""
+"""The HTML page for a manuscript: its calculations, with each step's verdict in the margin.
+
+The formulas are typeset as MathML from the tokens that were read, so the page shows what the
+checker saw. They come from the user's file, so only known elements and attributes are kept.
+"""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -35,11 +39,13 @@ _LATEX_OF_TOKEN |= {
     typography.EQUALS_WITH_REASON: "=",
 }
 _LATEX_OF_TOKEN |= {BROKEN: "?", "\\sum": r"\sum\limits", "\\prod": r"\prod\limits"}
-_MAX_LENGTH = 5_000  # characters of a side that is set
+_MAX_LENGTH = 5_000  # characters of LaTeX that are typeset in one piece
 
 
 @dataclass(frozen=True)
 class Row:
+    """One line of the page: a step with its result, or a definition."""
+
     line: int
     math: str
     result: Result | None = None
@@ -47,6 +53,7 @@ class Row:
 
 
 def _latex(tokens: Sequence[Token]) -> Iterator[str]:
+    """Turn standard tokens back into LaTeX."""
     for token in tokens:
         words = re.sub(r"[\\{}$]", " ", token.label)
         if token.text == GROUP:
@@ -63,7 +70,7 @@ def _latex(tokens: Sequence[Token]) -> Iterator[str]:
 
 
 def _safe_mathml(element: Element) -> str:
-    """Only MathML's own elements and harmless attributes, with all text escaped."""
+    """Write MathML with only known elements and harmless attributes, and with all text escaped."""
     repair(element)
     tag = element.tag if _ELEMENTS.fullmatch(element.tag) else "mrow"
     kept = "".join(f' {k}="{escape(v)}"' for k, v in element.attrib.items() if k in _ATTRIBUTES)
@@ -72,19 +79,19 @@ def _safe_mathml(element: Element) -> str:
 
 
 def _typeset(tokens: Sequence[Token]) -> str:
-    """What the converter cannot set is shown as it was read."""
+    """Typeset tokens as MathML. If that fails, show their LaTeX as code."""
     latex = "".join(_latex(tokens))
     try:
         if len(latex) <= _MAX_LENGTH:
             inside = "".join(map(_safe_mathml, convert_to_element("{}" + latex)))
             return f'<math displaystyle="true">{inside}</math>'
-    except Exception:  # it has no base class for its refusals
+    except Exception:  # the converter's errors have no common base class
         pass
     return f"<code>{escape(latex[:_MAX_LENGTH])}</code>"
 
 
 def _summands(tokens: Sequence[Token]) -> Iterator[Sequence[Token]]:
-    """The pieces between which a line may break."""
+    """Split a row before each +, - and =, where the browser may break the line."""
     breaks = (
         i
         for i, (a, b) in enumerate(pairwise(tokens), 1)
@@ -108,6 +115,7 @@ def annotated(
     results: Mapping[tuple[Passage | None, int], Result],
     style: Style,
 ) -> str:
+    """Return the page. The results are keyed by passage and by the index of the step in it."""
     calculations = [
         (
             " ".join(p.calculation.formula.sentence_start.split())[-160:]
@@ -124,5 +132,5 @@ def annotated(
 
 
 def _starts_sentence(passage: Passage, before: Passage | None) -> bool:
-    """Whether its sentence has not been shown yet."""
+    """Whether this is the first passage of its sentence, so that the prose is shown once."""
     return not before or before.calculation.formula.sentence != passage.calculation.formula.sentence

@@ -1,4 +1,9 @@
-"""One attempt at a goal: the goal as rewritten so far, and the facts rewritten along with it."""
+"""The state of one attempt to prove a goal. The moves of the search work on it.
+
+Rewriting replaces the goal by an equivalent one, and rewrites the known facts in the same way. For
+example, n = 2 turns the goal `x^n >= 0` into `x^2 >= 0`. Each rewrite is recorded, so that
+`conclude` can turn a proof of the last goal into a proof of the original one.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 
@@ -15,17 +20,20 @@ _ARITHMETIC = frozenset(("add", "neg", "mul"))
 
 
 class Attempt:
+    """A goal as it was `given`, the `goal` as rewritten so far, and what is known about it."""
+
     def __init__(self, scope: Scope, goal: Term) -> None:
         self.scope, self.given, self.goal = scope, goal, goal
-        self.known: dict[Term, Theorem] = {}
-        self.from_lemmas: list[Term] = []
-        # Kept, since differentiating may bring them back.
+        self.known: dict[Term, Theorem] = {}  # comparisons that are rewritten along with the goal
+        self.from_lemmas: list[Term] = []  # the equations that are instances of lemmas
+        # Derivatives given by lemmas; kept, because differentiating may bring them back.
         self.derivatives: dict[Term, Theorem] = {}
-        self.doubts: Doubts = {}
-        self.open_premises: Doubts = {}  # the premises of lemmas that are in doubt
-        self.urgent_doubts: Doubts = {}  # doubts to settle before anything else is tried
-        self.history: list[tuple[Term, Sequence[Theorem]]] = []  # each earlier goal, and its edits
-        # Bodies, with their simpler forms.
+        self.doubts: Doubts = {}  # undecided conditions, on which the search may split
+        self.open_premises: Doubts = {}  # premises of lemmas that could not be decided
+        self.urgent_doubts: Doubts = {}  # conditions to split on before any other move
+        # Each earlier goal, with the equations that rewrote it.
+        self.history: list[tuple[Term, Sequence[Theorem]]] = []
+        # For a sum or product, its index and the theorem that simplifies its body.
         self.simpler_bodies: dict[Term, tuple[Term, Theorem]] = {}
         self.not_unfoldable: set[Term] = set()  # calls that could not be unfolded
         self._parts: tuple[tuple[Term, ...], list[Term]] = (), []
@@ -35,19 +43,22 @@ class Attempt:
             self.learn(scope.facts[fact] for fact in facts)
 
     def first_time(self, *key: object) -> bool:
-        """True once for each key, so that a move is not made twice."""
+        """Return True only the first time that a key is seen, so that a move is not repeated."""
         new = key not in self._done
         self._done.add(key)
         return new
 
     def parts(self, *ops: str) -> list[Term]:
-        """The parts with these operators that the goal and the known facts depend on."""
+        """Return the subterms of the goal and the known facts that have one of these operators.
+
+        The bodies of sums and the branches of conditionals are not searched.
+        """
         if self._parts[0] != (formulas := (self.goal, *self.known)):
             self._parts = formulas, [p for p in strict_parts(*formulas) if p.op not in _ARITHMETIC]
         return [part for part in self._parts[1] if part.op in ops]
 
     def learn(self, theorems: Iterable[Theorem]) -> bool:
-        """Take in some facts, and say whether any is new."""
+        """Add facts, and return whether any comparison among them is new."""
         before, bounds = len(self.known), []
         for theorem in theorems:
             formula = theorem.statement
@@ -62,7 +73,7 @@ class Attempt:
         return len(self.known) > before
 
     def rewrite(self, candidates: Iterable[Theorem | None]) -> bool:
-        """Use equations from left to right, and say whether anything changed."""
+        """Rewrite with equations, from left to right. Return whether anything changed."""
         equations = [equation for equation in candidates if equation]
         if not equations:
             return False
@@ -76,34 +87,39 @@ class Attempt:
         return self.goal != goal or self.known.keys() != known.keys()
 
     def conclude(self, theorem: Theorem) -> Theorem:
-        """From a proof of the goal as it stands, a proof of the goal as it was given."""
+        """Turn a proof of the current goal into a proof of the original goal."""
         for earlier, equations in reversed(self.history):
             theorem = logic.cut(logic.rewrite(earlier, equations)[1], theorem)
         return theorem
 
     def granted(self, condition: Term) -> bool:
-        """The oracle for the kernel's normal form."""
+        """Whether the kernel's normal form may assume a condition, such as x != 0.
+
+        An undecided condition is recorded as a doubt if a case split on it could help.
+        """
         worth_a_split = condition.op in ("!=", ">=") or is_integer(condition.args[0])
         if worth_a_split:
             return bool(self.scope.decide(condition, self.doubts))
         return self.scope.evident(condition) is not None
 
     def normal(self, terms: Sequence[Term]) -> tuple[NormalForm, list[Ratio]]:
+        """Write terms as quotients of polynomials in the same atoms."""
         self.scope.effort.spend(5 + min(sum(term.size for term in terms) // 50, 200))
         form = NormalForm(self.granted)
         return form, form.of(terms)
 
 
-Move = Callable[[Attempt], bool]  # changes the attempt, or says that it has nothing to offer
+Move = Callable[[Attempt], bool]  # changes the attempt, and returns whether it made progress
 
 
 def _is_plain_bound(fact: Term) -> bool:
-    """Whether no move could change a fact, so that Z3 may as well have it from the scope."""
+    """Whether a fact is a polynomial inequality. Z3 gets these directly from the scope."""
     plain = all(part.kind != "n" or part.op in _ARITHMETIC for part in strict_parts(fact))
     return plain and fact.op != "="
 
 
 def _is_trivial(fact: Term) -> bool:
+    """Whether the sides of a comparison differ by a constant, so that it says nothing useful."""
     return fact.op in COMPARISONS and constant(fact.args[0] - fact.args[1]) is not None
 
 

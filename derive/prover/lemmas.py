@@ -1,4 +1,13 @@
-"""General statements, and the instances of them that bear on a goal."""
+"""General statements, and how to find the instances of them that a goal needs.
+
+Take the lemma "for all k >= 0, f(k + 1) = 2*f(k)". Its variable k becomes a *slot*, and its side
+f(k + 1) becomes a *trigger*: a pattern to look for. If the goal contains f(n), matching solves k +
+1 = n and proposes k = n - 1. `Scope.instance` then checks the premise n - 1 >= 0 and derives f(n) =
+2*f(n - 1).
+
+SMT solvers choose instances by triggers in a similar way. Here the matching is by structure, except
+that a linear equation in one slot is solved.
+"""
 
 from __future__ import annotations
 
@@ -11,6 +20,7 @@ from derive.kernel.terms import Term, body_at, by_name, is_integer, replace, var
 from derive.kernel.theorem import Theorem
 from derive.prover.indices import gap, solve
 
+# The operators that algebra treats as unknown quantities, and about which lemmas are needed.
 OPAQUE = ("call", "diff", "limit", "sum", "product", "charpoly")
 _PLAIN = ("add", "neg", "mul", "div", "number", "variable")
 
@@ -18,7 +28,7 @@ Values = dict[Term, Term]
 
 
 def generalised(theorem: Theorem) -> Theorem:
-    """A theorem as one closed formula, so that its variables can take other values."""
+    """Turn a theorem into "for all variables, the hypotheses imply the statement"."""
     for hypothesis in reversed(theorem.hypotheses):
         theorem = logic.suppose(hypothesis, theorem)
     for var in by_name(theorem.statement.free):
@@ -28,10 +38,10 @@ def generalised(theorem: Theorem) -> Theorem:
 
 @dataclass(frozen=True)
 class Lemma:
-    """A theorem under `forall` and `implies`, with a slot for each quantified variable."""
+    """A general theorem taken apart into its slots, premises, conclusion and triggers."""
 
     theorem: Theorem
-    slots: Values  # each slot, and the variable that it was written as
+    slots: Values  # each slot, mapped to the variable that the author wrote
     premises: tuple[Term, ...]
     conclusion: Term
     triggers: tuple[Term, ...]
@@ -52,10 +62,10 @@ class Lemma:
         return Lemma(theorem, slots, tuple(premises), formula, _triggers(formula))
 
     def matches(self, parts: Iterable[Term]) -> Iterator[tuple[Term, ...]]:
-        """Values for the slots that make the lemma speak of one of these parts.
+        """Yield values for the slots that make a trigger equal to one of these parts.
 
-        A slot that the match leaves open keeps the variable that it was written as. A poor match
-        costs only time, since every instance of a theorem is true.
+        A slot that the match does not determine keeps the variable that the author wrote. A poor
+        match only costs time, because every instance of a theorem is true.
         """
         for part in parts:
             for trigger in self.triggers:
@@ -64,6 +74,7 @@ class Lemma:
                     yield tuple((self.slots | values).values())
 
     def _match(self, pattern: Term, term: Term, values: Values) -> bool:
+        """Whether the pattern matches the term. The slots that this determines go into `values`."""
         unset = [v for v in pattern.free if v in self.slots and v not in values]
         if not pattern.loose + term.loose and pattern.kind == term.kind == "n":
             filled = replace(pattern, values) if values else pattern
@@ -75,13 +86,17 @@ class Lemma:
         alike = pattern.op == term.op and len(pattern.args) == len(term.args)
         if not alike or (pattern.op != "bind" and pattern.label != term.label):
             return False
-        # Plain arguments first: they settle the slots that the others depend on.
+        # Match small arguments first, because they fix the slots that the larger ones depend on.
         pairs = sorted(zip(pattern.args, term.args, strict=True), key=lambda pair: pair[0].size)
         return all(self._match(mine, theirs, values) for mine, theirs in pairs)
 
 
 def _triggers(conclusion: Term) -> tuple[Term, ...]:
-    """A side that is one opaque term; failing that, the most telling parts of the conclusion."""
+    """Choose the patterns to look for in a goal.
+
+    The best is a whole side that is a call, a sum or the like. Otherwise the outermost such parts
+    of the conclusion are used, then other functions such as exp, and finally the sides themselves.
+    """
     if sides := [side for side in conclusion.args if side.op in OPAQUE]:
         return tuple(sides)
     parts = [p for p in strict_parts(conclusion) if p.kind == "n" and p.op not in _PLAIN]

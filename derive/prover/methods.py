@@ -1,4 +1,9 @@
-"""The methods that a claim can name after `by`: induction, cases and the cited theorems."""
+"""The methods that a claim can name after `by`: induction, uniqueness and similarity.
+
+Each method takes a scope and a goal, and returns a theorem or raises `Stuck`. It applies one rule
+of the kernel, and leaves the hypotheses of that rule to the ordinary search. The method `by cases`
+is `search.by_cases`.
+"""
 
 from functools import partial, reduce
 
@@ -35,7 +40,18 @@ from derive.prover.search import by_cases, greatest_bound, introduce
 
 
 def by_induction(scope: Scope, goal: Term, var: Term) -> Theorem:
-    """Induction from the least value that the hypotheses allow, for all other values at once."""
+    """Prove a goal by strong induction on the integer `var`.
+
+    Write n for `var`, and s for its least value under the hypotheses. The statement P(n) is "for
+    all values of the other variables, the hypotheses imply the goal". The base case is P(s), and
+    the step proves P(n + 1) from P(s), ..., P(n).
+
+    Because the other variables are quantified inside P, the step may use the induction hypothesis
+    at other values of them. A recursion such as f(n + 1, k) = f(n, k - 1) needs this.
+
+    If n has no evident lower bound, the case n < 0 is left to the ordinary search, and the
+    induction covers n >= 0.
+    """
     start = _induction_start(scope, var)
     if start is None:
         below = make("<", var, 0)
@@ -71,7 +87,7 @@ def by_induction(scope: Scope, goal: Term, var: Term) -> Theorem:
 
 
 def _induction_step(scope: Scope, goal: Term, var: Term, outer: Scope) -> Theorem:
-    """Prove the step, with the previous case at hand even where no part of the goal matches it."""
+    """Prove P(n + 1), with P(n) as a known fact even if no part of the goal matches it."""
     earlier, doubts = scope.lemmas[len(outer.lemmas)], Doubts()
     previous = scope.instance(earlier, [var, *list(earlier.slots.values())[1:]], doubts)
     if doubts:
@@ -82,6 +98,7 @@ def _induction_step(scope: Scope, goal: Term, var: Term, outer: Scope) -> Theore
 
 
 def _induction_start(scope: Scope, var: Term) -> Term | None:
+    """Return a lower bound for `var`: a number if possible, or else a term from a known bound."""
     bounds = [f for f in scope.facts if f.op in ("<", "<=", ">", ">=") and var in f.free]
     limits = [solve(difference(bound), var) for bound in bounds]
     sizes = [int(p.label) for bound in bounds for p in subterms(bound) if p.op == "number"]
@@ -95,7 +112,11 @@ def _induction_start(scope: Scope, var: Term) -> Term | None:
 
 
 def induction_variables(goal: Term) -> list[Term]:
-    """The integers that an induction could help with: those in ranges, recursions and exponents."""
+    """List the integer variables on which induction might help.
+
+    They appear in the limits of sums and products or in the arguments of calls. For an inequality,
+    those in powers and factorials count too.
+    """
     places: list[Term] = []
     for part in strict_parts(goal):
         if part.op in ("sum", "product"):
@@ -106,13 +127,17 @@ def induction_variables(goal: Term) -> list[Term]:
 
 
 def is_unknown_at_variables(term: Term) -> bool:
-    """Whether this is X(t) or X(k, t), for an unknown function."""
+    """Whether a term has the form X(t) or X(k, t), where X has no definition."""
     unknown = term.op == "call" and not definition_of(term)
     return unknown and len(term.args) < 3 and all(arg.op == "variable" for arg in term.args)
 
 
 def by_uniqueness(scope: Scope, goal: Term) -> Theorem:
-    """Prove `X(k, t) = v` from an assumed system of equations, or `X(t) = v` from one."""
+    """Prove `X(k, t) = v` or `X(t) = v` from assumed linear differential equations for X.
+
+    A linear system with constant coefficients has only one solution for given initial values. So it
+    is enough to show that v satisfies the same equations and has the same initial values.
+    """
     unknown = goal.args[0]
     if not is_unknown_at_variables(unknown):
         return logic.symmetry(by_uniqueness(scope, make("=", *reversed(goal.args))))
@@ -146,7 +171,10 @@ def _apply_uniqueness(goal: Term, first: Term, last: Term, right: Term) -> Theor
 
 
 def _as_a_system(scope: Scope, goal: Term, right: Term) -> Theorem:
-    """One equation is the system for k = 0..0, in a function that is defined to ignore k."""
+    """Apply uniqueness to a single equation for X(t).
+
+    The kernel's rule is about systems. So define Y(k, t) = X(t), and use the system for k = 0..0.
+    """
     unknown, value = goal.args
     k = fresh(variable("k", True), scope.variables | goal.free)
     head = Function(unknown.label.name, (k, *unknown.args), False, 2)
@@ -162,7 +190,7 @@ def _as_a_system(scope: Scope, goal: Term, right: Term) -> Theorem:
 
 
 def _collect_unknowns(term: Term) -> Term:
-    """A term as a sum with one coefficient for each value of an unknown function."""
+    """Write a term as a sum, with one coefficient for each value of an unknown function."""
     form = NormalForm(lambda _: False)
     [value] = form.of([term])
     places = [i for i, atom in enumerate(form.atoms) if atom.term.op in ("call", "sum")]
@@ -174,6 +202,10 @@ def _collect_unknowns(term: Term) -> Term:
 
 
 def by_similarity(scope: Scope, goal: Term, through: Term) -> Theorem:
-    """Prove two characteristic polynomials equal; `through` gives the entries of B in MB = BU."""
+    """Prove that matrices M and U have the same characteristic polynomial.
+
+    This holds if MB = BU for an invertible matrix B. `through` gives the entries of B, which must
+    be lower triangular with no 0 on its diagonal.
+    """
     left, right = goal.args
     return scope.close(cited.similar(left, right, make("charpoly", through, *left.args[1:])))

@@ -1,4 +1,19 @@
-"""The search for a proof: take a formula apart, make moves on a comparison, split into cases."""
+"""The proof search: take a formula apart, make moves on each comparison, and split into cases.
+
+Quantifiers, implications and conjunctions are taken apart until a comparison remains. Then the
+search repeats three stages:
+
+    1. Apply the simplifying moves for as long as any of them applies.
+    2. Try to finish, by algebra for an equation and by Z3 for an inequality.
+    3. If that fails, make the first of the other moves that applies, and go back to 1.
+
+A move is never undone. Along the way, the moves record *doubts*: conditions that they needed but
+could not decide, such as k = 0. When no move is left, the search splits into the cases that a doubt
+is true or false, or into the values of a bounded integer, and proves each case in the same way.
+
+The work is limited by a count of steps (see `Effort`) and not by time, so the result is the same on
+every machine. Failure raises `Stuck`, which does not mean that the goal is false.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -15,11 +30,11 @@ from derive.prover.moves.comparisons import by_algebra, by_arithmetic, uncancell
 from derive.prover.scope import Doubts, Scope, Stuck, computed, is_simple
 
 Tactic = Callable[[Scope, Term], Theorem]
-_MAX_SPLITS = 10
-_FEW_VALUES = 12
-_MAX_VALUES = 256  # of a bounded integer that is tried one by one
+_MAX_SPLITS = 10  # case splits within each other
+_FEW_VALUES = 12  # an integer with fewer values than this is split before any doubt
+_MAX_VALUES = 256  # only integers between minus and plus this bound are tried value by value
 
-# These lose nothing, so they come before each try at closing the goal.
+# These moves lose no information, so they are made before each try at finishing the proof.
 TIDYING = (
     rewriting.substitute_known_values,
     rewriting.choose_branch,
@@ -29,7 +44,7 @@ TIDYING = (
     rewriting.use_lemmas,
     rewriting.substitute_derivatives,
 )
-# These come after a try has failed, the mildest first.
+# These are made after a try has failed. Those that change the goal least come first.
 OPENING = (
     rewriting.rewrite_arguments,
     sum_ranges.align_ranges,
@@ -42,6 +57,7 @@ OPENING = (
     rewriting.unfold_definitions,
     rewriting.unfold_recursion,
 )
+# These involve a search of their own or enlarge the goal, so they come last.
 COSTLY_MOVES = (
     rewriting.differentiate_all,
     partial(sum_matching.compare_termwise, least=2),
@@ -58,7 +74,7 @@ COSTLY_MOVES = (
 
 
 def search(scope: Scope, goal: Term) -> Theorem:
-    """Prove a formula, or raise `Stuck`. Callers go through `Scope.prove`, which remembers."""
+    """Prove a formula, or raise `Stuck`. Call it through `Scope.prove`, which caches results."""
     scope.effort.spend()
     try:
         return _by_connective(scope, goal)
@@ -69,7 +85,7 @@ def search(scope: Scope, goal: Term) -> Theorem:
 
 
 def introduce(scope: Scope, goal: Term, then: Tactic) -> Theorem:
-    """Fix a formula's variables and assume its premises; `then` proves what is left."""
+    """Fix the quantified variables and assume the premises. `then` proves the conclusion."""
     if goal.op == "forall":
         var, body = scope.open(goal.args[0], goal)
         return logic.generalise(var, introduce(scope, body, then))
@@ -80,6 +96,7 @@ def introduce(scope: Scope, goal: Term, then: Tactic) -> Theorem:
 
 
 def _by_connective(scope: Scope, goal: Term) -> Theorem:
+    """Choose how to prove a formula by its outermost operator."""
     if goal.op in ("forall", "implies"):
         return introduce(scope, goal, Scope.prove)
     if goal.op == "defined":
@@ -103,13 +120,14 @@ def _is_linear_in_integers(equation: Term) -> bool:
 
 
 def _prove_defined(scope: Scope, term: Term) -> Theorem:
+    """Prove that a term is defined. For a limit, derivative or recursion, find what it equals."""
     goal, definition = make("defined", term), definition_of(term)
     recursive = definition and definition.measure and definition.domain is None
     if term.op not in ("diff", "limit") and not recursive:
         return scope.close(logic.well_defined(term))
     if theorem := scope.knowing(scope.instances([term], {})).facts.get(goal):
         return theorem
-    if recursive and scope.contradiction:  # a case that is not reached would unfold for ever
+    if recursive and scope.contradiction:  # in an impossible case, unfolding might never end
         raise Stuck(goal)
     equation: Theorem | None
     if term.op == "limit":
@@ -124,18 +142,20 @@ def _prove_defined(scope: Scope, term: Term) -> Theorem:
 
 
 def prove_comparison(scope: Scope, goal: Term, splits: int = _MAX_SPLITS) -> Theorem:
+    """Prove a comparison, with at most `splits` levels of case splits."""
     attempt = Attempt(scope, goal)
     failure = Stuck(goal)
     try:
         if theorem := _without_cases(attempt, can_split=splits > 0):
             return attempt.conclude(theorem)
-    except Stuck as stuck:  # a side condition
+    except Stuck as stuck:  # a side condition could not be proved
         failure = stuck
     if splits and (
         tactic := _choose_case_split(attempt, partial(prove_comparison, splits=splits - 1))
     ):
         try:
-            if attempt.open_premises:  # in some cases more lemmas apply, so start afresh
+            # More lemmas apply in some cases, so start from the original goal.
+            if attempt.open_premises:
                 return tactic(scope, goal)
             inner = attempt.scope.knowing(attempt.known.values())
             return attempt.conclude(tactic(inner, attempt.goal))
@@ -146,6 +166,10 @@ def prove_comparison(scope: Scope, goal: Term, splits: int = _MAX_SPLITS) -> The
 
 
 def _without_cases(attempt: Attempt, can_split: bool) -> Theorem | None:
+    """Make moves until the goal is proved or no move is left.
+
+    With `can_split`, give up as soon as there is an urgent doubt, so that the caller splits on it.
+    """
     equation = attempt.goal.op == "="
     while True:
         while any(move(attempt) for move in TIDYING):
@@ -165,7 +189,7 @@ def _without_cases(attempt: Attempt, can_split: bool) -> Theorem | None:
 
 
 def _binary_conditions(attempt: Attempt) -> Iterator[Term]:
-    """`b = 0`, for each unknown value in a function's arguments that can only be 0 or 1."""
+    """Yield `b = 0` for each unknown value b in a function's arguments that can only be 0 or 1."""
     arguments = (a for part in strict_parts(attempt.goal) if part.op == "call" for a in part.args)
     for call in _unknown_calls(*arguments):
         if is_integer(call) and attempt.scope.evident(between(0, call, 1)):
@@ -177,13 +201,17 @@ def _unknown_calls(*terms: Term) -> list[Term]:
 
 
 def _worth_asking_z3(attempt: Attempt) -> bool:
-    """Algebra misses the equations that rest on an inequality, as x = 2 on x^2 = 4 and x > 0."""
+    """Whether an equation may follow from inequalities, which algebra does not use.
+
+    For example, x = 2 follows from x^2 = 4 only together with x > 0.
+    """
     roots = any(part.op == "sqrt" for part in strict_parts(attempt.goal))
     facts = attempt.scope.relevant(attempt.goal)
     return roots or any(fact.op == "or" or not is_simple(fact) for fact in facts)
 
 
 def by_cases(scope: Scope, goal: Term, condition: Term, then: Tactic) -> Theorem:
+    """Prove the goal with `then` twice: assuming the condition, and assuming its opposite."""
     branches = []
     for side in (condition, opposite(condition)):
         inner = scope.given(side)
@@ -198,7 +226,12 @@ def by_cases(scope: Scope, goal: Term, condition: Term, then: Tactic) -> Theorem
 
 
 def _choose_case_split(attempt: Attempt, then: Tactic) -> Tactic | None:
-    """A way to split into cases: by the values of a bounded integer, or by a doubt."""
+    """Choose a case split, or return None.
+
+    An integer with few possible values is the first choice. Next come the undecided premises of
+    lemmas, urgent doubts, known disjunctions and other doubts. The last choice is an integer with
+    many values or, if there is none, whether a range is empty.
+    """
     scope, goal = attempt.scope, attempt.goal
     calls = _unknown_calls(goal)
     bounded = [
@@ -221,6 +254,7 @@ def _choose_case_split(attempt: Attempt, then: Tactic) -> Tactic | None:
 
 
 def _by_values(scope: Scope, goal: Term, var: Term, values: range, then: Tactic) -> Theorem:
+    """Prove the goal for each value of an integer, by halving its range repeatedly."""
     if len(values) == 1:
         return then(scope.knowing([scope.prove(eq(var, values[0]))]), goal)
     half = len(values) // 2
@@ -238,20 +272,20 @@ def _sides(condition: Term) -> tuple[Term, ...]:
 
 
 def _undecided_part(scope: Scope, condition: Term) -> Term | None:
-    """The first comparison in a condition that is not evidently true or false."""
+    """Return the first comparison in a condition that is not evidently true or false."""
     doubts: Doubts = {}
     return next(iter(doubts), None) if scope.decide(condition, doubts) is None else None
 
 
 def _possible_values(scope: Scope, term: Term) -> range:
-    """The values that an integer can take, if it is evidently bounded and not large."""
+    """Return the range of an integer's values, or an empty range if no small bounds are evident."""
     high = greatest_bound(scope, -term, _MAX_VALUES) if is_integer(term) else None
     low = None if high is None else greatest_bound(scope, term, _MAX_VALUES)
     return range(0) if low is None or high is None else range(low, 1 - high)
 
 
 def greatest_bound(scope: Scope, term: Term, limit: int) -> int | None:
-    """The greatest integer, within the limit either way, that a term is evidently not below."""
+    """Find the greatest integer c in -limit..limit with `term >= c` evident, by bisection."""
     if not scope.evident(make(">=", term, -limit)):
         return None
     low, high = -limit, limit

@@ -1,4 +1,4 @@
-"""LaTeX as it is typed, and the verdict on each of its links."""
+"""Check each LaTeX example in cases.txt against the verdicts expected for its steps."""
 
 import re
 from pathlib import Path

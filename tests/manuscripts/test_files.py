@@ -1,4 +1,4 @@
-"""Markdown, other files, contexts, models, and the limits."""
+"""Manuscripts in Markdown, with included files, with a context or a model, and past the limits."""
 
 import pytest
 from checking import judged, marks

@@ -1,4 +1,10 @@
-"""What `name = expression` does: it defines the name, gives it a value, or is an equation."""
+r"""Decide what a step of the form `name = expression` does.
+
+\rho = \lambda/\mu    a definition: later steps may replace the name by the expression
+n = 3                 a special case: a step that uses it lists it as a condition
+P' = -\lambda P       an equation, because the name is on both sides: it is skipped
+R(0) = 1              a claim to be checked, if R(t) has been defined
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,12 +17,16 @@ from derive.manuscripts.syntax.calculations import EQUALS
 from derive.manuscripts.syntax.nodes import MATRIX_REASON, Node
 from derive.manuscripts.syntax.tokens import Token
 
-_INDEX_LETTERS = tuple("ijklmnrN")  # a subscript without one of these is a label
+_INDEX_LETTERS = tuple("ijklmnrN")  # a subscript without one of these is a label, as in T_s
 _EQUATION_REASON = "it is an equation, and no identity"
 
 
 def can_be_definition(passage: Passage, name: Node, arguments: Sequence[Node]) -> bool:
-    """A name from a context may not be defined, nor a value or a slope of a known function."""
+    """Whether a step with this name on its left side may define it.
+
+    It may not if the name is a function from a context or a model. Nor may it if it gives a value
+    or a derivative of a function that is already defined. Such steps are claims.
+    """
     given, right = passage.surroundings.given, passage.sides[1].tokens
     keys = (name.key, name.text) if name.args else (name.key,)
     if any(isinstance(given.get(key), Function) for key in keys):
@@ -24,7 +34,8 @@ def can_be_definition(passage: Passage, name: Node, arguments: Sequence[Node]) -
     found = passage.surroundings.definition(replace(name, order=0))
     if not found or found.special_case or not found.sides:
         return bool(name.key != "e" or arguments or (right and not right[0].text.isdigit()))
-    # a_0 and a_1 are often exceptions to a general formula, and later members are not.
+    # After a general formula for a_n, a number for a_2 or a later member is a claim. A number for
+    # a_0 or a_1 is a definition, because the first members are often exceptions.
     numbers = [arg.text for arg in name.args if arg.op == "number"]
     later_member = found.indices and len(numbers) == len(name.args) and not {*numbers} <= {"0", "1"}
     numeric_member = later_member and not names_in(*passage.trees[1:2])
@@ -34,9 +45,10 @@ def can_be_definition(passage: Passage, name: Node, arguments: Sequence[Node]) -
 def record_definition(
     passage: Passage, index: int, head: tuple[Node, Sequence[Node]], since: int
 ) -> tuple[str | None, Definition | None]:
-    """Takes in the definition that a link is, to hold `since` some chain.
+    """Record the definition in step `index`, valid from the calculation at position `since`.
 
-    Returns why the link is skipped, if it is no definition; and what it states anew, if anything.
+    Returns a pair. The first part is the reason to skip the step, if it turns out to be an
+    equation. The second is the earlier definition that the step repeats or changes, if any.
     """
     surroundings, (name, arguments) = passage.surroundings, head
     old, new = surroundings.definition(name), _make_definition(passage, index, name, arguments)
@@ -48,7 +60,7 @@ def record_definition(
     if name.order and any(node.text == name.text for node in mentioned):
         return "it is a differential equation", None
     constant = new.sides and not mentioned and arguments and not _has_number_argument(arguments)
-    if constant and old:  # H(x) = 0 may be an equation for x, or the end of H as it was
+    if constant and old:  # H(x) = 0 may be an equation for x, or a new definition of H
         old.disputed.append(surroundings.position)
         return None, old
     if constant and (name.order or names_in(*name.args)):
@@ -65,10 +77,12 @@ def record_definition(
 def _make_definition(
     passage: Passage, index: int, name: Node, arguments: Sequence[Node]
 ) -> Definition:
+    """Build the definition, and decide whether it is a general formula or a special case."""
     calculation = passage.calculation
     formula = passage.calculation.formula
     rest = _equal_sides(passage, index)
-    if calculation.ends_in_list or passage.condition:  # it runs through several values
+    # The name takes several values, as in k = 0, 1, 2.
+    if calculation.ends_in_list or passage.condition:
         rest = []
     trees = tuple(side.tree for side in rest if side.tree and not passage.may_be_incomplete(side))
     mentioned, indexed = names_in(*trees[:1]), bool(names_in(*name.args))
@@ -98,7 +112,7 @@ def _has_number_argument(arguments: Sequence[Node]) -> bool:
 
 
 def _equal_sides(passage: Passage, index: int) -> list[Side]:
-    """The sides that a name is equal to, past any other names."""
+    """Return the sides that a name is equal to. In `A = B = x + 1`, the name B is passed over."""
     sides = list[Side]()
     for sign, side in zip(passage.signs[index:], passage.sides[index + 1 :], strict=True):
         if sign.text not in EQUALS and not (sides and sign.text == "\\approx"):

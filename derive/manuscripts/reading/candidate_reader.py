@@ -1,4 +1,17 @@
-"""A link of a manuscript as a `Step`: each way to read it, and what is known around it."""
+r"""Prepare one step for the judge: every way to read it, and what is known around it.
+
+Some notation has two meanings. For example, `1/2\lambda` is usually 1/(2λ), but may be (1/2)λ. The
+step is first read with the likelier meaning everywhere, and each ambiguity that is met is noted. It
+is then read again for every combination of alternatives: k ambiguities give 2^k - 1 further
+combinations. The judge can prove the step by any reading, and reports a less likely one among the
+conditions.
+
+Each combination is read twice: with the names as they are written, and *unfolded*, that is, with
+defined names replaced by their definitions.
+
+The result also contains the values that variables have been given, the equations nearby, and hints
+from the prose. The judge uses these to tell a mistake from a step that is not meant as an identity.
+"""
 
 import re
 from collections.abc import Iterator
@@ -22,9 +35,9 @@ from derive.manuscripts.syntax.calculations import EQUALS
 from derive.manuscripts.syntax.nodes import Node, Unreadable
 from derive.manuscripts.syntax.typography import DEFINES, EQUALS_WITH_REASON
 
-_MAX_AMBIGUITIES = 4  # of the questions with two answers, whose combinations are tried
+_MAX_AMBIGUITIES = 4  # the number of ambiguities in a step whose alternatives are tried
 _MAX_RELATIONS = 8
-_ALTERNATIVE_NOTES = {  # how each less likely reading is reported
+_ALTERNATIVE_NOTES = {  # the condition that is reported for each less likely reading
     "slash": "a/bc means (a/b)c",
     "mixed": "the number before the fraction multiplies it",
     "thousands": "the comma parts thousands",
@@ -37,10 +50,13 @@ _ALTERNATIVE_NOTES = {  # how each less likely reading is reported
     "base 10": "log has the base 10",
     "base 2": "log has the base 2",
 }
-_RUNNING_VARIABLES = tuple("ijkstxyz")  # a value that one of these is given is soon forgotten
+# A value for one of these lasts only until the end of the next paragraph.
+_RUNNING_VARIABLES = tuple("ijkstxyz")
 
 
 class CandidateReader:
+    """Builds the `Candidate` for one step, both of whose sides have been parsed."""
+
     def __init__(self, manuscript: Manuscript, item: Item) -> None:
         assert item.passage
         self._manuscript, self._item, self._passage = manuscript, item, item.passage
@@ -52,7 +68,7 @@ class CandidateReader:
         self._ambiguities: dict[str, None] = {}
 
     def candidate(self) -> Candidate:
-        """Raises `Unreadable`."""
+        """Read the step in every way. Raises `Unreadable` if the likeliest reading fails."""
         written, meant = self._reading(False), self._reading(True)
         ambiguities = list(self._ambiguities)[:_MAX_AMBIGUITIES]
         choices = (
@@ -95,6 +111,11 @@ class CandidateReader:
         last: bool = False,
         left: Node | None = None,
     ) -> Reading:
+        """Read the step in one way.
+
+        `unfold`, `alternatives` and `last` are explained in `NameResolver`. If `left` is given, it
+        replaces the left side, so that an earlier side can be compared with the right side.
+        """
         names = NameResolver(self._surroundings, self._symbols, unfold, alternatives, last)
         builder, sign, trees = TermBuilder(names), self._sign, (left or self._left, self._right)
         (left_term, left_place), (right_term, right_place) = map(builder.placed, trees)
@@ -140,6 +161,7 @@ class CandidateReader:
         )
 
     def _doubt(self, names: NameResolver, formula: Term) -> str | None:
+        """Return a reason why the step may mean something other than this formula, if any."""
         nodes = [node for tree in (self._left, self._right) for node in tree.walk()]
         in_subscripts = {key for node in nodes if node.op == "name" for key in names_in(*node.args)}
         if {var.name for var in formula.free} & {"i", "j"} - in_subscripts:
@@ -147,7 +169,11 @@ class CandidateReader:
         return next(iter(names.doubts), None)
 
     def _why_outdated(self, found: Definition) -> str | None:
-        """Why a definition may not be the one that is meant here."""
+        """Return a warning if a definition may no longer be the one that the author means.
+
+        That is so if it comes from another section, if the step may belong to a later definition in
+        this section, or if the function has since been set equal to a number.
+        """
         formula, position = self._passage.calculation.formula, self._surroundings.position
         other_section = found.calculation.formula.section != formula.section
         later = self._surroundings.history.later(found, position)
@@ -166,7 +192,7 @@ class CandidateReader:
         return None
 
     def _given_values(self, wanted: set[str]) -> Iterator[Case]:
-        """The values that its variables have been given, and those of theirs in turn."""
+        """Yield the values given to these variables, and to the variables in those values."""
         surroundings, here = self._surroundings, self._passage.calculation.formula
         pending, seen = sorted(wanted), set(wanted)
         while pending:
@@ -198,7 +224,7 @@ class CandidateReader:
                 seen |= new
 
     def _nearby_equations(self) -> Iterator[tuple[Term, int]]:
-        """The equations nearby that may tie its variables together, latest first."""
+        """Yield the equations nearby that may relate the step's variables, latest first."""
         position, formula = self._surroundings.position, self._passage.calculation.formula
         own, count = names_in(self._left, self._right), 0
         around = self._manuscript.passages[max(position - 150, 0) : position + 4]
@@ -226,7 +252,10 @@ class CandidateReader:
                     return
 
     def _repeats_left_side(self) -> bool:
-        """Whether its row writes the left side of the row before again, in place of a chain."""
+        """Whether the row repeats the left side of the row above, as in `T = a`, `T = b`.
+
+        Such rows are one calculation, unless they look like a system of equations.
+        """
         old, calculation = self._item.restates, self._passage.calculation
         system = any(token.label in ("cases", "array") for token in calculation.formula.tokens)
         return bool(
@@ -237,6 +266,7 @@ class CandidateReader:
         )
 
     def _hints(self) -> Hints:
+        """Collect what the prose and the form of the step say about how it is meant."""
         passage, item, sign = self._passage, self._item, self._sign.text
         calculation, formula = passage.calculation, passage.calculation.formula
         after = re.split(r"[.\n]", formula.after.strip())[0][:60] * (formula.tokens[-1].text != ".")
@@ -279,14 +309,17 @@ def _has_several_steps(passage: Passage) -> bool:
 
 
 def _is_differential(left: Node, right: Node) -> bool:
-    """Whether it relates a function to its own derivative."""
+    """Whether the step relates a function to its own derivative."""
     names = [node for tree in (left, right) for node in tree.walk() if node.op == "name"]
     differentiated = {family_key(name) for name in names if name.order}
     return any(family_key(name) in differentiated and not name.order for name in names)
 
 
 def _printed_number(tree: Node, thousands: bool) -> Printed | None:
-    """A side that is one number, perhaps times a power of ten, with the unit of its last digit."""
+    """If a side is one number, return its value and the unit of its last digit.
+
+    The number may be a percentage or have a power of ten: `3.33 * 10^{-4}` has the unit 10^-6.
+    """
     if tree.op == "neg":
         inner = _printed_number(tree.args[0], thousands)
         return inner and replace(inner, value=-inner.value)

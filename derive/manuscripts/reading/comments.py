@@ -1,4 +1,9 @@
-"""What a user adds to a manuscript: `derive:` comments, in the language of proof files."""
+r"""Apply the `derive:` comments with which a user adds to a manuscript.
+
+For example, `% derive: assume p + q = 1` adds an assumption for the rest of the document. The
+comments use the language of proof files, except that variables need not be declared and `lambda`
+may be written `\lambda`.
+"""
 
 import re
 from collections.abc import Mapping
@@ -17,12 +22,14 @@ _STATEMENTS = ["real", "int", "integer", "assume", "define"]
 
 @dataclass(frozen=True)
 class Declarations:
+    """The names, definitions and assumptions from a context file and from the comments so far."""
+
     context: Context
-    implied: frozenset[Term] = frozenset()  # variables that a comment uses without declaring them
+    implied: frozenset[Term] = frozenset()  # variables used in a comment but not declared
 
 
 def apply_directive(declarations: Declarations, directive: Token) -> Declarations:
-    """After one more comment. It needs no declarations, and may spell \\lambda as LaTeX does."""
+    """Return the declarations after one more comment. Raises `InputError` if it is invalid."""
     context, implied = declarations.context, set(declarations.implied)
     for statement in filter(str.strip, directive.label.replace("\\", " ").split(";")):
         keyword, _, rest = " ".join(statement.split()).partition(" ")
@@ -34,6 +41,7 @@ def apply_directive(declarations: Declarations, directive: Token) -> Declaration
             )
         new = _undeclared_variables(keyword.lower(), rest, context.names)
         implied |= set(new.values())
+        # The blank lines give an error the line number of the comment.
         source = Source(directive.source.name, "\n" * (directive.line - 1) + f"{keyword} {rest}")
         context = read_context(source, context.with_names(new))
     return Declarations(context, frozenset(implied))
@@ -42,6 +50,7 @@ def apply_directive(declarations: Declarations, directive: Token) -> Declaration
 def _undeclared_variables(
     keyword: str, text: str, names: Mapping[str, Term | Function]
 ) -> dict[str, Term]:
+    """Make a real variable for each unknown name in an `assume` or `define` statement."""
     if keyword not in ("assume", "define"):
         return {}
     words = list(_WORD.finditer(text))[keyword == "define" :]

@@ -1,4 +1,12 @@
-"""What a manuscript's names stand for at each place in it, and how it uses them."""
+"""Track the definitions of a manuscript, and how it uses each name.
+
+An author may define `f` on page 1 and define it differently on page 3. So the calculations are
+numbered in order, and each name has a list of definitions sorted by the *position* from which they
+are valid. A step uses the last one that starts at or before its own position.
+
+Names that differ only in their subscript, such as `R_0` and `R_k`, form a *family*. A general
+definition of `R_k` applies to every member that has no definition of its own.
+"""
 
 from bisect import bisect_right, insort
 from collections.abc import Iterable, Iterator
@@ -11,7 +19,7 @@ POSTFIXES = ("pow", "prime", "factorial", "percent")
 
 
 def base_of(node: Node) -> Node:
-    """Without its powers and primes."""
+    """Return a factor without its powers, primes, factorials and percent signs."""
     return base_of(node.args[0]) if node.op in POSTFIXES else node
 
 
@@ -20,7 +28,7 @@ def is_name_or_number(node: Node) -> bool:
 
 
 def name_and_arguments(node: Node) -> tuple[Node, tuple[Node, ...]] | None:
-    """A name and its arguments, if a side is no more than that."""
+    """If a side is only a name, such as `A` or `R(t)`, return the name and its arguments."""
     if node.op == "list" and node.text == "{":
         return name_and_arguments(node.args[0])
     if node.op == "name":
@@ -39,20 +47,20 @@ def names_in(*trees: Node) -> set[str]:
 
 
 def family_key(name: Node) -> str:
-    """The same for P_0 and P_k."""
+    """Return a key that is the same for `P_0` and `P_k`, but different for `P`."""
     return name.text + "_" * bool(name.label)
 
 
 class Usage:
-    """How the names in some trees are used."""
+    """How the names in some trees are used. This is the evidence for reading `f(a + b)`."""
 
     def __init__(self, trees: Iterable[Node]) -> None:
-        # The keys of those that stand without a bracket after them.
-        self.not_called: set[str] = set()
-        self.without_power: set[str] = set()  # and of those that stand without a power
-        self.arguments: dict[str, tuple[str, ...]] = {}  # by family; none if only numbers are seen
+        self.not_called: set[str] = set()  # names that appear without a bracket after them
+        self.without_power: set[str] = set()  # names that appear without a power
+        # For each family, the names of its arguments; empty if only numbers were seen.
+        self.arguments: dict[str, tuple[str, ...]] = {}
         self.differentiated: set[str] = set()
-        self.variables: list[str] = []  # of derivatives
+        self.variables: list[str] = []  # the variables of differentiation
         self.has_derivative = False
         for tree in trees:
             self._visit(tree, None, False)
@@ -83,16 +91,20 @@ class Usage:
 
 @dataclass(eq=False)
 class Definition:
+    """What one calculation says that a name is equal to."""
+
     name: Node
     arguments: tuple[Node, ...]
-    indices: tuple[str, ...]  # the subscripts that are parameters, if all of them are
-    sides: tuple[Node, ...]  # those that can be read; it stands for the first
+    indices: tuple[str, ...]  # the subscripts, if all of them are parameters, as k in R_k
+    sides: tuple[Node, ...]  # the readable sides that the name equals; the first is its value
     calculation: Calculation
     conditions: tuple[Node, ...] = ()
-    special_case: bool = False  # a value or a special case, which is a condition of what uses it
-    letters: frozenset[str] = frozenset()  # in its chain, read or not
+    special_case: bool = False  # a value such as n = 3, which a step lists as a condition
+    # The symbols on its right-hand sides, including unreadable sides.
+    letters: frozenset[str] = frozenset()
     is_matrix: bool = False
-    disputed: list[int] = field(default_factory=list)  # when it was set equal to a number
+    # The positions at which the function was set equal to a number.
+    disputed: list[int] = field(default_factory=list)
 
     @property
     def key(self) -> str:
@@ -100,18 +112,22 @@ class Definition:
 
 
 def definition_key(name: Node, arguments: Iterable[Node] = (), generic: bool = False) -> str:
-    """Numbers for arguments make another name: P(0) is not P."""
+    """Return the key under which a definition is stored.
+
+    `P`, `P'` and `P(0)` have different keys, while `P(t)` has the key of `P`. With `generic`, the
+    key is that of the whole family.
+    """
     texts = [arg.text for arg in arguments if arg.op == "number"]
     stem = f"{name.text}_#{len(name.args)}" if generic else name.key
     return stem + "'" * name.order + f"({','.join(texts)})" * bool(texts)
 
 
 class History:
-    """Each name's definitions, by the number of the chain from which they hold."""
+    """The definitions of each name, sorted by the position from which they are valid."""
 
     def __init__(self) -> None:
         self._entries: dict[str, list[tuple[int, Definition]]] = {}
-        self.families: set[str] = set()  # the stems of which a general member has been defined
+        self.families: set[str] = set()  # names with a definition that has a variable subscript
 
     def add(self, position: int, definition: Definition) -> None:
         self.families.update([definition.name.text] * bool(names_in(*definition.name.args)))
@@ -120,13 +136,16 @@ class History:
         )
 
     def find(self, key: str, position: int, asking: Calculation) -> Definition | None:
-        """The one in force. A chain does not see its own."""
+        """Return the definition valid at a position, ignoring those made by `asking` itself."""
         entries = self._entries.get(key, [])
         earlier = reversed(entries[: bisect_right(entries, position, key=lambda e: e[0])])
         return next((found for _, found in earlier if found.calculation is not asking), None)
 
     def find_for_name(self, name: Node, position: int, asking: Calculation) -> Definition | None:
-        """A name's own definition, or else that of its family, as R_k is for R_0."""
+        """Return the definition of a name, or else the general definition of its family.
+
+        If both exist, `R_0` uses its own, and `R_k` uses the one that was written last.
+        """
         own = self.find(definition_key(name), position, asking)
         general = (
             self.find(definition_key(name, generic=True), position, asking) if name.args else None
@@ -137,4 +156,5 @@ class History:
         return own or general
 
     def later(self, definition: Definition, position: int) -> Iterator[Definition]:
+        """Yield the definitions of the same name that start after a position."""
         return (found for since, found in self._entries[definition.key] if since > position)

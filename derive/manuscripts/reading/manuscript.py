@@ -1,4 +1,11 @@
-"""A manuscript's links in order: which define a name, and which are to be judged."""
+"""Read a whole manuscript: record its definitions, and list the steps that need a verdict.
+
+In `A = (x + 1)^2 = x^2 + 2x + 1`, the first step defines A and gets no verdict. The second step is
+listed for checking. A step that cannot be checked is listed too, with the reason.
+
+A definition is valid from its own calculation onwards. The exception is a "where" clause: in "$y =
+a/D$, where $D = a + b$", the definition of D is valid from the formula before it.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -24,22 +31,29 @@ _CONDITION_REASON = "it is a condition"
 
 @dataclass(frozen=True)
 class Item:
-    """One link; or, without a passage, something that could not be reached."""
+    """One step to be reported: the one between sides `index` and `index + 1` of a passage.
+
+    An entry without a passage reports something that could not be read at all, such as a missing
+    file. `at` is the token whose line is reported.
+    """
 
     at: Token
     passage: Passage | None = None
     index: int = 0
-    skipped: str | None = None  # the reason, if it is known from the form alone
-    restates: Definition | None = None  # what its left side has been defined as before
-    marked_as_claim: bool = False  # as a claim
+    skipped: str | None = None  # the reason to skip it, if that is clear before any checking
+    restates: Definition | None = None  # an earlier definition of its left side
+    marked_as_claim: bool = False  # by a `derive: claim` comment
 
 
 class Manuscript:
+    """A document's calculations (`passages`) and the steps to be reported (`items`)."""
+
     def __init__(self, source: Source, context: Context, steady: Mapping[str, str]) -> None:
-        """`steady` has the names of a model's limits."""
+        """Read the source. `steady` maps a model's names to their steady-state names."""
         self.passages: list[Passage] = []
         self._unreachable: list[tuple[Token, str]] = []
-        self._matrices: defaultdict[int, set[str]] = defaultdict(set)  # so called in each section
+        # By section, the names that the prose calls matrices or vectors.
+        self._matrices: defaultdict[int, set[str]] = defaultdict(set)
         self._read(source, Declarations(context))
         if sum(len(passage.signs) for passage in self.passages) > MAX_STEPS:
             raise InputError(f"it has over {MAX_STEPS:,} links", source.name)
@@ -65,6 +79,7 @@ class Manuscript:
         )
 
     def _read(self, source: Source, declarations: Declarations) -> None:
+        """Parse each calculation, and note the declarations that are in force at it."""
         calculations, in_force = CalculationFinder(), list[Declarations]()
         for part in formulas_and_directives(source):
             if isinstance(part, Formula):
@@ -92,7 +107,11 @@ class Manuscript:
                 self._matrices[calculation.formula.section].add(first.key)
 
     def _nearby_conditions(self, position: int) -> Iterator[Passage]:
-        """The inequalities of its formula, those inline in its sentence, and those supposed."""
+        """Yield the inequalities and ranges that may be conditions of a calculation.
+
+        They are in the same formula, or inline in the same sentence, or follow a word such as
+        "suppose" earlier in the paragraph.
+        """
         own = self.passages[position].calculation.formula
         for other in self.passages[max(position - 6, 0) : position + 7]:
             formula = other.calculation.formula
@@ -107,7 +126,7 @@ class Manuscript:
                 yield other
 
     def _is_in_where_clause(self, position: int, valid_from: int) -> bool:
-        """Whether a chain belongs to a `where` after an earlier one."""
+        """Whether a calculation is in a "where" clause or a remark on the one at `valid_from`."""
         before, calculation = (
             passage.calculation for passage in self.passages[position - 1 : position + 1]
         )
@@ -121,13 +140,13 @@ class Manuscript:
         return following and bool(pattern.fullmatch(prose.strip()))
 
     def _steps(self, position: int, valid_from: int) -> Iterator[Item]:
-        """Its definitions hold from the chain `host` on."""
+        """Record the definitions of one calculation, and yield its other steps."""
         passage = self.passages[position]
         shared = (
             position
             and passage.calculation.formula is self.passages[position - 1].calculation.formula
         )
-        only_names = True  # while the chain has had only names
+        only_names = True  # true as long as every side so far is a name
         for i, sign in enumerate(passage.signs):
             tree = passage.sides[i].tree
             mark = _mark_of_step(passage, i)
@@ -145,7 +164,7 @@ class Manuscript:
 
 
 def _why_skipped(passage: Passage, index: int) -> str | None:
-    """Why a link cannot be judged."""
+    """Return the reason why a step cannot be checked, if its form shows one."""
     sides = passage.sides[index : index + 2]
     unread = sides[0].problem or sides[1].problem
     if passage.calculation.ends_in_list and index == len(passage.signs) - 1:
@@ -157,7 +176,11 @@ def _why_skipped(passage: Passage, index: int) -> str | None:
 
 
 def _mark_of_step(passage: Passage, index: int) -> str | None:
-    """A mark within a display of several lines is for the links on its own line."""
+    """Return "claim" or "skip" if a comment marks this step.
+
+    Inside a display of several lines, a mark applies only to its own line, or to the next line if
+    the comment has a line to itself.
+    """
     formula, line = passage.calculation.formula, passage.signs[index].line
     first, last = formula.tokens[0], formula.tokens[-1]
     for token, mark in reversed(formula.marks):

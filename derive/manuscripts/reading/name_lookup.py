@@ -1,4 +1,16 @@
-"""What a name means in one link: a variable, a call, or what the document has defined it as."""
+"""Decide what a name means in one step: a variable, a function call, or its definition.
+
+`NameResolver.value` tries these meanings in order:
+
+    1. a variable bound by a sum, a limit, a derivative or the parameters of a definition
+    2. a function or a value from a context file, a comment or a model
+    3. Euler's number, for an `e` that has no other meaning
+    4. the document's own definition of the name, if definitions are being unfolded
+    5. an unknown variable or function
+
+`NameResolver.is_call` tells a call such as `P(t + h)` from a product such as `a(a + b)`, by how the
+name is used in this calculation and in the rest of the document.
+"""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -21,23 +33,23 @@ from derive.manuscripts.syntax.nodes import MATRIX_REASON, Node, Unreadable
 from derive.names import GREEK
 from derive.prover.counterexamples.points import meets
 
-_MAX_SIZE = 20_000  # of a definition, unfolded
+_MAX_SIZE = 20_000  # of the term that a definition unfolds to
 _MAX_UNFOLDINGS = 2_000
-_FUNCTION_LETTERS = tuple("PQRFuvy")  # letters that are often functions, even without an argument
+_FUNCTION_LETTERS = tuple("PQRFuvy")  # often functions, even when written without an argument
 _PROBABILITY_OPERATORS = ("E", "M", "D", "P", "V", "Var", "Cov", "Pr")
 
 
 @dataclass(frozen=True)
 class Surroundings:
-    """What holds where a chain stands."""
+    """What is known about names at the position of one calculation."""
 
     calculation: Calculation
     position: int
-    own: Usage
-    everywhere: Usage
+    own: Usage  # how this calculation uses names
+    everywhere: Usage  # how the whole document uses them
     history: History
-    given: Mapping[str, Term | Function]  # by a context, a directive or a model
-    steady: Mapping[str, str]  # a model's names, where they stand for limits
+    given: Mapping[str, Term | Function]  # the names from a context file, a comment or a model
+    steady: Mapping[str, str]  # a model's names, mapped to their steady-state names
     matrices: frozenset[str] = frozenset()
 
     def definition(self, name: Node) -> Definition | None:
@@ -46,25 +58,34 @@ class Surroundings:
 
 @dataclass
 class NameResolver:
-    """One reading. Where there are two ways, it takes the likelier unless that is `flipped`."""
+    """Resolves the names for one reading of a step, and records what that reading relied on.
+
+    With `unfold`, defined names are replaced by their definitions. Ambiguous notation gets its
+    likelier meaning, unless the ambiguity is listed in `alternatives`.
+
+    Afterwards, `ambiguities` lists the ambiguities that were met, `used` the definitions that were
+    unfolded, and `conditions` their conditions. `notes` are assumptions in words, to be shown with
+    a proof. `doubts` are reasons not to refute the step.
+    """
 
     surroundings: Surroundings
     symbols: Symbols
     unfold: bool
     alternatives: frozenset[str] = frozenset()
-    last: bool = False  # whether a name stands for the last side of its chain, and not the first
-    read: Callable[[Node], Term] = field(init=False)
+    last: bool = False  # whether a name unfolds to the last side of its definition, not the first
+    read: Callable[[Node], Term] = field(init=False)  # set by TermBuilder
     ambiguities: dict[str, None] = field(default_factory=dict)
     used: list[Definition] = field(default_factory=list)
     conditions: list[Term] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
-    shown: dict[Term, Term] = field(default_factory=dict)  # the name of each unfolded term
+    shown: dict[Term, Term] = field(default_factory=dict)  # the name to show for each unfolded term
     _bound: list[str] = field(default_factory=list)
     _being_unfolded: list[Definition] = field(default_factory=list)
     _binders: int = 0
 
     def takes_alternative(self, ambiguity: str) -> bool:
+        """Note an ambiguity, and return whether this reading takes its less likely meaning."""
         self.ambiguities[ambiguity] = None
         return ambiguity in self.alternatives
 
@@ -72,7 +93,11 @@ class NameResolver:
         self.notes.append(words)
 
     def add_doubt(self, reason: str, *keys: str, capital: bool = False, only: str = "") -> None:
-        """Note why the link may not mean what it is read as: always, or if some key is such."""
+        """Note a reason why the step may mean something else.
+
+        With `capital`, do so only if one of the keys starts with a capital letter. With `only`, do
+        so only if that name is among the keys.
+        """
         if not (capital or only) or any(k == only or (capital and k[0].isupper()) for k in keys):
             self.doubts.append(reason)
 
@@ -81,7 +106,10 @@ class NameResolver:
 
     @contextmanager
     def binding(self, *keys: str) -> Iterator[None]:
-        """Under a sum, a limit or a derivative, a definition may depend on the variable."""
+        """Bind variables while the body of a sum, a limit or a derivative is read.
+
+        Definitions are always unfolded there, because they may depend on the bound variable.
+        """
         self._bound += keys
         self._binders += 1
         yield
@@ -89,7 +117,7 @@ class NameResolver:
         del self._bound[len(self._bound) - len(keys) :]
 
     def reject_false_products(self, name: Node, following: Node | None) -> None:
-        """Refuse the notations that only look like products."""
+        """Raise `Unreadable` for notation that only looks like a product: `E[X]`, `o(h)`."""
         known = self.surroundings.definition(name) or self.is_bound(name.key)
         if known or name.key in self.surroundings.given or not following:
             return
@@ -105,11 +133,17 @@ class NameResolver:
             self.add_doubt(f"{name.key} may stand for a differential")
 
     def is_binomial(self, node: Node) -> bool:
+        """Whether this is a binomial coefficient `C_n^k`. It is not if `C_n` occurs alone."""
         name = node.args[0] if node.op == "pow" else node
         shaped = node.op == "pow" and (name.op, name.text, len(name.args)) == ("name", "C", 1)
         return shaped and name.key not in self.surroundings.everywhere.without_power
 
     def is_call(self, name: Node, brackets: Node) -> bool:
+        """Whether a name followed by brackets is a function call, and not a product.
+
+        `f(x)`, `f(2)` and `f(a, b)` are calls. `a(a + b)` is a product, and so is `c(a + b)` if the
+        document uses c as a number and never as a function. Other cases are ambiguous.
+        """
         surroundings, found = self.surroundings, self.surroundings.definition(name)
         if (brackets.op, brackets.text) != ("list", "(") or self.is_bound(name.key):
             return False
@@ -138,12 +172,13 @@ class NameResolver:
         return whole or (stem if name.args and isinstance(stem, Function) else None)
 
     def value(self, name: Node, arguments: Sequence[Term] | None) -> Term:
+        """Return the term for a name. `arguments` is None if it is written without any."""
         surroundings = self.surroundings
         if self.is_bound(name.key) and not name.order:
             return variable(name.key)
         if isinstance(given := self._given(name), Function):
             return self._context_call(name, given, arguments)
-        if given and given.op != "variable":  # it has been set in the model
+        if given and given.op != "variable":  # the model gives this symbol a value
             return given
         found = surroundings.definition(replace(name, order=0)) or surroundings.definition(name)
         if name.key in surroundings.matrices or (found and found.is_matrix):
@@ -156,7 +191,7 @@ class NameResolver:
         return self._unknown(name, found, arguments)
 
     def _implicit_arguments(self, name: Node, found: Definition | None) -> list[Term]:
-        """The arguments of a function that is written without them."""
+        """Return the arguments that the author left out, such as t in `P' = -P`."""
         own = self.surroundings.own
         everywhere = self.surroundings.everywhere
         family = family_key(name)
@@ -175,6 +210,7 @@ class NameResolver:
         return [] if name.key == default else list(map(variable, keys or [default]))
 
     def _indices(self, name: Node) -> list[Term]:
+        """Read the subscripts of a name, without unfolding definitions in them."""
         outer, self.unfold = (self.unfold, self._binders), False
         self._binders = 0
         indices = [self.read(arg) for arg in name.args]
@@ -182,6 +218,11 @@ class NameResolver:
         return indices
 
     def _unknown(self, name: Node, found: Definition | None, given: Sequence[Term] | None) -> Term:
+        """Return a variable, or a call of an unknown function, for a name that is not unfolded.
+
+        Raises `Unreadable` if the name may depend on a bound variable in a way that the term would
+        not show. Treating it as a constant would then give a wrong sum or derivative.
+        """
         arguments = list(self._implicit_arguments(name, found) if given is None else given)
         hidden = (
             {*re.findall(r"[^\W\d_]", name.label)}
@@ -203,7 +244,7 @@ class NameResolver:
         )
 
     def _differentiated_call(self, call: Term, order: int, count: int, name: Node) -> Term:
-        """The derivative of a call by its one argument."""
+        """Return the derivative of a call with respect to its only argument."""
         if count != 1:
             raise Unreadable(f"it is not seen by what {name.key} is differentiated")
         x, at = variable("x'"), call.label.shown - 1
@@ -211,6 +252,7 @@ class NameResolver:
         return put(self.derivative(body, x, order), {x: call.args[at]})
 
     def derivative(self, body: Term, by: Term | None, order: int) -> Term:
+        """Differentiate with respect to `by`, or else to the likeliest variable in the body."""
         likely = [by] if by else map(variable, (*self.surroundings.own.variables, "t", "x"))
         if not (x := next((var for var in likely if var in body.free), None)):
             raise Unreadable("what is differentiated does not show its variable")
@@ -225,6 +267,11 @@ class NameResolver:
         return body
 
     def _context_call(self, name: Node, function: Function, given: Sequence[Term] | None) -> Term:
+        """Call a function from a context file, a comment or a model.
+
+        A model's `P_0` means the steady-state probability if the calculation has neither t nor a
+        derivative in it.
+        """
         surroundings = self.surroundings
         timed = surroundings.own.has_derivative or "t" in surroundings.own.not_called
         if given is None and name.key in surroundings.steady and not timed:
@@ -243,11 +290,16 @@ class NameResolver:
         )
 
     def _unfolded(self, name: Node, found: Definition, given: Sequence[Term] | None) -> Term | None:
+        """Return the definition of a name with its arguments and subscripts substituted.
+
+        Returns None if the definition does not apply: it is circular or unreadable, has a different
+        number of arguments, or has a condition that these arguments violate.
+        """
         if found in self._being_unfolded:
             self.add_doubt(f"{name.text} is defined in terms of itself")
         parameters = [variable(arg.key) for arg in found.arguments]
         if not parameters and given and all(x.op == "variable" for x in given):
-            parameters = list(given)  # y = x^2, and then dy/dx
+            parameters = list(given)  # as in y = x^2, followed by dy/dx
         if (
             found in self._being_unfolded
             or not found.sides

@@ -1,4 +1,12 @@
-"""The unknowns of a link: which of them can be plain variables, and which are integers."""
+"""The unknowns of a step: which can be treated as plain variables, and which are integers.
+
+If a step uses P only in forms such as `P_0(t)` and `P_1'(t)`, each of these can be treated as one
+variable, which makes proofs and counterexamples simpler. If it also contains `P_{k+1}(t)`, P
+remains an unknown function.
+
+A variable is an integer if it is declared as one, or appears in a subscript, a limit of a sum or
+product, or a factorial. The letters i to n and N are also integers in an exponent.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 
@@ -13,17 +21,18 @@ from derive.kernel.terms import (
     variable,
 )
 
-_INTEGER_LETTERS = (*"ijklmn", "N")  # the letters that are taken for integers in an exponent
+_INTEGER_LETTERS = (*"ijklmn", "N")  # the letters that are taken to be integers in an exponent
 
 
 class Symbols:
-    """Makes the calls of functions that a document does not define."""
+    """Creates the unknown functions of a step, so that all its readings share them."""
 
     def __init__(self) -> None:
         self._functions: dict[tuple[str, int, int], Function] = {}
-        self._indices: dict[Function, int] = {}  # how many of its arguments are subscripts
+        self._indices: dict[Function, int] = {}  # how many arguments of each are subscripts
 
     def call(self, name: str, indices: Sequence[Term], arguments: Sequence[Term]) -> Term:
+        """Return `name_indices(arguments)` as a call, or as a variable if it has neither."""
         if not (given := (*indices, *arguments)):
             return variable(name)
         if (key := (name, len(indices), len(arguments))) not in self._functions:
@@ -33,7 +42,7 @@ class Symbols:
         return self._functions[key](*given)
 
     def _variable_name(self, term: Term, order: int = 0) -> str | None:
-        """That of a call at plain arguments, or of its derivative, as in P_0'(t)."""
+        """Return a name such as `P_0'(t)` for a call at variables or numbers, or its derivative."""
         if term.op == "diff" and not term.loose and term.args[1].op in ("variable", "number"):
             x = variable("x''")
             inner = self._variable_name(body_at(term.args[0], x), order + 1)
@@ -53,7 +62,7 @@ class Symbols:
         )
 
     def calls_to_variables(self, terms: Sequence[Term]) -> list[Term]:
-        """With a variable for each such call, of each function that is called in no other way."""
+        """Replace such calls by variables, for each function that is called in no other way."""
         kept: set[Function] = set()
 
         def survey(part: Term, _: int) -> Term | None:
@@ -72,7 +81,7 @@ class Symbols:
         return [transform(term, visit) for term in terms]
 
     def integers(self, terms: Sequence[Term], declared: Collection[Term]) -> dict[Term, Term]:
-        """The integer that each variable has to be, by its declaration or its use."""
+        """Map each variable that must be an integer to the integer variable of the same name."""
         found = {
             var
             for term in terms
@@ -84,6 +93,7 @@ class Symbols:
         return {var: variable(var.name, True) for var in found if not is_integer(var)}
 
     def _integer_variables(self, part: Term) -> Iterator[Term]:
+        """Yield the variables that this term uses in places where integers are expected."""
         if part.op in ("sum", "product", "factorial", "binomial"):
             for arg in part.args[part.op != "factorial" :]:
                 yield from arg.free

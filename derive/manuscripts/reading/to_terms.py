@@ -1,4 +1,20 @@
-"""From a tree to a term, by what the document defines and uses."""
+r"""Turn the syntax tree of a side into a term of the kernel.
+
+The main work is to group a run of factors. Where the notation allows two groupings, the likelier is
+taken, and `NameResolver.takes_alternative` is asked so that the other can be tried later:
+
+    notation           likelier           alternative
+    a/bc               a/(bc)             (a/b)c
+    2\frac12           2 + 1/2            2 * 1/2
+    1,000              1.000              1000
+    \sum_k a + b       (sum of a) + b     sum of (a + b)
+    \frac{d}{dt} fg    (fg)'              f'g
+    \ln(x)^2           (ln x)^2           ln(x^2)
+    \ln 2 \, t         ln(2t)             (ln 2)t
+    \log x             base e             base 10 or 2
+
+Each term comes with its `Place` in the file, so that a message can underline the wrong part.
+"""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -31,13 +47,14 @@ _SIGNS = ("*", "/")
 
 
 def _compound(op: str, *args: Placed, at: Node | None = None) -> Placed:
+    """Apply an operator to terms, keeping the place of each."""
     terms, places = zip(*args, strict=True)
     spans = [*places, *filter(None, [at])]
     return Term(op, terms), Place(min(x.start for x in spans), max(x.end for x in spans), places)
 
 
 def _placed_as_whole(term: Term, first: Node | Place, last: Node | Place | None = None) -> Placed:
-    """A term whose parts have no places of their own."""
+    """Give a term one place, from `first` to `last`, and none for its parts."""
     return term, Place(first.start, max(first.end, (last or first).end))
 
 
@@ -46,7 +63,11 @@ def _product(factors: Sequence[Placed]) -> Placed:
 
 
 def decimal(typed: str, thousands: Callable[[], bool]) -> str:
-    """With a point for a decimal comma. Only of 1,000 and its like is `thousands` asked."""
+    """Return a number with a decimal point and no commas.
+
+    `thousands` is called only for an ambiguous number such as 1,000, and says whether its comma
+    separates thousands.
+    """
     grouped = re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", typed)
     if grouped and (typed.count(",") > 1 or "." in typed or thousands()):
         return typed.replace(",", "")
@@ -56,6 +77,8 @@ def decimal(typed: str, thousands: Callable[[], bool]) -> str:
 
 
 class TermBuilder:
+    """Builds the terms for one reading of a step."""
+
     def __init__(self, names: NameResolver) -> None:
         self._names = names
         names.read = self.term
@@ -64,6 +87,7 @@ class TermBuilder:
         return self.placed(node)[0]
 
     def placed(self, node: Node) -> Placed:
+        """Return the term and its place. A node with the op "frac" goes to `_frac`, and so on."""
         if node.op == "name" or node.op in POSTFIXES:
             return self._factor([node])[0]
         placed: Placed = getattr(self, f"_{node.op}")(node)
@@ -76,7 +100,11 @@ class TermBuilder:
         )
 
     def _add(self, node: Node) -> Placed:
-        """A sum's body ends at the next sign, so its index must not be mentioned past that."""
+        """Build a sum of terms.
+
+        The body of a sum, product or limit ends at the next + or -. If its index appears after
+        that, the author meant something else, and the side is unreadable.
+        """
         summands = list(node.args)
         head, *rest = summands[0].args if summands[0].op == "run" else summands[:1]
         if rest and head.op in ("sum", "diff") and self._names.takes_alternative("wide"):
@@ -97,6 +125,7 @@ class TermBuilder:
         return _compound("neg", self._operand(node.args[0]), at=node)
 
     def _operand(self, node: Node) -> Placed:
+        """Build an operand. `2{a+b}` is refused, because it is printed as 2a + b."""
         if node.op == "braces":
             raise Unreadable("braces, which print nothing, stand where brackets are needed")
         return self.placed(node)
@@ -150,7 +179,7 @@ class TermBuilder:
         return self._factors(list(node.args))
 
     def _factors(self, items: list[Node]) -> Placed:
-        """a/bc is read as a/(bc), or else as (a/b)c."""
+        """Multiply and divide a run of factors. `a/bc` is a/(bc), or alternatively (a/b)c."""
         factors: list[Placed] = []
         while items:
             sign = items.pop(0).op if items[0].op in _SIGNS else ""
@@ -176,7 +205,7 @@ class TermBuilder:
         return _product(factors)
 
     def _factor(self, items: list[Node]) -> tuple[Placed, list[Node]]:
-        """The first factor, and the items that are left."""
+        """Build the first factor of a run, and return it with the remaining items."""
         first, *rest = items
         if first.op in PREFIXES:
             return self._apply_prefix(first, rest)
@@ -197,7 +226,7 @@ class TermBuilder:
         ), rest
 
     def _with_postfixes(self, node: Node, inside: Placed) -> Placed:
-        """A factor with its powers and primes."""
+        """Apply the postfixes of `node`, such as powers and primes, to its base `inside`."""
         if node.op not in POSTFIXES:
             return inside
         if node.op == "prime":
@@ -217,6 +246,7 @@ class TermBuilder:
         return _compound("pow", base, exponent)
 
     def _apply_prefix(self, head: Node, rest: list[Node]) -> tuple[Placed, list[Node]]:
+        """Apply a function, sum, product, limit or d/dt, and return the remaining items too."""
         if not rest or rest[0].op in _SIGNS:
             raise Unreadable("an operator has nothing to act on")
         if head.op == "function":
@@ -253,6 +283,7 @@ class TermBuilder:
         return 2 if called or items[0].op == "function" else 1
 
     def _limit(self, body: Term, index: Term, goal: str) -> Term:
+        """Build a limit. `goal` is "inf", "0+" or "0". A limit at 0 is taken from above."""
         if index not in body.free:
             raise Unreadable(f"what is under the limit does not show its {index.name}")
         if goal == "0" and not _is_usually_positive(index) and _sides_may_differ(body, index):
@@ -265,7 +296,10 @@ class TermBuilder:
         return make("limit", bind(moving, replace(body, {index: moving})))
 
     def _function(self, head: Node, rest: list[Node]) -> tuple[Placed, list[Node]]:
-        """Its argument is in brackets, or runs to the next operator, bracket or function."""
+        """Apply a function such as sin, and return the remaining items too.
+
+        Its argument is in brackets, or else extends to the next operator, bracket or function.
+        """
         if base_of(rest[0]).op == "list" and base_of(rest[0]).text != "{":
             if rest[0].op == "pow" and self._names.takes_alternative("power within"):
                 return self._apply_function(head, self.placed(rest[0])), rest[1:]
@@ -289,6 +323,7 @@ class TermBuilder:
         return self._apply_function(head, self._factors(rest[:count])), rest[count:]
 
     def _apply_function(self, head: Node, argument: Placed) -> Placed:
+        r"""Apply a function with its power and base, as in `\sin^2 x` or `\log_2 x`."""
         name, (power, base) = _SYNONYMS.get(head.text, head.text), map(self.term, head.args)
         term = argument[0]
         if head.text == "log" and base == ONE:
@@ -313,7 +348,7 @@ class TermBuilder:
 
 
 def _mentions(node: Node, key: str) -> bool:
-    """Whether an index stands in a tree, other than under a sum or a limit of its own."""
+    """Whether an index appears in a tree, outside any sum, product or limit that binds it."""
     if node.op == "name":
         return node.key == key or key in names_in(*node.args)
     args: Iterator[Node] = iter(node.args)
@@ -326,11 +361,15 @@ def _mentions(node: Node, key: str) -> bool:
 
 
 def _is_usually_positive(index: Term) -> bool:
+    """Whether a variable normally tends to 0 from above, as a time or a step size does."""
     return index.name in ("h", "t", "s", "epsilon", "varepsilon") or "elta" in index.name
 
 
 def _sides_may_differ(body: Term, index: Term) -> bool:
-    """Whether its limits from above and from below may differ. Those of a quotient cannot."""
+    """Whether the limits at 0 from above and below may differ, as for |x|/x or exp(1/x).
+
+    For a rational function they agree whenever one of them is finite.
+    """
     moving = [part for part in subterms(body) if index in part.free]
     inner = (p for part in moving if part.op in ("exp", "sin", "cos") for p in subterms(part))
     uneven = any(part.op in ("sqrt", "if") for part in moving)
@@ -342,7 +381,7 @@ def _is_juxtaposed(items: Sequence[Node]) -> bool:
 
 
 def _is_mixed_number(factors: Sequence[Placed], new: Placed) -> bool:
-    """Whether it may be a number such as two and a half."""
+    """Whether an integer followed by a proper fraction may be a mixed number, such as 2½."""
     if not (factors and new[0].op == "div"):
         return False
     whole, top, bottom = (literal(x) or Fraction(0) for x in (factors[-1][0], *new[0].args))
@@ -350,5 +389,5 @@ def _is_mixed_number(factors: Sequence[Placed], new: Placed) -> bool:
 
 
 def _stands_apart(first: Node, second: Node) -> bool:
-    """Whether a factor may be outside the function before it, as in \\ln 2 \\, t."""
+    r"""Whether the second factor may be outside the function's argument, as in `\ln 2 \, t`."""
     return second.start - first.end > 1 or second.op == "frac" or base_of(second).text == "e"

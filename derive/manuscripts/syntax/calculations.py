@@ -1,4 +1,22 @@
-"""Cutting formulas into chains: rows are joined, and statements and their remarks are parted."""
+r"""Cut formulas into calculations, such as `a = b = c`.
+
+One formula can contain several calculations, and one calculation can run over several rows or
+formulas. For example,
+
+    f &= (a + b)^2     && (a > 0) \\
+      &= a^2 + 2ab + \\
+      &  + b^2, \quad g = 1
+
+gives the calculations `f = (a + b)^2 = a^2 + 2ab + b^2` and `g = 1`, and the remark `a > 0`.
+
+A formula is cut into rows at `\\`, a row into columns at `&`, and a cell into statements at
+punctuation, words and wide spaces outside brackets. The first statement of a cell continues the
+calculation above it if it starts with a relation sign, if that calculation is unfinished, or if it
+starts with an operator and is not an equation of its own.
+
+Where the layout does not show whether a piece belongs to a side, the side is marked (see
+`incomplete` and `uncertain_start`), so that a wrong guess cannot refute a correct step.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -17,7 +35,7 @@ from derive.manuscripts.syntax.typography import (
 EQUALS = ("=", DEFINES, EQUALS_WITH_REASON)
 RELATIONS = (*EQUALS, "<", ">", "<=", ">=", "!=", "\\approx")
 OPENING, CLOSING = ("(", "[", "\\{"), (")", "]", "\\}")
-# These end a side, and make no link.
+# These signs end a side, but the two sides do not form a step that can be checked.
 _OTHER_RELATIONS = tuple(
     f"\\{name}"
     for name in [
@@ -42,6 +60,7 @@ _ROW_ENVIRONMENTS = re.compile(
     "(fl)?align(ed)?(at)?|split|gather(ed)?|multlined?|(IEEE)?eqnarray|(sub)?equations?|empheq"
 )
 _CASES = ("cases", "dcases", "rcases")
+# In these environments the first & aligns, the second starts a new column, and so on.
 _PAIRED_COLUMNS = (
     "empheq",
     "align",
@@ -49,31 +68,36 @@ _PAIRED_COLUMNS = (
     "alignat",
     "alignedat",
     "flalign",
-)  # a second & starts a column
+)
 _EQUATION_NUMBER = re.compile(r"\(\s*[\d.*' ]{1,8}[a-zа-я]?\s*\)")
 
 
 @dataclass(eq=False)
 class Calculation:
+    """The tokens of one calculation, with what its layout says about it."""
+
     formula: Formula
     tokens: list[Token] = field(default_factory=list)
-    remark: bool = False  # whether it is a reason or a condition, beside another chain
+    remark: bool = False  # a reason or a condition beside another calculation
     words: str = ""  # the text beside it
-    incomplete: list[Token] = field(default_factory=list)  # of sides to which more may belong
-    # Of sides that may follow another chain.
+    # Tokens of sides that may be missing a part.
+    incomplete: list[Token] = field(default_factory=list)
+    # Tokens of sides whose predecessor is unclear.
     uncertain_start: list[Token] = field(default_factory=list)
-    shares_row: bool = False  # whether another chain stands before it in its row
-    above: "Calculation | None" = None  # to whose last side it may belong, if it has no relation
-    ends_in_list: bool = False  # whether more values follow its last, as in k = 0, 1, 2
+    shares_row: bool = False  # whether another calculation comes before it in its row
+    # The calculation in the row above; if this one has no relation sign, it may be the rest of that
+    # one's last side.
+    above: "Calculation | None" = None
+    ends_in_list: bool = False  # whether a list of values ends it, as in k = 0, 1, 2
 
     def hidden_equals(self) -> Token | None:
-        """An equals sign within an environment that is not read, or after a bracket left open."""
+        """Find an equals sign inside an unsupported environment or an unclosed bracket."""
         inner = (t for token in self.tokens if token.text == ENVIRONMENT for t in token.inner)
         own = self.tokens if _is_unfinished(self) else ()
         return next((token for token in (*inner, *own) if token.text == "="), None)
 
     def sides_and_signs(self) -> tuple[list[list[Token]], list[Token]]:
-        """Its sides, and the signs between them."""
+        """Return the sides, and the relation signs between them."""
         sides, signs = [list[Token]()], list[Token]()
         for token, depth in zip(self.tokens, _bracket_depths(self.tokens), strict=True):
             if not depth and token.text in _SIGNS:
@@ -85,7 +109,7 @@ class Calculation:
 
 
 def _bracket_depths(tokens: Sequence[Token]) -> Iterator[int]:
-    """Within how many brackets each token stands. A bracket counts itself."""
+    """Yield the number of brackets around each token. A bracket counts as inside itself."""
     depth = 0
     for token in tokens:
         depth += token.text in OPENING
@@ -94,7 +118,7 @@ def _bracket_depths(tokens: Sequence[Token]) -> Iterator[int]:
 
 
 def split(tokens: Sequence[Token], *marks: str) -> list[list[Token]]:
-    """At the marks that stand outside brackets."""
+    """Split the tokens at those of the given marks that are outside all brackets."""
     pieces = [list[Token]()]
     for token, depth in zip(tokens, _bracket_depths(tokens), strict=True):
         if not depth and token.text in marks:
@@ -105,7 +129,11 @@ def split(tokens: Sequence[Token], *marks: str) -> list[list[Token]]:
 
 
 def _rows(tokens: Sequence[Token], environment: str) -> Iterator[tuple[str, list[Token]]]:
-    """With the environments that only lay rows out opened up, and a system's brace left out."""
+    """Yield each row, with the name of the environment that it is in.
+
+    Environments that only arrange rows, such as `aligned`, are opened. The single large brace
+    beside a system of equations is dropped.
+    """
     texts, row = [token.text for token in tokens], list[Token]()
     unbalanced = texts.count("\\{") != texts.count("\\}")
     for i, token in enumerate(tokens):
@@ -134,11 +162,13 @@ def _rows(tokens: Sequence[Token], environment: str) -> Iterator[tuple[str, list
 
 
 def _next_text(tokens: Sequence[Token], i: int) -> str:
+    """Return the text of the next token after position `i`, ignoring wide spaces."""
     later = (tokens[k].text for k in range(i + 1, len(tokens)))
     return next((text for text in later if text != GAP), "")
 
 
 def _columns(row: Sequence[Token], environment: str) -> list[list[Token]]:
+    """Split a row into cells. An `&` that only aligns a sign does not start a new cell."""
     columns, count = [list[Token]()], 0
     for i, token in enumerate(row):
         if token.text != "&":
@@ -157,7 +187,7 @@ def _columns(row: Sequence[Token], environment: str) -> list[list[Token]]:
 
 
 def _is_name(text: Token, before: str) -> bool:
-    """Whether a text stands for a quantity, as \\text{MTTF} does."""
+    r"""Whether a text is the name of a quantity, as in `\text{MTTF}`."""
     word = re.fullmatch(r"[^\W\d_]\w*", text.label)
     return bool(word) and (
         before in (*_JOINING, *OPENING) or (text.label.isupper() and len(text.label) > 2)
@@ -165,7 +195,7 @@ def _is_name(text: Token, before: str) -> bool:
 
 
 def _statements(cell: Sequence[Token]) -> Iterator[tuple[Token | None, list[Token]]]:
-    """A cell's statements, each with what parts it from the one before."""
+    """Yield the statements of a cell, each with the separator that comes before it."""
     separator, piece = None, list[Token]()
     for i, (token, depth) in enumerate(zip(cell, _bracket_depths(cell), strict=True)):
         before = piece[-1].text if piece else ""
@@ -182,7 +212,8 @@ def _statements(cell: Sequence[Token]) -> Iterator[tuple[Token | None, list[Toke
                 continue
         full_stop = token.text == "." and not (after.isdigit() and not cell[i + 1].spaced)
         words = token.text == TEXT and not joins and before not in _OPERATORS
-        periodic = before.isdigit() and after == "(" and not cell[i + 1].spaced  # as in 0,(3)
+        # A repeating decimal, as in 0,(3).
+        periodic = before.isdigit() and after == "(" and not cell[i + 1].spaced
         if (
             not depth
             and not (periodic and token.text in ".,")
@@ -200,28 +231,28 @@ def _has_relation(tokens: Sequence[Token]) -> bool:
 
 
 def _is_unfinished(calculation: Calculation) -> bool:
-    """Whether it has to go on."""
+    """Whether a calculation ends in a sign or an operator, or has an unclosed bracket."""
     brackets = sum((t.text in OPENING) - (t.text in CLOSING) for t in calculation.tokens)
     return calculation.tokens[-1].text in _JOINING or brackets > 0
 
 
 def _extend(calculation: Calculation, piece: Sequence[Token]) -> None:
-    """An operator that ends one row and starts the next counts once."""
+    """Append a piece. A sign that ends one row and is repeated on the next counts once."""
     if calculation.tokens[-1].text == piece[0].text and piece[0].text in _JOINING:
         calculation.tokens.pop()
     calculation.tokens += piece
 
 
 class CalculationFinder:
-    """Takes formulas in order. A chain may run on from one into the next."""
+    """Collects the calculations of a document. Add its formulas in order."""
 
     def __init__(self) -> None:
         self.calculations: list[Calculation] = []
-        # The chain in each column that a row may continue.
-        self._latest: dict[int, Calculation] = {}
-        self._ended = False  # whether punctuation follows the first column's
+        self._latest: dict[int, Calculation] = {}  # by column, what the next row may continue
+        self._ended = False  # whether punctuation has ended the calculation in the first column
 
     def add(self, formula: Formula) -> None:
+        """Add the calculations of a formula. The first may continue an earlier formula."""
         tokens = without_typography(formula.tokens, formula.environment)
         if formula.inline and _is_bracketed_remark(tokens):
             tokens = tokens[1:-1]
@@ -233,6 +264,7 @@ class CalculationFinder:
         for calculation in self.calculations[count:]:
             if calculation.above and not _has_relation(calculation.tokens):
                 calculation.above.incomplete += calculation.above.tokens[-1:]
+        # In "2 + $x = 3$" the first side starts in the prose, so it is incomplete.
         signed = tokens and tokens[0].text in _OPERATORS
         joined = re.search(
             r"([-+/·×]\s*|\d\s*?)$" if signed else r"([-+/·×]\s*|\d)$", formula.before[-3:]
@@ -244,6 +276,7 @@ class CalculationFinder:
     def _add_cell(
         self, formula: Formula, cell: list[Token], column: int, environment: str, first_row: bool
     ) -> None:
+        """Let each statement of a cell continue a calculation, start one, or be a remark."""
         current = self.calculations[-1] if column and self.calculations else None
         words, remark, punctuated = "", bool(column) and environment not in _PAIRED_COLUMNS, False
         for index, (separator, piece) in enumerate(_statements(cell)):
@@ -283,7 +316,7 @@ class CalculationFinder:
     def _continued_calculation(
         self, formula: Formula, piece: list[Token], column: int, environment: str, first_row: bool
     ) -> Calculation | None:
-        """The chain that a row's first statement goes on with."""
+        """Return the calculation that the first statement of a cell continues, if any."""
         if not (previous := self._latest.get(column)) or (
             column and previous.formula is not formula
         ):
@@ -321,14 +354,14 @@ class CalculationFinder:
 
     @staticmethod
     def _is_indented(formula: Formula, first: Token) -> bool:
-        """Whether a row's first cell is empty, while that of some row is not."""
+        """Whether the row that starts with `first` has an empty first cell, unlike the top row."""
         texts = [t.text for t in formula.tokens if t.text in ("&", ROW) or t.start == first.start]
         at = texts.index(first.text) if first.text in texts else 0
         return texts[max(at - 1, 0)] == "&" and formula.tokens[0].text != "&"
 
 
 def _is_bracketed_remark(tokens: Sequence[Token]) -> bool:
-    """Whether it is a remark in brackets, and no factor."""
+    """Whether the tokens are a remark in brackets, such as `(x > 0)`, and not a factor."""
     if len(tokens) < 3 or tokens[0].text not in "([" or tokens[-1].text not in ")]":
         return False
     pairs = list(zip(tokens, _bracket_depths(tokens), strict=True))[:-1]

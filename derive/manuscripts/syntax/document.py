@@ -1,4 +1,12 @@
-"""The formulas of a document, each with the prose around it."""
+"""Find the formulas of a document, and keep the prose around each.
+
+The prose is needed later, because "Solve $2x = 6$" and "Hence $2x = 6$" ask for different
+treatment. Each formula also records the number of its section, paragraph and sentence. These show
+how far away an earlier definition is.
+
+A *directive* is a comment such as `% derive: assume x > 0`. The directives `claim` and `skip` are
+called *marks*, and are attached to the formula that they refer to.
+"""
 
 import re
 from collections.abc import Iterator
@@ -34,11 +42,13 @@ _MARKS |= {"not a claim": "skip", "no claim": "skip"}
 
 @dataclass
 class Formula:
+    """The tokens of one inline or displayed formula, and its place in the prose."""
+
     tokens: list[Token]
-    environment: str  # its name; "display" or "inline" for one with plain delimiters
-    before: str  # the prose since the formula before it
-    sentence_start: str  # its sentence so far
-    section: int  # counts what may start afresh: headings, examples and items
+    environment: str  # the environment's name, or "display" or "inline" for $$...$$ and $...$
+    before: str  # the prose since the previous formula
+    sentence_start: str  # the part of its sentence that comes before it
+    section: int  # a counter that goes up at each heading, example and list item
     paragraph: int
     sentence: int
     after: str = ""  # the prose up to the next formula
@@ -50,12 +60,14 @@ class Formula:
 
 
 def formulas_and_directives(source: Source) -> list[Formula | Token]:
-    """Its formulas, its directives other than marks, and the files that it lacks."""
+    """List the formulas, the directives other than marks, and the missing files, in order."""
     tokens = markdown_tokens(source) if is_markdown(source.name) else tokenise(source)
     return list(_FormulaFinder(TokenStream(MacroExpander(source, tokens))).parts())
 
 
 class _FormulaFinder:
+    """Goes through the tokens of a document once, separating formulas from prose."""
+
     def __init__(self, stream: TokenStream) -> None:
         self._stream = stream
         self._prose: list[str] = []
@@ -78,6 +90,7 @@ class _FormulaFinder:
         self._close_prose()
 
     def _take_mathematics(self, token: Token) -> tuple[list[Token], str] | None:
+        """If the token opens a formula, take it and return its tokens and its environment."""
         stream, text = self._stream, token.text
         if text == "$" and stream.peek() == "$" and not stream.rest[-1].spaced:
             text += stream.take().text
@@ -91,7 +104,11 @@ class _FormulaFinder:
         return None
 
     def _take_until(self, opening: Token, closing: tuple[str, ...], label: str) -> list[Token]:
-        """A formula that is not closed ends with its paragraph."""
+        """Take the tokens up to the closing delimiter.
+
+        A formula that is never closed ends with its paragraph (an environment, with the file). It
+        is replaced by one unreadable step, so that the user is told about it.
+        """
         stream, found, depth = self._stream, list[Token](), 0
         while stream and (label or stream.peek() != PARAGRAPH):
             ends = all(stream.peek(i) == text for i, text in enumerate(closing))
@@ -107,6 +124,7 @@ class _FormulaFinder:
         ]
 
     def _add_prose(self, token: Token) -> None:
+        """Add a token to the prose, and count the sections and paragraphs that it starts."""
         text = token.text
         fresh = text in ("\\begin", USER_ENVIRONMENT) and _SECTION_ENVIRONMENTS.search(token.label)
         if fresh or (len(text) > 4 and _HEADINGS.fullmatch(text)):
@@ -123,12 +141,13 @@ class _FormulaFinder:
             self._prose.append(" " * token.spaced + text if plain else " ")
 
     def _close_prose(self) -> str:
+        """Return the prose since the last formula, and update the current sentence."""
         prose, self._prose = "".join(self._prose), []
         if self._last:
             self._last.after = prose
         self._section += bool(_SECTION_WORDS.search("-x" + prose if self._last else prose))
         *ended, current = _SENTENCE_END.split(prose)
-        if ended and not current.strip():  # "Solve the following." leads to its formula
+        if ended and not current.strip():  # "Solve the following." introduces the formula
             current = ended.pop()
         self._sentence += bool(ended)
         self._sentence_start = (current if ended else f"{self._sentence_start} {current}")[-400:]
@@ -152,7 +171,11 @@ class _FormulaFinder:
         yield self._last
 
     def _directive(self, token: Token, within: bool = False) -> Iterator[Token]:
-        """A mark is for the formula on its own line, or else for the next that has a relation."""
+        """Attach a mark to its formula, or yield any other directive.
+
+        A mark refers to the formula on its own line. If there is none, it refers to the next
+        formula that contains a relation sign.
+        """
         mark, last = _MARKS.get(token.label.lower().rstrip(".")), self._last
         if not mark or token.text == MISSING_FILE:
             yield token
@@ -163,7 +186,7 @@ class _FormulaFinder:
 
 
 def _ends_on_line_of(formula: Formula, token: Token) -> bool:
-    """Whether nothing but the formula's end and some prose stands between them."""
+    """Whether a comment is on the line where the formula ends."""
     last, text = formula.tokens[-1], token.source.text
     between = text[last.end : token.start]
     trailing = bool(between.rpartition("\n")[2].strip()) and between.count("\n") <= 1

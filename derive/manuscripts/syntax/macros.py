@@ -1,4 +1,10 @@
-"""Expanding a document's own macros and reading its other files, within bounds. TeX is not run."""
+r"""Expand the macros that a document defines, and read the files that it includes.
+
+After `\newcommand{\sq}[1]{(#1)^2}`, the tokens of `\sq{a}` are replaced by those of `(a)^2`. They
+are put back at the front of the stream, so macros inside them are expanded in turn.
+
+TeX is never run. A macro can call itself for ever, so the limits below bound the work.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -14,12 +20,12 @@ from derive.manuscripts.syntax.tokens import (
     tokenise,
 )
 
-MAX_EXPANSION = 20_000  # tokens that one use of a macro may make, those within it included
-MAX_TOKENS = 3_000_000  # that macros and other files may add to a document
+MAX_EXPANSION = 20_000  # tokens from one use of a macro, including the macros inside it
+MAX_TOKENS = 3_000_000  # tokens that macros and included files may add to a document
 MAX_FILES = 300
-MISSING_FILE = "<missing>"  # a file that is asked for and cannot be read
+MISSING_FILE = "<missing>"  # stands for an included file that was not found
 USER_ENVIRONMENT = "<own>"  # the start of an environment that the document defines
-_PRIMITIVE = "<primitive>"  # the label of a command that \let has saved from later definitions
+_PRIMITIVE = "<primitive>"  # labels a built-in command saved by \let, which is not expanded again
 _NEWCOMMAND = ("\\newcommand", "\\renewcommand", "\\providecommand", "\\DeclareRobustCommand")
 _DEF = ("\\def", "\\gdef", "\\edef", "\\xdef")
 _INPUT = ("\\input", "\\include", "\\subfile")
@@ -29,22 +35,25 @@ _CONDITIONALS = ("\\ifx", "\\ifnum", "\\ifdim", "\\ifdefined", "\\ifmmode", "\\i
 @dataclass(frozen=True)
 class _Macro:
     body: list[Token]
-    endings: tuple[tuple[str, ...], ...] = ()  # what ends each argument, if braces do not
-    default: list[Token] | None = None  # of a first argument that is optional
-    opening: tuple[str, ...] = ()  # what has to follow the name
+    endings: tuple[tuple[str, ...], ...] = ()  # for each argument, its delimiter in a \def, if any
+    default: list[Token] | None = None  # the default of an optional first argument
+    opening: tuple[str, ...] = ()  # the tokens that must follow the macro's name
 
 
 class MacroExpander:
+    """Iterates over the tokens of a document, with macros expanded and files included."""
+
     def __init__(self, source: Source, tokens: Iterable[Token]) -> None:
         self._source, self._stream = source, TokenStream(tokens)
         self._macros: dict[str, _Macro] = {}
         self._files = {Path(source.name).resolve()}
         self._tokens_left = MAX_TOKENS
-        # Below the outermost macro's tokens; how many it has made.
+        # The length of the stream behind the outermost macro that is being expanded, and the number
+        # of tokens that this macro has produced so far.
         self._outer_depth, self._expanded = 0, 0
 
     def __iter__(self) -> Iterator[Token]:
-        """Environments come as `\\begin` and `\\end`, with their names for labels."""
+        r"""Yield the tokens. `\begin` and `\end` have the environment's name as their label."""
         stream = self._stream
         while stream:
             if len(stream.rest) <= self._outer_depth or not self._expanded:
@@ -80,6 +89,7 @@ class MacroExpander:
             raise token.source.error(token.start, cause)
 
     def _expand(self, call: Token, macro: _Macro) -> Iterator[Token]:
+        """Take a macro's arguments and push its expansion. Yield a BROKEN token if that fails."""
         stream, arguments = self._stream, list[list[Token]]()
         fits = all(stream.accept(text) for text in macro.opening)
         for i, ending in enumerate(macro.endings if fits else ()):
@@ -105,7 +115,7 @@ class MacroExpander:
             stream.push([made[0]._replace(spaced=call.spaced), *made[1:]])
 
     def _take_definition(self, token: Token) -> bool:
-        """Take in a definition, if this command starts one."""
+        r"""If the token starts a definition, such as `\def`, store the macro and return True."""
         stream, text = self._stream, token.text
         if text in (*_NEWCOMMAND, "\\newenvironment", "\\renewenvironment"):
             stream.accept("*")
@@ -143,13 +153,17 @@ class MacroExpander:
         return True
 
     def _skip_false_branch(self) -> None:
+        r"""Skip from `\iffalse` to the matching `\else` or `\fi`."""
         depth = 1
         while self._stream and depth:
             text = self._stream.take().text
             depth += (text in _CONDITIONALS) - (text == "\\fi" or (text, depth) == ("\\else", 1))
 
     def _include(self, token: Token) -> Iterator[Token]:
-        """A package is read only if it lies beside the document. No file is read twice."""
+        """Push the tokens of an included file. No file is read twice.
+
+        A package is read only if its `.sty` file is found beside the document.
+        """
         stream, package = self._stream, token.text == "\\usepackage"
         stream.optional()
         braced, named = stream.peek() == "{", stream.argument()
@@ -178,5 +192,5 @@ class MacroExpander:
 
 
 def _located_at(tokens: Iterable[Token], call: Token) -> list[Token]:
-    """A macro's own tokens stand where it is used."""
+    """Give the tokens of a macro's body the position of the call, for use in messages."""
     return [Token(t.text, call.start, call.end, call.source, t.spaced, t.label) for t in tokens]

@@ -1,4 +1,8 @@
-"""Markdown as the tokens of a LaTeX document: its mathematics, with prose between."""
+"""Turn Markdown into the same tokens that a LaTeX document gives.
+
+Formulas, such as `$x$`, `$$x$$` or a fenced `math` block, become TeX tokens. The text between them
+becomes PROSE tokens. Code and ordinary comments are dropped.
+"""
 
 import re
 from collections.abc import Iterator
@@ -25,7 +29,8 @@ _PIECE = re.compile(
 )
 _DELIMITERS = dict.fromkeys(("fenced", "display", "bracketed"), ("\\[", "\\]"))
 _DELIMITERS |= dict.fromkeys(("ticked", "round", "inline"), ("\\(", "\\)"))
-# Markdown's own escapes and quotation marks, and a percent sign that is no comment.
+# What Markdown adds inside a formula: the backslash of \_ and \*, and the > of a block quote. The %
+# of "50%" is matched too, because TeX would take it for a comment.
 _ESCAPED = re.compile(r"(?<!\\)\\(?=[_*])|(?<=\d)%|(?<=\n)[ \t]*(?:> ?)+")
 
 
@@ -51,6 +56,7 @@ def markdown_tokens(source: Source) -> Iterator[Token]:
 
 
 def _formula_tokens(source: Source, start: int, end: int) -> Iterator[Token]:
+    """Yield the tokens of a formula, without Markdown's escapes and block-quote marks."""
     quoted = source.text[source.text.rfind("\n", 0, start) + 1 : start].lstrip().startswith(">")
     for escape in _ESCAPED.finditer(source.text, start, end):
         if quoted or ">" not in escape[0]:

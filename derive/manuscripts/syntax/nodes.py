@@ -1,31 +1,39 @@
-"""A formula as a tree, before any name has a meaning."""
+"""The syntax tree of a side, before any name has a meaning.
+
+For example, `2 f(x) + 1` is `add(run(2, f, list(x)), 1)`. A "run" is a sequence of factors written
+next to each other, and a "list" is a pair of brackets with its contents. The tree does not say
+whether `f(x)` is a product or a function call.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from derive.manuscripts.syntax.tokens import Token
 
-PREFIXES = ("function", "sum", "prod", "lim", "diff")  # these act on the factors after them
+# Operators that act on the factors after them.
+PREFIXES = ("function", "sum", "prod", "lim", "diff")
 MATRIX_REASON = "matrices and vectors are not read"
 
 
 class Unreadable(Exception):
-    """The message says why."""
+    """A formula cannot be read. The message tells the user why the step is skipped."""
 
 
 @dataclass(frozen=True)
 class Node:
+    """An operator with its arguments. `start` and `end` are offsets in the source file."""
+
     op: str
-    args: tuple["Node", ...] = ()  # those of a name are its subscripts, if they can be indices
+    args: tuple["Node", ...] = ()  # for a name, its subscripts, if they can be indices
     start: int = 0
     end: int = 0
-    text: str = ""  # digits, a name's stem, a function's name, an opening bracket or a relation
+    text: str = ""  # the digits, the name without subscript, the opening bracket or the relation
     label: str = ""  # a name's subscript as typed
-    order: int = 0  # of a derivative
+    order: int = 0  # the order of a derivative
 
     @property
     def key(self) -> str:
-        """A name, whole."""
+        """The name with its subscript, such as `P_0`."""
         return f"{self.text}_{self.label}" if self.label else self.text
 
     def walk(self) -> Iterator["Node"]:
@@ -35,5 +43,6 @@ class Node:
 
 
 def make_node(op: str, *args: Node, at: Sequence[Token | Node] = (), text: str = "") -> Node:
+    """Make a node whose position covers its arguments and everything in `at`."""
     spans = [*args, *at]
     return Node(op, args, min(x.start for x in spans), max(x.end for x in spans), text)

@@ -1,4 +1,18 @@
-"""The tree of one side of a chain. It takes every token or none, and settles no meaning."""
+r"""Parse one side of a calculation into a syntax tree, by recursive descent.
+
+In outline, the grammar is
+
+    expression = [sign] run {sign run}
+    run        = factor {["*" | "/"] factor}
+    factor     = primary {"^" argument | "!" | "'" | "%"}
+    primary    = number | name | brackets | fraction | root | cases | prefix operator
+
+A run is kept flat. How far `\sin`, `\sum` or `/` reaches within it, and whether `f(x)` is a call,
+is decided later in `reading/to_terms.py`.
+
+The parser uses every token of the side, or else raises `Unreadable`. It never drops a token that it
+does not understand.
+"""
 
 import re
 from collections.abc import Sequence
@@ -18,7 +32,7 @@ from derive.manuscripts.syntax.tokens import (
 from derive.manuscripts.syntax.typography import DECIMAL_COMMA, DOTS, FUNCTIONS, GAP, ROW
 from derive.manuscripts.syntax.words import compact_text, is_letter, join_words, subscript_text
 
-MAX_TOKENS = 20_000  # of one side
+MAX_TOKENS = 20_000  # in one side
 _MAX_DIGITS = 1_000
 _ACCENTS = ("\\bar", "\\tilde", "\\hat", "\\check", "\\mathcal")
 _DOT_ORDERS = {"\\dot": 1, "\\ddot": 2}
@@ -35,11 +49,13 @@ _REASONS = {
 
 
 def _unreadable(token: Token) -> Unreadable:
+    """Return the error that explains why this token cannot be read here."""
     known = token.label if token.text == BROKEN else _REASONS.get(token.text)
     return Unreadable(known or f"{token.label or token.text} is not read here")
 
 
 def parse_side(tokens: Sequence[Token]) -> Node:
+    """Parse a side, or a part of one such as an exponent. Raises `Unreadable`."""
     if len(tokens) > MAX_TOKENS:
         raise Unreadable(f"it has over {MAX_TOKENS:,} symbols")
     for command, op in (("\\over", "frac"), ("\\choose", "binomial")):
@@ -56,7 +72,7 @@ def parse_side(tokens: Sequence[Token]) -> Node:
 
 
 def parse_condition(tokens: Sequence[Token]) -> Node:
-    """Comparisons, such as 0 <= k < n; or a range, such as k = \\overline{0, n}."""
+    r"""Parse comparisons such as `0 <= k < n`, or a range such as `k = \overline{0, n}`."""
     sides = split(tokens, *RELATIONS)
     signs = [token.text for token in tokens if token.text in RELATIONS]
     if len(sides) < 2 or len(sides) != len(signs) + 1:
@@ -75,6 +91,7 @@ class _Parser:
         self.stream, self._open_bars = TokenStream(tokens), 0
 
     def expression(self) -> Node:
+        """Parse a sum of terms."""
         stream, terms = self.stream, list[Node]()
         while (sign := stream.accept("+", "-")) or not terms:
             if terms and sign and sign.text == "+":
@@ -84,7 +101,7 @@ class _Parser:
         return make_node("add", *terms) if terms[1:] else terms[0]
 
     def _run(self) -> Node:
-        """Factors and operators, side by side."""
+        """Parse one term: a sequence of factors, with any `*` and `/` between them."""
         stream, items = self.stream, list[Node]()
         while True:
             needs_factor = not items or items[-1].op in ("*", "/")
@@ -101,6 +118,7 @@ class _Parser:
         return make_node("run", *items) if items[1:] or items[0].op in PREFIXES else items[0]
 
     def _argument(self) -> list[Token]:
+        """Take the argument of a command or script: a group in braces, or a single token."""
         if not self.stream:
             raise Unreadable("it breaks off")
         token = self.stream.take()
@@ -109,6 +127,7 @@ class _Parser:
         return list(token.inner) if token.text == GROUP else [token]
 
     def _scripts(self) -> dict[str, list[Token]]:
+        """Take a subscript and a superscript, in either order."""
         scripts: dict[str, list[Token]] = {}
         while self.stream.peek() in ("^", "_") and self.stream.peek() not in scripts:
             mark = self.stream.take().text
@@ -178,6 +197,7 @@ class _Parser:
         raise _unreadable(token)
 
     def _number(self) -> Node:
+        """Parse a number. It may have a decimal comma, or digits in groups as in `1 000`."""
         stream, run = self.stream, list[Token]()
         while stream.peek().isdecimal() or (
             stream.peek() in (".", DECIMAL_COMMA) and stream.peek(1).isdecimal()
@@ -199,6 +219,11 @@ class _Parser:
         return make_node("number", at=run, text=typed.replace(" ", ""))
 
     def _name(self, first: Token) -> Node:
+        r"""Parse a name with its accent, primes, subscript and superscript.
+
+        `\Delta t` is one name. A superscript such as `(1)`, `*` or a word is part of the name, and
+        any other superscript is a power.
+        """
         stream, order, at = self.stream, _DOT_ORDERS.get(first.text, 0), [first]
         if first.text in (*_ACCENTS, *_DOT_ORDERS):
             inner = self._argument()
@@ -241,7 +266,7 @@ class _Parser:
         return self._power(name, superscript) if superscript else name
 
     def _slash_derivative(self, first: Token) -> Node | None:
-        """dP/dt, and d/dt."""
+        """Parse `dP/dt` or `d/dt`, if one of them starts here."""
         if first.text != "d":
             return None
         texts = [self.stream.peek(i) for i in range(10)]
@@ -275,7 +300,7 @@ class _Parser:
 
 
 def _parse_indices(subscript: list[Token]) -> tuple[Node, ...]:
-    """Subscripts as expressions; none if they are a word."""
+    """Parse a subscript as indices, as in `a_{i,j+1}`. A word, as in `T_{up}`, has none."""
     label = subscript_text(subscript)
     if re.fullmatch("[i-n]{2,3}", label) and label not in ("in", "min", "lim"):
         return tuple(parse_side([token]) for token in subscript if token.text != TEXT)
@@ -287,7 +312,7 @@ def _parse_indices(subscript: list[Token]) -> tuple[Node, ...]:
 
 
 def _leibniz_derivative(at: Token, top: list[Token], bottom: list[Token]) -> Node | None:
-    """The derivative that a fraction stands for, or the operator d/dt."""
+    """Parse a fraction as a derivative or as the operator d/dt. Return None if it is neither."""
     top, bottom = ([*t[0].inner, *t[1:]] if t and t[0].text == GROUP else t for t in (top, bottom))
     signs = ("d", "\\partial")
     if top[1:] and bottom[1:] and top[0].label == bottom[0].label == "delta":
@@ -324,6 +349,7 @@ def _leibniz_derivative(at: Token, top: list[Token], bottom: list[Token]) -> Nod
 
 
 def _prefix_operator(token: Token, scripts: dict[str, list[Token]]) -> Node:
+    """Make the node of a function, limit, sum or product, without what it acts on."""
     name, below, above = token.text[1:], scripts.get("_", []), scripts.get("^", [])
     if name in FUNCTIONS:
         if compact_text(above) == "-1" or (below and name != "log"):
@@ -344,7 +370,7 @@ def _prefix_operator(token: Token, scripts: dict[str, list[Token]]) -> Node:
 
 
 def _cases(token: Token) -> Node:
-    """Values and conditions by turns; the last value may have none."""
+    """Parse `cases` into value, condition, value, ... The last value may have no condition."""
     args: list[Node] = []
     for row in filter(None, split(token.inner, ROW)):
         value, *others = split([t for t in row if t.text != GAP], "&")

@@ -1,4 +1,8 @@
-"""TeX's tokens, each with its place in the user's file."""
+r"""Split LaTeX into tokens, each with its position in the user's file.
+
+As in TeX, a token is one command or one character: `\frac{12}x` gives `\frac`, `{`, `1`, `2`, `}`
+and `x`. Spaces, ordinary comments and verbatim text give no tokens.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -6,7 +10,8 @@ from typing import NamedTuple
 
 from derive.language.source import Source
 
-# Tokens that nobody can type.
+# Tokens made by the reader itself. They cannot be confused with anything that a user types. BROKEN
+# replaces what could not be read, and its label says why.
 PARAGRAPH, HEADING, DIRECTIVE, PROSE, BROKEN = "<par>", "<head>", "<derive>", "<prose>", "<broken>"
 GROUP, ENVIRONMENT, TEXT, NAME = "<group>", "<env>", "<text>", "<name>"
 
@@ -26,12 +31,12 @@ class Token(NamedTuple):
     start: int
     end: int
     source: Source
-    spaced: bool = False  # whether white space stands before it
-    label: str = ""  # the words of a text, a name or a directive, or an environment's name
-    inner: tuple["Token", ...] = ()  # what a group or an environment holds
+    spaced: bool = False  # whether white space comes before it
+    label: str = ""  # the words of a text, name or directive, or the name of an environment
+    inner: tuple["Token", ...] = ()  # the contents of a group or an environment
 
     def replaced_by(self, text: str, label: str = "", inner: Iterable["Token"] = ()) -> "Token":
-        """Another token in the same place."""
+        """Return a different token with the same position in the file."""
         return Token(text, self.start, self.end, self.source, self.spaced, label, tuple(inner))
 
     @property
@@ -54,7 +59,7 @@ def tokenise(source: Source, start: int = 0, end: int | None = None) -> Iterator
 
 
 class TokenStream:
-    """Tokens to be taken from the front, to which more can be added there."""
+    """A sequence of tokens that is read from the front. `rest` stores them in reverse order."""
 
     def __init__(self, tokens: Iterable[Token]) -> None:
         self.rest = list(tokens)[::-1]
@@ -69,13 +74,18 @@ class TokenStream:
         return self.rest.pop()
 
     def accept(self, *texts: str) -> Token | None:
+        """Take the next token if it is one of these."""
         return self.take() if self.peek() in texts else None
 
     def push(self, tokens: Iterable[Token]) -> None:
+        """Put tokens at the front, to be read next."""
         self.rest += list(tokens)[::-1]
 
     def until(self, *closing: str) -> list[Token]:
-        """Up to some tokens outside braces, which are taken and left out; or else to the end."""
+        """Take tokens until the sequence `closing` appears outside braces, or the stream ends.
+
+        The closing tokens are taken too, but are not returned.
+        """
         found, depth = list[Token](), 0
         while self:
             if not depth and all(self.peek(i) == text for i, text in enumerate(closing)):
@@ -86,13 +96,14 @@ class TokenStream:
         return found
 
     def argument(self) -> list[Token]:
-        """A group's content, or one token."""
+        """Take a command's argument: the contents of a pair of braces, or one token."""
         return self.until("}") if self.accept("{") else [self.take()] if self else []
 
     def optional(self) -> list[Token] | None:
+        """Take an optional argument in square brackets, if there is one."""
         return self.until("]") if self.accept("[") else None
 
 
 def as_text(tokens: Iterable[Token]) -> str:
-    """As text, with one space wherever there was any."""
+    """Write tokens as text, with one space wherever the source had white space."""
     return "".join(" " * t.spaced + (t.label or as_text(t.inner) or t.text) for t in tokens)

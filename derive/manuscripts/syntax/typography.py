@@ -1,4 +1,11 @@
-"""A formula without its typography: one token for each meaning, and braces as nested groups."""
+r"""Remove from a formula everything that only affects its appearance.
+
+For example, `\left( a \times \dfrac{1}{2} \right)` becomes `( a * \frac {1} {2} )`. Different
+spellings of one symbol become one token. Sizes, colours, labels and thin spaces are dropped. A pair
+of braces or an environment becomes one token that contains the tokens inside it.
+
+A wide space such as `\quad` is kept as GAP, because it often separates two statements.
+"""
 
 import re
 import unicodedata
@@ -19,7 +26,8 @@ from derive.names import GREEK
 
 MAX_NESTING = 60
 GAP, ROW, DECIMAL_COMMA, DOTS, BRACE = "<gap>", "\\\\", "<comma>", "\\dots", "<brace>"
-DEFINES, EQUALS_WITH_REASON = ":=", "<reasoned>"  # equals signs that say more
+# Special equals signs: "equal by definition", and one with a note above it or written \equiv.
+DEFINES, EQUALS_WITH_REASON = ":=", "<reasoned>"
 FUNCTIONS = [
     "exp",
     "ln",
@@ -39,6 +47,7 @@ FUNCTIONS = [
     "th",
 ]
 
+# Each standard token, with the other ways to type it.
 _SYNONYMS = {
     "*": "\\cdot \\times \\ast \\cdotp \\centerdot · ⋅ × ∙",
     "/": "\\div ÷ \\slash",
@@ -83,6 +92,7 @@ _IGNORED = re.compile(
     r"|qed(here)?|xspace|(math)?strut|rm|it(shape)?|upshape|normalfont|small|[lL]arge|protect|hline)"
 )
 _IGNORED_WITH_ARGUMENT = re.compile(r"\\(label|tag|[vh]?phantom|color|vspace|eqno|noalign)")
+# These commands are replaced by their argument.
 _WRAPPERS = re.compile(
     r"\\(boxed|math[lrc]lap|smash|ensuremath|lefteqn|shove(left|right)|math(op|rel|bin|open|close)"
     r"|underline|textcolor|alert|num)"
@@ -99,6 +109,7 @@ _SUPERSCRIPTS, _SUBSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻ⁿ", "₀₁₂₃�
 def without_typography(
     tokens: Sequence[Token], environment: str = "", depth: int = 0
 ) -> list[Token]:
+    """Return the tokens of a formula in standard form. `depth` counts the enclosing groups."""
     if depth > MAX_NESTING and tokens:
         return [tokens[0].replaced_by(BROKEN, f"braces nest over {MAX_NESTING} deep")]
     stream, found = TokenStream(tokens), list[Token]()
@@ -111,12 +122,13 @@ def without_typography(
         for token in _take_next(stream, found[-1] if found else None, depth + 1):
             again = found and found[-1].text == token.text and token.text in "=+-*"
             if again and (token.text == "=" or found[-1].line != token.line):
-                found.pop()  # a sign that ends one line is written again to start the next
+                found.pop()  # a sign at the end of a line is repeated on the next line
             found.append(token)
     return _with_decimal_commas(found)
 
 
 def _take_next(stream: TokenStream, last: Token | None, depth: int) -> Iterator[Token]:
+    """Take one construct from the stream, and yield its standard tokens, if any."""
     token = stream.take()
     text = _STANDARD_FORM.get(token.text, token.text)
     if text == "{":
@@ -155,7 +167,7 @@ def _take_next(stream: TokenStream, last: Token | None, depth: int) -> Iterator[
 
 
 def _unit(token: Token, stream: TokenStream) -> Token | None:
-    """A unit after a number, such as \\mathrm{h}^{-1} or a bare Russian word, as a text."""
+    r"""Take a unit after a number, such as `\mathrm{h}^{-1}` or a Russian word, as a TEXT token."""
     if _TEXT_COMMANDS.fullmatch(token.text) or token.text == "\\mathrm":
         ahead = "".join(map(stream.peek, range(12)))
         if not (ahead[:1] == "{" and UNIT.fullmatch(ahead[1:].partition("}")[0])):
@@ -173,6 +185,7 @@ def _unit(token: Token, stream: TokenStream) -> Token | None:
 
 
 def _environment(stream: TokenStream) -> list[Token]:
+    r"""Take the contents of an environment, up to the matching `\end`."""
     found, depth = list[Token](), 1
     while stream and (depth := depth + (stream.peek() == "\\begin") - (stream.peek() == "\\end")):
         found.append(stream.take())
@@ -181,6 +194,7 @@ def _environment(stream: TokenStream) -> list[Token]:
 
 
 def _group(opening: Token, stream: TokenStream, last: Token | None, depth: int) -> Iterator[Token]:
+    """Take a group in braces. Braces that only adjust spacing, as in `{=}`, are removed."""
     raw = stream.until("}")
     if raw and raw[0].text in ("\\bf", "\\mathbf", "\\cal"):
         yield opening.replaced_by(BROKEN, "bold letters are not read as numbers")
@@ -200,6 +214,7 @@ def _group(opening: Token, stream: TokenStream, last: Token | None, depth: int) 
 
 
 def _command(token: Token, stream: TokenStream, depth: int) -> Iterator[Token]:
+    """Take the arguments of a command, and yield the tokens that replace it."""
     text = token.text
     if text[1:] in LETTERS:
         yield token.replaced_by(NAME, text[1:])
@@ -236,7 +251,7 @@ def _command(token: Token, stream: TokenStream, depth: int) -> Iterator[Token]:
 
 
 def _text_or_name(token: Token, inside: list[Token], depth: int) -> Iterator[Token]:
-    """A text, a name in upright letters, or a function's name."""
+    r"""Decide whether `\text{...}` or `\mathrm{...}` is a function, a name or ordinary text."""
     token = token._replace(end=max([token.end, *(each.end + 1 for each in inside[-1:])]))
     words = as_text(each for each in inside if not _IGNORED.fullmatch(each.text))
     words = words.lstrip() if inside and _IGNORED.fullmatch(inside[0].text) else words
@@ -257,7 +272,7 @@ def _text_or_name(token: Token, inside: list[Token], depth: int) -> Iterator[Tok
 
 
 def _with_decimal_commas(tokens: list[Token]) -> list[Token]:
-    """A comma between digits, with no space, is part of a number, unless it is one of a list."""
+    """Mark the commas that are part of a number, as in `0,5` or `1,000,000` but not `1,2,3`."""
     shape = "".join(
         " " * t.spaced + (t.text if len(t.text) == 1 else "…" if t.text == DOTS else "?")
         for t in tokens

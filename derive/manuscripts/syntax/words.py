@@ -1,4 +1,8 @@
-"""The words and numbers that runs of single letters and digits spell."""
+"""Join the single letters and digits of TeX into words and numbers.
+
+To TeX, `sin` and `MTTF` are sequences of letters, like the product `abc`. Here the first becomes a
+function and the second a name, while the third remains a product.
+"""
 
 import re
 from collections.abc import Sequence
@@ -9,6 +13,7 @@ from derive.manuscripts.syntax.typography import DECIMAL_COMMA, FUNCTIONS
 
 
 def compact_text(tokens: Sequence[Token]) -> str:
+    """Write tokens as text without spaces. A decimal comma becomes a point."""
     text = as_text(t.replaced_by(",") if t.text == DECIMAL_COMMA else t for t in tokens).replace(
         " ", ""
     )
@@ -16,12 +21,16 @@ def compact_text(tokens: Sequence[Token]) -> str:
 
 
 def subscript_text(tokens: Sequence[Token]) -> str:
+    """Write a subscript as it appears in a name, without spaces and backslashes."""
     commas = (t.replaced_by(",") if t.text == DECIMAL_COMMA else t for t in tokens)
     return as_text(commas).replace(" ", "").replace("\\infty", "inf").replace("\\", "")
 
 
 def join_words(tokens: Sequence[Token]) -> list[Token]:
-    """Letters that spell a function without its backslash, or a name such as MTTF."""
+    """Join letters that spell a function without its backslash, or a name such as MTTF.
+
+    Raises `Unreadable` for a word such as `max`, which must not be taken for a product.
+    """
     stream, found = TokenStream(tokens), list[Token]()
     while stream:
         run = [stream.take()]

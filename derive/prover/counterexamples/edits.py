@@ -1,4 +1,9 @@
-"""The small slips that people make, as edits of a term: a sign, a number, an index, a factor."""
+"""List the small changes to a term that could undo a typical mistake.
+
+For `2*a + b`, they include `2*a - b` (sign), `3*a + b` (number), `2*b + b` (name), `a + b`
+(surplus) and `2*a + 2*b` (factor). An integer k can also become k + 1 or k - 1 (index).
+`diagnosis.py` tries them in turn on a refuted step, and suggests one that makes the step true.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,10 +18,12 @@ KINDS = ("sign", "number", "index", "name", "surplus", "factor")  # the likelies
 
 @dataclass(frozen=True)
 class Edit:
+    """One change: the subterm `old` becomes `new`. `fix` describes it for the user."""
+
     kind: str
     old: Term
     new: Term
-    whole: Callable[[Term], Term]  # the whole term, given what stands in place of `old`
+    whole: Callable[[Term], Term]  # builds the whole term, given a replacement for `old`
     fix: Fix
 
     @property
@@ -25,7 +32,11 @@ class Edit:
 
 
 def edits(term: Term, place: Place, names: Sequence[Term]) -> list[Edit]:
-    """Every single edit of a term as it was written. `names` may stand in for each other."""
+    """List the single edits of a term, the likeliest kinds first.
+
+    `place` is the term's position in the source. `names` are the variables that the author may have
+    confused with each other or left out as a factor.
+    """
     found = _edits(term, place, names, None, lambda new: new)
     return sorted(found, key=lambda edit: KINDS.index(edit.kind))
 
@@ -64,12 +75,14 @@ def _needs_brackets(term: Term, parent: str | None) -> bool:
 
 
 def _with_argument(whole: Callable[[Term], Term], term: Term, i: int, new: Term) -> Term:
+    """Build the whole term, with argument `i` of the subterm `term` replaced by `new`."""
     return whole(Term(term.op, (*term.args[:i], new, *term.args[i + 1 :]), term.label))
 
 
 def _replacements(
     term: Term, names: Sequence[Term], parent: str | None
 ) -> Iterator[tuple[str, Term]]:
+    """Yield (kind, replacement) pairs for a subterm. `parent` is the operator above it."""
     if parent == "diff":
         return
     limit = parent in ("sum", "product") and term.op == "number"

@@ -1,4 +1,15 @@
-"""Closing a goal as it stands: equations by algebra, other comparisons by arithmetic."""
+"""Prove a goal in its present form: an equation by algebra, an inequality by arithmetic.
+
+To prove L = R from known equations l_i = r_i, `by_algebra` looks for factors c_i with
+
+    L - R = c_1 (l_1 - r_1) + ... + c_n (l_n - r_n).
+
+For example, p + q = 1 gives p^2 + pq = p with c_1 = p. All sides are written as quotients of
+polynomials in *atoms*: variables, and other parts that algebra cannot take apart, such as calls.
+Each known equation then eliminates one atom by polynomial division. If the remainder is 0, the
+kernel checks the factors. For linear equations this is Gaussian elimination. For nonlinear
+equations it can miss a proof.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,19 +26,19 @@ from derive.prover.lemmas import OPAQUE
 from derive.prover.polynomials import add_multiple, irreducible
 from derive.prover.scope import tried
 
-_MAX_PRODUCTS = 200_000  # past this an elimination is taken to have gone astray
+_MAX_PRODUCTS = 200_000  # products of terms in one division step; beyond this, it is abandoned
 
 
 @dataclass
 class EliminationRow:
-    """A value, and the multiples of the known equations that were added to reach it."""
+    """An expression, with the multiples of the known equations that have been added to it."""
 
     value: Ratio
     multiples: dict[int, Ratio]
-    linear: bool = True  # whether each equation used was solved for an atom outright
+    linear: bool = True  # whether each pivot so far had degree 1 and a constant coefficient
 
     def reduce(self, form: NormalForm, other: "EliminationRow", atom: int) -> None:
-        """Lower the degree in one atom below that of another row, by long division."""
+        """Divide by another row as polynomials in one atom, and keep the remainder."""
         divisor = collect(other.value.top, [atom])
         [degree] = max(divisor)
         self.linear &= other.linear and degree == 1 and divisor[1,].constant() is not None
@@ -45,11 +56,12 @@ class EliminationRow:
 
 
 def difference(comparison: Term) -> Term:
+    """Return the left side minus the right side."""
     return make("add", comparison.args[0], -comparison.args[1])
 
 
 def remainder(attempt: Attempt, equations: Sequence[Theorem]) -> tuple[NormalForm, EliminationRow]:
-    """The goal's left side minus its right, with one atom of each equation eliminated."""
+    """Reduce the difference of the goal's sides, eliminating one atom with each equation."""
     formulas = [attempt.goal, *(equation.statement for equation in equations)]
     form, (rest, *values) = attempt.normal([difference(formula) for formula in formulas])
     goal = EliminationRow(rest, {})
@@ -63,6 +75,12 @@ def remainder(attempt: Attempt, equations: Sequence[Theorem]) -> tuple[NormalFor
 
 
 def _choose_pivot(form: NormalForm, value: Ratio) -> int | None:
+    """Choose the atom to eliminate.
+
+    In order of importance, it should have degree 1, be a sum, call or the like, have a constant
+    coefficient, and be large.
+    """
+
     def merit(atom: int) -> tuple[bool, bool, bool, int]:
         coefficients, term = collect(value.top, [atom]), form.atoms[atom].term
         leading = max(coefficients)
@@ -77,7 +95,10 @@ def known_equations(attempt: Attempt) -> list[Theorem]:
 
 
 def uncancellable_parts(attempt: Attempt) -> list[Term]:
-    """Sums, derivatives and calls of a kind that occurs once, so that nothing can cancel them."""
+    """Return the goal's sums, derivatives, calls and the like that are the only one of their kind.
+
+    Nothing can cancel such a part, so algebra is unlikely to succeed yet.
+    """
     kinds: dict[object, list[Term]] = {}
     pending = [attempt.goal, *attempt.known]
     while pending:
@@ -90,12 +111,12 @@ def uncancellable_parts(attempt: Attempt) -> list[Term]:
 
 
 def by_algebra(attempt: Attempt) -> Theorem | None:
-    """Prove an equation. Once the sides are seen to agree, an undefined one raises `Stuck`."""
+    """Prove an equation. Raises `Stuck` if the sides agree but are not shown to be defined."""
     attempt.scope.effort.spend(5)
     if not (equations := known_equations(attempt)):
         theorem = tried(algebra, attempt.goal, attempt.granted)
         return theorem and attempt.scope.close(theorem)
-    # One equation may do where eliminating with all of them, if they are not linear, does not.
+    # With nonlinear equations, a single one may succeed where eliminating with all of them fails.
     for chosen in (equations, *([each] for each in equations if 1 < len(equations) < 5)):
         form, row = tried(remainder, attempt, chosen) or (None, None)
         if form and row and not row.value:
@@ -108,6 +129,7 @@ def by_algebra(attempt: Attempt) -> Theorem | None:
 def _prove_from_multiples(
     attempt: Attempt, equations: Sequence[Theorem], form: NormalForm, row: EliminationRow
 ) -> Theorem | None:
+    """Have the kernel check the factors, after proving that their denominators are not 0."""
     multiples = []
     for i, factor in row.multiples.items():
         content, factors = irreducible(factor.bottom)
@@ -124,7 +146,11 @@ def _prove_from_multiples(
 
 
 def by_arithmetic(attempt: Attempt) -> Theorem | None:
-    """Ask Z3; then again with all sides in normal form, which ties 2^(n + 1) to 2^n."""
+    """Prove a comparison with Z3.
+
+    If that fails, try again with all sides in normal form. This writes 2^(n + 1) as 2*2^n, for
+    example, so that Z3 sees how the two powers are related.
+    """
     scope = attempt.scope.knowing(attempt.known.values()) if attempt.known else attempt.scope
     if theorem := scope.evident(attempt.goal):
         return theorem

@@ -1,4 +1,19 @@
-"""Limits at infinity: by continuity, and by dividing through by the term that grows fastest."""
+"""Find limits as x tends to infinity. A limit at 0 arrives here with 1/x for its variable.
+
+After definitions have been unfolded, these methods are tried in order:
+
+- Continuity: the limit of a sum, product or other operation is taken from those of its arguments.
+- For a finite sum, the limit of each term, or the limit of a closed form of the sum.
+- Division of numerator and denominator by the dominant term, as in the example below.
+- Recognising a difference quotient, whose limit is a derivative.
+- exp(u) tends to 0 if u tends to minus infinity.
+
+For example, dividing by x gives
+
+    (2x + e^(-x)) / (x + 1) = (2 + x^(-1) e^(-x)) / (1 + x^(-1)),
+
+where every term is constant or tends to 0, so the limit is 2.
+"""
 
 from dataclasses import dataclass
 
@@ -51,7 +66,7 @@ _SUMMING_MOVES = (
 
 
 def compare_limits(attempt: Attempt) -> bool:
-    """Two limits are equal if their functions are."""
+    """Prove two limits equal by proving that their functions are equal."""
     sides = attempt.goal.args
     if [side.op for side in sides] != ["limit"] * 2 or not attempt.first_time("limits", *sides):
         return False
@@ -59,12 +74,17 @@ def compare_limits(attempt: Attempt) -> bool:
 
 
 def take_limits(attempt: Attempt) -> bool:
+    """Replace each limit by its value, where one can be found."""
     terms = [term for term in attempt.parts("limit") if attempt.first_time("limit", term)]
     return attempt.rewrite(tried(find_limit, attempt.scope, term) for term in terms)
 
 
 def find_limit(scope: Scope, term: Term) -> Theorem:
-    """`term = value`, for a limit."""
+    """Prove `term = value` for a limit, or raise `Stuck`.
+
+    The function is first considered for x > 0. It may have a pole there, as 1/(x - a) does, so the
+    second try starts at 1 plus the sum of the squares of all its numbers and parameters.
+    """
     sizes = [part for part in subterms(term) if part.op == "number"] + by_name(term.free)
     for start in (ZERO, join("add", [ONE, *(size**2 for size in sizes)])):
         if theorem := tried(_LimitSearch(scope, start).find, term):
@@ -75,19 +95,24 @@ def find_limit(scope: Scope, term: Term) -> Theorem:
 @dataclass(frozen=True)
 class _LimitSearch:
     scope: Scope
-    start: Term  # past which the function is defined
+    start: Term  # the function has to be defined for all x > start
 
     def _open(self, term: Term) -> tuple[Scope, Term, Term]:
+        """Return a scope in which x > start, the variable x, and the function's body."""
         x, body = self.scope.open(term.args[0], term, self.start)
         return self.scope.given(make(">", x, self.start)), x, body
 
     def _transfer_limit(self, term: Term, x: Term, bodies: Theorem, new: Theorem) -> Theorem:
-        """Carry the limit of an equal function, `new`, over to the term."""
+        """Prove the limit `term` from `new`, the limit of another function.
+
+        `bodies` is the theorem that the two functions are equal for x > start.
+        """
         agree = logic.generalise(x, logic.suppose(make(">", x, self.start), bodies))
         same = calculus.same_function(term, new.statement.args[0], self.start)
         return logic.chain(self.scope.knowing([new]).close(same, agree), new)
 
     def find(self, term: Term) -> Theorem:
+        """Unfold the definitions and derivatives in the function, and then find its limit."""
         if assumed := self._assumed(term):
             return assumed
         eventually, x, body = self._open(term)
@@ -98,6 +123,7 @@ class _LimitSearch:
         return self._transfer_limit(term, x, bodies, new)
 
     def _value(self, term: Term) -> Theorem:
+        """Try each method in turn."""
         self.scope.effort.spend(5)
         if assumed := self._assumed(term):
             return assumed
@@ -113,11 +139,12 @@ class _LimitSearch:
         return self.scope.close(calculus.vanishing(term, self.start))
 
     def _assumed(self, term: Term) -> Theorem | None:
+        """Return a known fact that gives the value of this limit, if there is one."""
         facts = self.scope.facts.items()
         return next((th for f, th in facts if f.op == "=" and f.args[0] == term != f.args[1]), None)
 
     def _as_derivative(self, term: Term) -> Theorem:
-        """N(h)/h at 0, where N(0) = 0, is the derivative of N."""
+        """Use that N(h)/h tends to N'(0) if N(0) = 0, where h = 1/x."""
         eventually, x, body = self._open(term)
         h = fresh(variable("h"), body.free | self.scope.variables)
         plain = replace(body, {ONE / x: h})
@@ -131,7 +158,7 @@ class _LimitSearch:
         return self._transfer_limit(term, x, bodies, step)
 
     def _term_by_term(self, term: Term) -> Theorem:
-        """Term by term, once any factors have been taken into the sum."""
+        """Take the limit of a sum term by term, after moving any outer factors into the sum."""
         eventually, x, body = self._open(term)
         if body.op == "sum":
             step = self.scope.close(calculus.continuity(term, self.start))
@@ -146,7 +173,7 @@ class _LimitSearch:
         return self._transfer_limit(term, x, bodies, new)
 
     def _in_closed_form(self, term: Term) -> Theorem:
-        """Where lemmas or the rules of sums remove the sums from the function."""
+        """Replace the sums in the function by closed forms, and then take the limit."""
         eventually, x, body = self._open(term)
         attempt = Attempt(eventually, eq(body, 0))
         while any(move(attempt) for move in _SUMMING_MOVES):
@@ -159,7 +186,11 @@ class _LimitSearch:
         return self._transfer_limit(term, x, eventually.prove(eq(body, closed)), new)
 
     def _by_continuity(self, term: Term, only_decay: bool = False) -> Theorem:
-        """By continuity. With `known`, every summand is a constant or one that decays."""
+        """Take the limit of each argument of the outermost operator.
+
+        With `only_decay`, each part must be constant or tend to 0 by the kernel's rule `decay`. No
+        other method is tried, so that `_by_dominant_term` cannot call itself for ever.
+        """
         if only_decay and (zero := self.scope.applied(calculus.decay, term, self.start)):
             return zero
         step = calculus.continuity(term, self.start)
@@ -179,6 +210,11 @@ class _LimitSearch:
         return logic.chain(step, scope.knowing([step]).close(logic.congruence(outer, values)))
 
     def _by_dominant_term(self, term: Term) -> Theorem:
+        """Divide the numerator and the denominator by the term that grows fastest.
+
+        Which term that is can depend on the signs of parameters. So up to eight terms of the
+        denominator are tried, until every quotient is a constant or provably tends to 0.
+        """
         eventually, x, body = self._open(term)
         form, [value] = Attempt(eventually, eq(body, 0)).normal([body])
         varying = depending_on(form, x)
@@ -200,7 +236,11 @@ class _LimitSearch:
 def _monomial_ratio(
     c: Term, form: NormalForm, atoms: list[int], powers: Powers, dominant: Powers, x: Term
 ) -> Term:
-    """c times one product of atoms over another, in the shape that the kernel's `decay` knows."""
+    """Return c times the quotient of two monomials, given by their exponents of the atoms.
+
+    The result has the form c * x^p * q^x * exp(r*x) * (sines and cosines), which the kernel's rule
+    `decay` expects. Raises `Stuck` if an atom does not fit this form.
+    """
     degree, rate, ratio, bounded = ZERO, ZERO, ONE, []
     for i, mine, theirs in zip(atoms, powers, dominant, strict=True):
         atom, p = form.atoms[i], number(mine - theirs)

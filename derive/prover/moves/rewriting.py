@@ -1,4 +1,9 @@
-"""Moves that rewrite a goal: by equal values, guards, lemmas, derivatives and definitions."""
+"""Moves that rewrite the goal with known values, lemmas, derivatives and definitions.
+
+For example, `choose_branch` replaces `(a if k > 0 else b)` by `a` where k > 0 is known. To *unfold*
+a call is to replace it by the body of its definition. The *measure* of a recursive definition is
+the integer that decreases at each recursive call.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -22,12 +27,15 @@ from derive.prover.moves.comparisons import difference, known_equations
 from derive.prover.polynomials import simplified
 from derive.prover.scope import Scope, Stuck, computed, is_simple, symbols, tried
 
-_MAX_RECURSION_DEPTH = 1_000  # of a recursion that is unfolded to its end
+_MAX_RECURSION_DEPTH = 1_000  # the largest measure at which a recursion is unfolded to its end
 _MAX_SPECULATIVE_UNFOLDINGS = 2
 
 
 def substitute_known_values(attempt: Attempt) -> bool:
-    """Replace a variable or an unknown function's value that the facts determine."""
+    """Solve a known equation for a variable or an unknown function's value, and substitute it.
+
+    A function's value is substituted only if it is a number and appears in the goal.
+    """
     if attempt.first_time("tight"):
         attempt.learn(_equations_from_bounds(attempt.scope, attempt.goal))
     equations = known_equations(attempt)
@@ -47,13 +55,14 @@ def substitute_known_values(attempt: Attempt) -> bool:
                 algebra, eq(unknown, value), attempt.granted, [(weight, equation)]
             )
             if solved and attempt.rewrite([solved]):
-                attempt.learn([solved] * (unknown.op == "call"))  # a definition may bring it back
+                # Keep it, since unfolding may bring the call back.
+                attempt.learn([solved] * (unknown.op == "call"))
                 return True
     return False
 
 
 def _equations_from_bounds(scope: Scope, goal: Term) -> Iterator[Theorem]:
-    """The equations that hide in bounds: k = n, from k <= n and k > n - 1."""
+    """Yield the equations that follow from bounds, such as k = n from k <= n and k > n - 1."""
     bounds = [f for f in scope.relevant(goal) if f.op in ("<", "<=", ">", ">=") and is_simple(f)]
     for bound in bounds:
         low, high = bound.args if "<" in bound.op else reversed(bound.args)
@@ -65,11 +74,12 @@ def _equations_from_bounds(scope: Scope, goal: Term) -> Iterator[Theorem]:
 
 
 def choose_branch(attempt: Attempt) -> bool:
+    """Replace each conditional whose condition can be decided by the branch that applies."""
     return attempt.rewrite(_branch(attempt, part) for part in attempt.parts("if"))
 
 
 def _branch(attempt: Attempt, term: Term) -> Theorem | None:
-    """`term = value`, down through as many guards as are settled."""
+    """Prove `term = branch`, going through as many nested conditions as can be decided."""
     taken = attempt.scope.decide(term.args[0], attempt.doubts) if term.op == "if" else None
     if taken is None or not (step := attempt.scope.applied(logic.branch, term, taken)):
         return None
@@ -78,7 +88,7 @@ def _branch(attempt: Attempt, term: Term) -> Theorem | None:
 
 
 def evaluate_constants(attempt: Attempt) -> bool:
-    """Replace a call, a sum or a product without variables by its value, if that is rational."""
+    """Replace each call, sum or product that has no variables by its value, if that is rational."""
     found = []
     for part in attempt.parts("call", "sum", "product", "charpoly"):
         if not part.free and attempt.first_time("compute", part):
@@ -89,7 +99,7 @@ def evaluate_constants(attempt: Attempt) -> bool:
 
 
 def tidy_indices(attempt: Attempt) -> bool:
-    """Write `n + 1 - 1` as `n` in calls and ranges, so that equal ones look the same."""
+    """Simplify indices such as `n + 1 - 1`, so that equal calls and ranges look the same."""
     places = (arg for part in attempt.parts("call", "sum", "product") for arg in part.args)
     indices = [arg for arg in dict.fromkeys(places) if arg.op in ("add", "neg") and is_integer(arg)]
     changed = [eq(index, new) for index in indices if (new := tidy(index)).size < index.size]
@@ -97,7 +107,7 @@ def tidy_indices(attempt: Attempt) -> bool:
 
 
 def use_lemmas(attempt: Attempt) -> bool:
-    """Learn the instances of lemmas that speak of the goal."""
+    """Add the instances of lemmas that match a part of the goal."""
     if not attempt.scope.lemmas:
         return False
     parts = dict.fromkeys((*strict_parts(attempt.goal), *attempt.goal.args))
@@ -106,7 +116,10 @@ def use_lemmas(attempt: Attempt) -> bool:
 
 
 def use_more_lemmas(attempt: Attempt) -> bool:
-    """Learn each lemma as it is written, and the instances that speak of what is known."""
+    """Add each lemma with its own variables, and the instances that match parts of known facts.
+
+    This can add many facts, so it is tried late, and at most twice in an attempt.
+    """
     scope = attempt.scope
     if not scope.lemmas or not any(attempt.first_time("more", i) for i in range(2)):
         return False
@@ -122,6 +135,7 @@ def use_more_lemmas(attempt: Attempt) -> bool:
 
 
 def _is_relevant(conclusion: Term, present: frozenset[object]) -> bool:
+    """Whether a lemma's conclusion has no calls, or calls a function that the goal uses."""
     calls = [part.label for part in strict_parts(conclusion) if part.op == "call"]
     return not calls or not present.isdisjoint(calls)
 
@@ -133,7 +147,7 @@ def _learn_once(attempt: Attempt, theorems: Iterable[Theorem]) -> bool:
 
 
 def substitute_derivatives(attempt: Attempt) -> bool:
-    """Put in a derivative that a lemma gives outright."""
+    """Replace a derivative by the formula that a lemma gives for it."""
     for formula in attempt.from_lemmas:
         left, right = formula.args
         outright = left.op == "diff" and all(part.op != "diff" for part in subterms(right))
@@ -148,7 +162,7 @@ def substitute_derivatives(attempt: Attempt) -> bool:
 
 
 def rewrite_arguments(attempt: Attempt) -> bool:
-    """Use a known equation inside the argument of a function, where algebra does not reach."""
+    """Apply a known equation inside the argument of a function, which algebra cannot do."""
     outer = [p for p in strict_parts(attempt.goal) if p.op not in ("add", "neg", "mul", "div")]
     inner = set(strict_parts(*(arg for part in outer if part.kind == "n" for arg in part.args)))
     for equation in known_equations(attempt):
@@ -159,7 +173,7 @@ def rewrite_arguments(attempt: Attempt) -> bool:
 
 
 def differentiate(attempt: Attempt) -> bool:
-    """Apply the rules of differentiation, except where a known equation gives the derivative."""
+    """Apply the rules of differentiation, except to derivatives that appear in a lemma."""
     given = set(strict_parts(*attempt.from_lemmas))
     derivatives = [part for part in attempt.parts("diff") if part not in given]
     return attempt.rewrite(
@@ -168,7 +182,7 @@ def differentiate(attempt: Attempt) -> bool:
 
 
 def differentiated(scope: Scope, derivative_term: Term) -> Theorem | None:
-    """`slope = new`, one round of the rules further on."""
+    """Prove `derivative = new` by one round of the rules of differentiation."""
     nested = derivative_term.args[0].args[0].op == "diff"
     return (nested and tried(_differentiate_inner_first, scope, derivative_term)) or scope.applied(
         derivative, derivative_term
@@ -176,7 +190,7 @@ def differentiated(scope: Scope, derivative_term: Term) -> Theorem | None:
 
 
 def _differentiate_inner_first(scope: Scope, derivative_term: Term) -> Theorem:
-    """Simplify a derivative before it is differentiated again, or it would grow at each order."""
+    """Work out and simplify the inner derivative first, or the term would grow with each order."""
     x, body = scope.open(derivative_term.args[0], derivative_term)
     inner, _ = normalise(scope, body, (choose_branch, differentiate))
     if not inner:
@@ -190,12 +204,18 @@ def _differentiate_inner_first(scope: Scope, derivative_term: Term) -> Theorem:
 
 
 def differentiate_all(attempt: Attempt) -> bool:
+    """Apply the rules of differentiation even to the derivatives that lemmas contain."""
     attempt.from_lemmas.clear()
     return differentiate(attempt)
 
 
 def unfold_definitions(attempt: Attempt, only: str | None = None) -> bool:
-    """Unfold the definitions that no other here is built on, first those on one side alone."""
+    """Unfold one layer of non-recursive definitions.
+
+    A function waits while another one in the goal is defined in terms of it. Functions that appear
+    on only one side go first, because the others may cancel. If `only` is given, only definitions
+    whose body has that operator are unfolded.
+    """
     calls = [c for c in attempt.parts("call") if (d := definition_of(c)) and not d.measure]
     calls = [call for call in calls if call not in attempt.not_unfoldable]
     bodies = dict.fromkeys(call.label.body for call in calls)
@@ -212,7 +232,10 @@ def unfold_definitions(attempt: Attempt, only: str | None = None) -> bool:
 
 
 def unfold_recursion(attempt: Attempt) -> bool:
-    """Unfold a recursive call where that must help: in a base case, or towards another call."""
+    """Unfold the recursive calls that reach a base case, or else those that approach another call.
+
+    For example, if the goal contains f(n + 1) and f(n), only f(n + 1) is unfolded.
+    """
     calls = _recursive_calls(attempt)
     highest = [call for call in calls if not any(_is_just_above(other, call) for other in calls)]
     above = [call for call in highest if any(_is_just_above(call, other) for other in calls)]
@@ -221,6 +244,7 @@ def unfold_recursion(attempt: Attempt) -> bool:
 
 
 def unfold_recursion_anyway(attempt: Attempt) -> bool:
+    """As a last resort, unfold every recursive call in the goal, a limited number of times."""
     calls = [call for call in _recursive_calls(attempt) if call in strict_parts(attempt.goal)]
     turns = range(_MAX_SPECULATIVE_UNFOLDINGS - attempt.scope.ranges)
     if calls and any(attempt.first_time("blind", i) for i in turns):
@@ -238,10 +262,12 @@ def _measure(call: Term) -> Term:
 
 
 def _is_just_above(call: Term, other: Term) -> bool:
+    """Whether both call the same function, and the first has a measure 1 to 8 greater."""
     return call.label is other.label and 0 < (gap(_measure(call), _measure(other)) or 0) <= 8
 
 
 def _reaches_base_case(attempt: Attempt, call: Term) -> bool:
+    """Whether a call has a small constant measure, or is known to be in a base case."""
     if (measure := constant(_measure(call))) is not None:
         return measure < _MAX_RECURSION_DEPTH
     body = call.label.at(call.label.body, call)
@@ -251,7 +277,10 @@ def _reaches_base_case(attempt: Attempt, call: Term) -> bool:
 
 
 def normalise(scope: Scope, term: Term, moves: Sequence[Move]) -> tuple[Theorem | None, Attempt]:
-    """`term = new`, by making these moves while they apply; None if none does."""
+    """Make these moves on a term for as long as any applies.
+
+    Returns the theorem `term = new`, or None if nothing changed, and the finished attempt.
+    """
     attempt = Attempt(scope, make("defined", term))
     while any(move(attempt) for move in moves):
         pass

@@ -1,4 +1,19 @@
-"""Moves that relate several sums, or two products, by lining up their terms."""
+"""Moves that relate several sums, or two products, by lining up their terms.
+
+All the moves on sums end in `_merge_sums`. It shifts the indices, splits off the terms outside the
+range that the sums share, and adds the bodies under one summation sign. For example,
+
+    sum(f(k), k = 1..n+1) - sum(f(k), k = 0..n)
+        = f(n + 1) - f(0) + sum(f(k) - f(k), k = 1..n)
+        = f(n + 1) - f(0).
+
+The moves differ in how they choose the weights and the shifts. `compare_termwise` takes the weights
+from the goal, `relate_sums` solves a linear system for them, and `telescope` looks for an
+antidifference of the body.
+
+The last two are simple forms of Sister Celine's method and of the problem that Gosper's algorithm
+solves. See Petkovšek, Wilf and Zeilberger, "A = B" (1996), chapters 4 and 5.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -46,6 +61,7 @@ from derive.prover.polynomials import (
 )
 from derive.prover.scope import Stuck, tried
 
+# The polynomial in an antidifference has a degree below this.
 _MAX_DEGREE = 6
 _MAX_NESTED = 3
 _MAX_SUMS = 6
@@ -54,7 +70,10 @@ _MAX_ALIGNMENTS = 6
 
 @dataclass(frozen=True)
 class ShiftedSum:
-    """A multiple of a sum, with its index moved as by the kernel's `shift`."""
+    """`weight` times a sum or product, with a change of index.
+
+    The old index is the new one plus `by` or, with `reverse`, `by` minus the new one.
+    """
 
     weight: Term
     term: Term
@@ -63,6 +82,7 @@ class ShiftedSum:
 
     @cached_property
     def shift(self) -> Theorem | None:
+        """The theorem that changes the index, or None if the index stays as it is."""
         moves = self.by != ZERO or self.reverse
         return sums.shift(self.term, self.by, self.reverse) if moves else None
 
@@ -72,7 +92,11 @@ class ShiftedSum:
 
 
 def compare_termwise(attempt: Attempt, least: int) -> bool:
-    """Bring `least` or more of the goal's sums under one sign, and prove what the body is."""
+    """Merge at least `least` of the goal's sums into one, and prove a fact about its body.
+
+    The goal must be linear in its sums. Several alignments of their ranges are tried. For an
+    equation, an alignment is dropped if sample values show that the merged body is not constant.
+    """
     if len(attempt.parts("sum")) < least or attempt.scope.ranges >= _MAX_NESTED:
         return False
     for equations in dict.fromkeys(((), tuple(known_equations(attempt)))):
@@ -106,14 +130,14 @@ def compare_termwise(attempt: Attempt, least: int) -> bool:
 
 
 def compare_before_unfolding(attempt: Attempt) -> bool:
-    """With no equation to help, sums that face each other are compared before any unfolding."""
+    """If no equation is known, compare the sums before other definitions are unfolded."""
     if known_equations(attempt) or not attempt.parts("sum"):
         return False
     return unfold_definitions(attempt, "sum") or compare_termwise(attempt, least=2)
 
 
 def _group_by_length(operands: Sequence[ShiftedSum]) -> list[list[ShiftedSum]]:
-    """The copies in groups, within which the numbers of terms differ by constants."""
+    """Group the sums so that, within a group, the numbers of terms differ by constants."""
     groups: dict[Term, list[ShiftedSum]] = {}
     for operand in operands:
         length = linear(operand.term.args[2] - operand.term.args[1])
@@ -122,7 +146,7 @@ def _group_by_length(operands: Sequence[ShiftedSum]) -> list[list[ShiftedSum]]:
 
 
 def _body_varies(attempt: Attempt, operands: Sequence[ShiftedSum]) -> bool | None:
-    """Whether the merged body varies with the index at sample points; None if none could tell."""
+    """Whether the merged body depends on the index at sample points; None if none could be used."""
     seen = None
     index, _ = attempt.scope.open(
         operands[0].term.args[0], attempt.goal, *(c.term for c in operands)
@@ -145,6 +169,11 @@ def _body_varies(attempt: Attempt, operands: Sequence[ShiftedSum]) -> bool | Non
 
 
 def _alignments(operands: Sequence[ShiftedSum]) -> Iterator[list[ShiftedSum]]:
+    """Yield the ways to line up the other sums with the first.
+
+    Each can be shifted so that the lower limits agree or the upper limits agree, left as it is, or
+    reversed.
+    """
     first, last = operands[0].term.args[1:]
 
     def ways(operand: ShiftedSum) -> list[ShiftedSum]:
@@ -157,10 +186,17 @@ def _alignments(operands: Sequence[ShiftedSum]) -> Iterator[list[ShiftedSum]]:
 
 
 def relate_sums(attempt: Attempt) -> bool:
-    """Find linear relations between the sums, allowing each index to move by one.
+    """Find linear relations between the sums, allowing each index to shift by one.
 
-    This is Sister Celine's method: the weights are free of the index, so they solve a linear
-    system. It gives the binomial theorem's step, and closes a geometric sum.
+    For bodies f_i, it looks for weights w_ij that do not depend on k, such that
+
+        the total of w_ij * f_i(k + j), over all i and j = -1, 0, 1,
+
+    does not depend on k either. Comparing coefficients gives a linear system for the weights, as in
+    Sister Celine's method. Summing over k then relates the sums.
+
+    For example, f(k) = q^k satisfies f(k + 1) - q*f(k) = 0, which gives the formula for a geometric
+    sum. Pascal's rule gives the induction step of the binomial theorem in this way.
     """
     outer = attempt.parts("sum")
     inner = (p for t in outer for p in subterms(t.args[0]) if p.op == "sum" and not p.loose)
@@ -194,7 +230,7 @@ def relate_sums(attempt: Attempt) -> bool:
 
 
 def telescope(attempt: Attempt) -> bool:
-    """Close a sum whose body is G(k + 1) - G(k), for G a polynomial times a part of the body."""
+    """Evaluate a sum whose body is G(k + 1) - G(k). Over k = a..b, it is G(b + 1) - G(a)."""
     found = []
     for term in attempt.parts("sum")[:_MAX_SUMS]:
         if attempt.first_time("telescope", term) and (
@@ -206,7 +242,13 @@ def telescope(attempt: Attempt) -> bool:
 
 
 def _antidifference(attempt: Attempt, term: Term) -> Term:
-    """The sum of G over the same range."""
+    """Find G with G(k + 1) - G(k) = body, and return the sum of G over the same range.
+
+    G is guessed to be a polynomial in k times a stem. The stem is 1, the non-polynomial factors of
+    the body, or the whole body. The polynomial's coefficients solve a linear system. For example,
+    the body k*2^k has G = (k - 2)*2^k. Unlike Gosper's algorithm, this guess can miss a G that
+    exists. Raises `Stuck` if it finds none.
+    """
     first, last = term.args[1:]
     k, body = attempt.scope.open(term.args[0], attempt.goal, term)
     middle = Attempt(attempt.scope.given(between(first + 3, k, last - 3)), eq(k, k))
@@ -233,7 +275,11 @@ def _is_polynomial(term: Term) -> bool:
 def _coefficient_vectors(
     form: NormalForm, values: Sequence[Ratio], index: Term
 ) -> list[dict[Powers, Ratio]]:
-    """Each value by its coefficients, which are free of the index, over one denominator."""
+    """Write the values over one denominator, and return the coefficients of each numerator.
+
+    The numerators are taken as polynomials in the atoms that depend on the index. So a linear
+    relation between the vectors is a relation between the values that holds for every index.
+    """
     bottom, varying = common_denominator(values), depending_on(form, index)
     return [collect((value * bottom).top, varying) for value in values]
 
@@ -245,15 +291,21 @@ def _merge_sums(
     target: Term,
     search: bool = False,
 ) -> Theorem:
-    """Compare the copies' total with their edge terms plus a constant for each shared index.
+    """Merge weighted sums over their shared range, and compare the merged body with a constant c.
 
-    Without `search`, the merged body has to be that constant by algebra alone.
+    The *edges* are the terms outside the shared range. The result is the theorem
+
+        (total of the weighted sums) - edges   RELATION   (sum of c over the shared range).
+
+    If the merged body simplifies to a term without the index, that term is c. Otherwise an
+    inequality tries c = target/(number of terms), and then c = 0. An equation tries c = 0, but only
+    with `search`, because this starts a full proof search. Raises `Stuck` on failure.
     """
     scope = attempt.scope
     steps = [(operand.weight, step) for operand in operands if (step := operand.shift)]
     first, last = _shared_range(attempt, [operand.shifted_term for operand in operands])
     if relation in ("<", ">", "!=") and scope.evident(make("<=", first, last)):
-        first = tidy(first + 1)  # the term that is left apart can make the bound strict
+        first = tidy(first + 1)  # the term that is split off can make the inequality strict
     shared_parts, edges = [], []
     for operand in operands:
         shared = operand.shifted_term
@@ -271,7 +323,7 @@ def _merge_sums(
     form, [value] = Attempt(inner, make("defined", body)).normal([body])
     if index not in (bound := form.term(value)).free:
         bounds = [bound]
-    elif relation != "=":  # an equal share of what the goal asks for, or else 0
+    elif relation != "=":  # bound each term by an equal share of the target, or else by 0
         bounds = [*filter(None, [tried(simplified, target / (last - first + 1))]), ZERO]
     else:
         bounds = [ZERO] * search
@@ -285,6 +337,7 @@ def _merge_sums(
 
 
 def _shared_range(attempt: Attempt, terms: Sequence[Term]) -> tuple[Term, Term]:
+    """Return the limits of the range that all the sums cover, or raise `Stuck`."""
     first, last = terms[0].args[1:]
     for term in terms[1:]:
         last = term.args[2] if _at_least(attempt, last, term.args[2]) else last
@@ -305,7 +358,7 @@ def _at_least(attempt: Attempt, high: Term, low: Term) -> bool:
 
 
 def match_products(attempt: Attempt) -> bool:
-    """Show two products equal, factor by factor, where their ranges meet."""
+    """Rewrite one product with the body of another, if their factors agree after a shift."""
     for one, two in combinations(attempt.parts("product")[:_MAX_SUMS], 2):
         if one.args[0] != two.args[0] and attempt.first_time("products", one, two):
             for _, operand in _alignments([ShiftedSum(ONE, one), ShiftedSum(ONE, two)]):
@@ -315,7 +368,7 @@ def match_products(attempt: Attempt) -> bool:
 
 
 def _with_body_of(attempt: Attempt, model: Term, operand: ShiftedSum) -> Theorem:
-    """Give a product the model's body, so that `align` can compare their ranges."""
+    """Give a product the body of `model`, so that `align_ranges` can compare their ranges."""
     inner, index, body = enter_range(attempt.scope, operand.shifted_term, attempt.goal, model)
     bodies = inner.prove(eq(body, body_at(model.args[0], index)))
     same = lift_to_range(attempt.scope, index, operand.shifted_term, bodies)

@@ -1,4 +1,17 @@
-"""Moves on the range of one sum or product: writing it out, cutting it, working inside it."""
+"""Moves on one sum or product: write it out, split its range, or simplify its body.
+
+Splitting uses the rule
+
+    sum(f(k), k = a..b) = sum(f(k), k = a..m) + sum(f(k), k = m+1..b)    if a - 1 <= m <= b,
+
+and the same rule for products. The moves differ in how they choose m. `align_ranges` takes it from
+another sum with the same body: this splits a sum to n + 1 into the sum to n and one more term, as
+an induction step needs. `split_at_special_index` takes it from a condition in the body, such as k =
+j, so that the condition can be decided in each part.
+
+If it is not known whether m is in the range, that question is recorded as a doubt, and the search
+may split into cases on it.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import permutations
@@ -16,11 +29,11 @@ from derive.prover.moves.comparisons import difference
 from derive.prover.polynomials import irreducible, readable
 from derive.prover.scope import Scope, tried
 
-MAX_TERMS = 1_000  # that are written out
+MAX_TERMS = 1_000  # the longest sum or product that is written out
 
 
 def enter_range(scope: Scope, term: Term, *others: Term) -> tuple[Scope, Term, Term]:
-    """The scope within a sum or a product, its index, and its body."""
+    """Return a scope in which the index is within its range, the index, and the body."""
     index, body = scope.open(term.args[0], term, *others)
     inner = scope.given(between(term.args[1], index, term.args[2]))
     inner.ranges = scope.ranges + 1
@@ -28,7 +41,7 @@ def enter_range(scope: Scope, term: Term, *others: Term) -> tuple[Scope, Term, T
 
 
 def lift_to_range(scope: Scope, index: Term, term: Term, bodies: Theorem) -> Theorem:
-    """From a comparison of bodies, proved inside the range, that of the sums or products."""
+    """Given a comparison of two bodies within the range, prove it for their sums or products."""
     first, last = term.args[1:]
     left, right = (over(term.op, body, index, first, last) for body in bodies.statement.args)
     general = logic.generalise(index, logic.suppose(between(first, index, last), bodies))
@@ -36,7 +49,7 @@ def lift_to_range(scope: Scope, index: Term, term: Term, bodies: Theorem) -> The
 
 
 def write_out(attempt: Attempt) -> bool:
-    """Remove a sum or a product that is empty, short, or the same in every term."""
+    """Remove each sum or product that is empty, has a fixed length, or has a constant body."""
     return attempt.rewrite(_written_out(attempt, part) for part in attempt.parts("sum", "product"))
 
 
@@ -53,7 +66,7 @@ def _written_out(attempt: Attempt, term: Term) -> Theorem | None:
 
 
 def align_ranges(attempt: Attempt) -> bool:
-    """Of two sums or products with one body, cut the longer at the limit of the shorter."""
+    """Of two sums or products with the same body, split the longer at a limit of the shorter."""
     for long, short in permutations(attempt.parts("sum", "product"), 2):
         if long.op != short.op or long.args[0] != short.args[0]:
             continue
@@ -72,11 +85,15 @@ def _split(attempt: Attempt, term: Term, middle: Term) -> Theorem | None:
 
 
 def split_only_sum(attempt: Attempt) -> bool:
+    """Split at a special index, if there is only one sum and so none to compare it with."""
     return len(attempt.parts("sum")) == 1 and split_at_special_index(attempt)
 
 
 def split_at_special_index(attempt: Attempt) -> bool:
-    """Cut a range where a guard in the body flips, or where a factor is 0."""
+    """Split a range where a condition in the body changes, or where a factor is 0.
+
+    A simpler form of a body that is found on the way is saved for `rewrite_bodies`.
+    """
     for term in attempt.parts("sum", "product"):
         if not attempt.first_time("special", term):
             continue
@@ -100,12 +117,16 @@ def split_at_special_index(attempt: Attempt) -> bool:
 
 
 def rewrite_bodies(attempt: Attempt, deep: bool) -> bool:
-    """Rewrite the bodies of sums and products. Unless `deep`, only to remove guards or slopes."""
+    """Replace the bodies of sums and products by the simpler forms that were saved for them.
+
+    Unless `deep` is set, only bodies that contain a conditional or a derivative are replaced.
+    """
     due = [term for term in attempt.parts("sum", "product") if term in attempt.simpler_bodies]
     return _use_simpler_bodies(attempt, [term for term in due if deep or _hides_cases(term)])
 
 
 def _hides_cases(term: Term) -> bool:
+    """Whether the body has a conditional or a derivative, or calls a function defined as one."""
     bodies = (d.body if (d := definition_of(part)) else part for part in subterms(term.args[0]))
     return any(body.op in ("if", "diff") for body in bodies)
 
@@ -116,6 +137,7 @@ def _use_simpler_bodies(attempt: Attempt, terms: Sequence[Term]) -> bool:
 
 
 def _simplify_body(attempt: Attempt, term: Term) -> tuple[Term, Theorem | None, Attempt]:
+    """Return the index, the theorem `body = simpler` or None, and the attempt on the body."""
     inner, index, body = enter_range(attempt.scope, term, attempt.goal)
     unchanged = None, Attempt(inner, make("defined", body))
     theorem, within = tried(rewriting.normalise, inner, body, _BODY_MOVES) or unchanged
@@ -124,7 +146,7 @@ def _simplify_body(attempt: Attempt, term: Term) -> tuple[Term, Theorem | None, 
 
 
 def _special_index_equations(term: Term, within: Attempt) -> Iterator[Term]:
-    """Terms that vanish at an index which needs to be treated apart."""
+    """Yield terms that are 0 at an index which needs separate treatment."""
     body = within.goal.args[0]
     guards = strict_parts(*(part.args[0] for part in within.parts("if")))
     yield from (difference(g) for g in guards if g.op in COMPARISONS and g in within.doubts)
@@ -136,19 +158,19 @@ def _special_index_equations(term: Term, within: Attempt) -> Iterator[Term]:
 
 
 def _drop_zero_product(attempt: Attempt) -> bool:
-    """A product with a factor 0 is 0, so the rest of it need not be worked on."""
+    """Replace a body that has a factor 0 by 0, so that its other factors need no work."""
     body = attempt.goal.args[0]
     zero = body != ZERO and ZERO in parts(body, "mul")
     return zero and attempt.rewrite([attempt.scope.applied(algebra, eq(body, 0), attempt.granted)])
 
 
 def _unfold_once(attempt: Attempt) -> bool:
-    """One level at a time, since bodies often agree before everything in them is unfolded."""
+    """Unfold only one layer, because bodies often agree before they are fully unfolded."""
     return attempt.first_time("unfolded") and rewriting.unfold_definitions(attempt)
 
 
 def expand_charpoly(attempt: Attempt) -> bool:
-    """Write out a characteristic polynomial of fixed order, or read it off a triangle."""
+    """Expand the characteristic polynomial of a matrix that has a fixed size or is triangular."""
     found = []
     for term in attempt.parts("charpoly"):
         if (order := gap(term.args[2] + 1, term.args[1])) is not None:
