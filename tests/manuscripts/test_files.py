@@ -41,7 +41,7 @@ def test_a_true_step_comes_with_its_conditions():
 
 
 def test_a_less_likely_reading_and_a_constant_are_reported():
-    assert judged(r"$\log 8 = 3$")[0].conditions == ("log has the base 2",)
+    assert judged(r"$\log 8 = 3$")[0].conditions == ("log has base 2",)
     assert judged("$1 - 10^{-4} = 0.999$")[0].conditions == ("the decimal is cut, and not rounded",)
     assert judged("$2/3 = 0.67$")[0].conditions == ()
     [slope] = judged(r"$\frac{d}{dt}(t P_0) = P_0$")
@@ -97,7 +97,7 @@ def test_a_mistake_is_named():
 @pytest.mark.parametrize(
     ("comment", "cause"),
     [
-        ("asume x > 0", "is assume meant"),
+        ("asume x > 0", "did you mean assume"),
         ("assume x >", "something is missing"),
         ("assume x > 1, x < 0", "contradict"),
     ],

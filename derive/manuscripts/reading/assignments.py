@@ -18,7 +18,7 @@ from derive.manuscripts.syntax.nodes import MATRIX_REASON, Node
 from derive.manuscripts.syntax.tokens import Token
 
 _INDEX_LETTERS = tuple("ijklmnrN")  # a subscript without one of these is a label, as in T_s
-_EQUATION_REASON = "it is an equation, and no identity"
+_EQUATION_REASON = "it is an equation to be solved, not an identity"
 
 
 def can_be_definition(passage: Passage, name: Node, arguments: Sequence[Node]) -> bool:

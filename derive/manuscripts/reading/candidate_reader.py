@@ -40,15 +40,15 @@ _MAX_RELATIONS = 8
 _ALTERNATIVE_NOTES = {  # the condition that is reported for each less likely reading
     "slash": "a/bc means (a/b)c",
     "mixed": "the number before the fraction multiplies it",
-    "thousands": "the comma parts thousands",
-    "prod": "the product sign ends with the last factor that has its index",
-    "diff": "the derivative is of the next factor alone",
-    "wide": "the operator covers all that follows it",
-    "power within": "the power is inside the function",
-    "long argument": "the function's argument runs on",
-    "short argument": "the function's argument is one factor",
-    "base 10": "log has the base 10",
-    "base 2": "log has the base 2",
+    "thousands": "the comma separates thousands",
+    "prod": "the product ends at the last factor that contains its index",
+    "diff": "the derivative applies only to the next factor",
+    "wide": "the sum or derivative applies to all the terms after it",
+    "power within": "the power applies to the argument of the function",
+    "long argument": "the function's argument includes the division or bracket after it",
+    "short argument": "the function's argument is only the next factor",
+    "base 10": "log has base 10",
+    "base 2": "log has base 2",
 }
 # A value for one of these lasts only until the end of the next paragraph.
 _RUNNING_VARIABLES = tuple("ijkstxyz")
@@ -188,7 +188,7 @@ class CandidateReader:
         )
         if other_section or may_mean_later or any(since < position for since in found.disputed):
             line = found.calculation.tokens[0].line
-            return f"{found.name.key} may no longer be what line {line} defines"
+            return f"{found.name.key} was defined on line {line}, but may mean something else here"
         return None
 
     def _given_values(self, wanted: set[str]) -> Iterator[Case]:
@@ -274,18 +274,18 @@ class CandidateReader:
         tokens = [t for side in passage.sides[item.index : item.index + 2] for t in side.tokens]
         skip = None
         if any(token in tokens for token in calculation.uncertain_start):
-            skip = "it is not clear which formula it goes on from"
+            skip = "it is not clear which earlier formula it continues"
         elif sign in (DEFINES, EQUALS_WITH_REASON):
-            skip = "it holds by a definition or a reason that is stated beside it"
+            skip = "its equals sign refers to a definition or to a reason, which is not checked"
         elif prose_cues.RESTRICTED.search(
             f"{formula.sentence_start[-60:]} {calculation.words} {after[:20]}"
         ):
-            skip = "the prose restricts it"
+            skip = "the text around it suggests that it is meant only for some values"
         elif prose_cues.NOT_MEANT.search(f"{prose} {after}"):
-            skip = "it may not be meant to hold"
+            skip = "the text around it suggests that it is not meant to be true as written"
         elif item.restates and not self._repeats_left_side():
             line = item.restates.calculation.tokens[0].line
-            skip = f"it defines {item.restates.name.key} anew, unlike line {line}"
+            skip = f"it redefines {item.restates.name.key}, which was defined on line {line}"
         return Hints(
             claimed=item.marked_as_claim,
             chained=_has_several_steps(passage)

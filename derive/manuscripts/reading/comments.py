@@ -35,9 +35,9 @@ def apply_directive(declarations: Declarations, directive: Token) -> Declaration
         keyword, _, rest = " ".join(statement.split()).partition(" ")
         if keyword.lower() not in _STATEMENTS:
             suggestion = near_miss(keyword, [*_STATEMENTS, "claim", "skip"])
-            cause = "after `derive:` comes real, int, assume, define, claim or skip"
+            cause = "`derive:` must be followed by real, int, assume, define, claim or skip"
             raise directive.source.error(
-                directive.start, cause + f"; is {suggestion} meant?" * bool(suggestion)
+                directive.start, cause + f"; did you mean {suggestion}?" * bool(suggestion)
             )
         new = _undeclared_variables(keyword.lower(), rest, context.names)
         implied |= set(new.values())

@@ -56,7 +56,7 @@ class Manuscript:
         self._matrices: defaultdict[int, set[str]] = defaultdict(set)
         self._read(source, Declarations(context))
         if sum(len(passage.signs) for passage in self.passages) > MAX_STEPS:
-            raise InputError(f"it has over {MAX_STEPS:,} links", source.name)
+            raise InputError(f"the manuscript has more than {MAX_STEPS:,} steps", source.name)
         history = History()
         everywhere = Usage(tree for passage in self.passages for tree in passage.trees)
         for position, passage in enumerate(self.passages):
@@ -86,7 +86,7 @@ class Manuscript:
                 calculations.add(part)
                 in_force += [declarations] * (len(calculations.calculations) - len(in_force))
             elif part.text == MISSING_FILE:
-                self._unreachable.append((part, f"the file {part.label} is not found"))
+                self._unreachable.append((part, f"the included file {part.label} was not found"))
             else:
                 declarations = apply_directive(declarations, part)
         for calculation, there in zip(calculations.calculations, in_force, strict=True):
@@ -97,7 +97,7 @@ class Manuscript:
                 )
             elif hidden := calculation.hidden_equals():
                 self._unreachable.append(
-                    (hidden, "it stands in a bracket or a layout that is not read")
+                    (hidden, "it is inside an unclosed bracket or an unsupported environment")
                 )
             first = (
                 prose_cues.MATRIX.search(calculation.formula.before[-30:])
@@ -159,7 +159,7 @@ class Manuscript:
                     continue
             if sign.text in RELATIONS and not (shared and problem == _CONDITION_REASON):
                 at = (passage.sides[i + 1].tokens or [sign])[0]
-                problem = "it is marked as no claim" if mark == "skip" else problem
+                problem = "a `derive:` comment says to skip it" if mark == "skip" else problem
                 yield Item(at, passage, i, problem, old, mark == "claim")
 
 
@@ -168,7 +168,7 @@ def _why_skipped(passage: Passage, index: int) -> str | None:
     sides = passage.sides[index : index + 2]
     unread = sides[0].problem or sides[1].problem
     if passage.calculation.ends_in_list and index == len(passage.signs) - 1:
-        return "it has a list of values"
+        return "it gives a list of values, as in k = 0, 1, 2"
     if passage.condition and (unread or passage.calculation.remark):
         return _CONDITION_REASON
     cut = any(map(passage.may_be_incomplete, sides))

@@ -126,9 +126,9 @@ class NameResolver:
         if (name.text in _PROBABILITY_OPERATORS and square) or (
             name.key in ("E", "M", "D") and random
         ):
-            raise Unreadable("means and probabilities of events are not read")
+            raise Unreadable("expected values and probabilities of events are not supported")
         if name.key in ("o", "O") and following.op == "list":
-            raise Unreadable("orders of magnitude are not read")
+            raise Unreadable("the notations o(...) and O(...) are not supported")
         if name.key in ("d", "Delta", "delta", "nabla") and following.op in ("name", "list"):
             self.add_doubt(f"{name.key} may stand for a differential")
 
@@ -163,7 +163,7 @@ class NameResolver:
             return False
         likely = name.key not in surroundings.own.not_called or not inside.isdisjoint(usual or ())
         return likely != self.takes_alternative(
-            f"{name.key}(...) is a {'product' if likely else 'call'}"
+            f"{name.key}(...) is a {'product' if likely else 'function call'}"
         )
 
     def _given(self, name: Node) -> Term | Function | None:
@@ -232,9 +232,11 @@ class NameResolver:
         hidden = hidden if len(name.label) < 4 or not name.label.isalpha() else set()
         hidden |= found.letters if found and not found.special_case and not arguments else set()
         if self.is_bound(*hidden - names_in(*name.args)):
-            raise Unreadable(f"it is not seen how {name.key} depends on its variable")
+            raise Unreadable(f"it is not clear how {name.key} depends on its variable")
         if not found and names_in(*name.args) and name.text in self.surroundings.history.families:
-            self.add_doubt(f"what the document says of {name.text} cannot be put in here")
+            self.add_doubt(
+                f"the earlier formula for {name.text} cannot be applied to this subscript"
+            )
         indices = self._indices(name)
         term = self.symbols.call(name.text if indices else name.key, indices, arguments)
         return (
@@ -246,7 +248,7 @@ class NameResolver:
     def _differentiated_call(self, call: Term, order: int, count: int, name: Node) -> Term:
         """Return the derivative of a call with respect to its only argument."""
         if count != 1:
-            raise Unreadable(f"it is not seen by what {name.key} is differentiated")
+            raise Unreadable(f"the variable of the derivative of {name.key} is not clear")
         x, at = variable("x'"), call.label.shown - 1
         body = call.label(*call.args[:at], x, *call.args[at + 1 :])
         return put(self.derivative(body, x, order), {x: call.args[at]})
@@ -255,7 +257,7 @@ class NameResolver:
         """Differentiate with respect to `by`, or else to the likeliest variable in the body."""
         likely = [by] if by else map(variable, (*self.surroundings.own.variables, "t", "x"))
         if not (x := next((var for var in likely if var in body.free), None)):
-            raise Unreadable("what is differentiated does not show its variable")
+            raise Unreadable("the variable of a derivative does not appear in its expression")
         for part in subterms(body):
             name = (
                 part.name if part.op == "variable" else part.label.name if part.op == "call" else ""
@@ -307,7 +309,7 @@ class NameResolver:
         ):
             return None
         if len(self.used) > _MAX_UNFOLDINGS:
-            raise Unreadable("its definitions are too large when they are unfolded")
+            raise Unreadable("it becomes too large when its definitions are substituted")
         table = dict(zip(parameters, given or parameters, strict=True))
         table |= zip(map(variable, found.indices), self._indices(name), strict=False)
         self._being_unfolded.append(found)
@@ -321,7 +323,7 @@ class NameResolver:
         if not meets([x for x in conditions if not x.free], {}):
             return None
         if (body := put(body, table)).size > _MAX_SIZE:
-            raise Unreadable("its definitions are too large when they are unfolded")
+            raise Unreadable("it becomes too large when its definitions are substituted")
         self.conditions += [part for x in conditions for part in parts(x, "and") if part.free]
         self.used.append(found)
         if body.size > 3 and not order and not found.indices and list(table) == [*table.values()]:

@@ -60,4 +60,4 @@ def read_side(tokens: list[Token]) -> Side:
     except Unreadable as problem:
         return Side(tokens, None, str(problem))
     except RecursionError:
-        return Side(tokens, None, "it is nested too deeply")
+        return Side(tokens, None, "the formula is nested too deeply")

@@ -72,7 +72,7 @@ def decimal(typed: str, thousands: Callable[[], bool]) -> str:
     if grouped and (typed.count(",") > 1 or "." in typed or thousands()):
         return typed.replace(",", "")
     if typed.count(",") + typed.count(".") > 1:
-        raise Unreadable(f"{typed} is not read as a number")
+        raise Unreadable(f"{typed} is not understood as a number")
     return typed.replace(",", ".")
 
 
@@ -117,7 +117,7 @@ class TermBuilder:
             big = (x for x in run.args if x.op in ("sum", "prod", "lim")) if run.op == "run" else ()
             own = (x.args[0].key for x in big if not self._names.is_bound(x.args[0].key))
             if any(_mentions(later, key) for key in own for later in summands[i + 1 :]):
-                raise Unreadable("a sum or a limit needs brackets to show where it ends")
+                raise Unreadable("it is not clear where a sum or a limit ends; add brackets")
         opened = (x.args[0] if x.op == "braces" else x for x in summands)
         return _compound("add", *map(self.placed, opened))
 
@@ -127,7 +127,7 @@ class TermBuilder:
     def _operand(self, node: Node) -> Placed:
         """Build an operand. `2{a+b}` is refused, because it is printed as 2a + b."""
         if node.op == "braces":
-            raise Unreadable("braces, which print nothing, stand where brackets are needed")
+            raise Unreadable("braces {...} are not printed; use brackets (...) to group terms")
         return self.placed(node)
 
     def _braces(self, node: Node) -> Placed:
@@ -135,11 +135,11 @@ class TermBuilder:
 
     def _list(self, node: Node) -> Placed:
         if len(node.args) > 1:
-            raise Unreadable("a list stands where a number should")
+            raise Unreadable("there is a list where a single value is expected")
         if node.text == "\\{" and node.args[0].op in ("name", "number"):
-            raise Unreadable("sets are not read")
+            raise Unreadable("sets are not supported")
         if node.text == "[" and node.args[0].op == "name":
-            raise Unreadable("brackets around one name mean more than grouping")
+            raise Unreadable("square brackets around a single name, as in [x], are ambiguous")
         term, place = self.placed(node.args[0])
         return term, Place(node.start, node.end, place.children)
 
@@ -156,13 +156,15 @@ class TermBuilder:
 
     def _abs(self, node: Node) -> Placed:
         self._names.add_doubt(
-            "bars may stand for a size or a determinant", *names_in(node), capital=True
+            "the bars |...| may mean the size of a set or a determinant",
+            *names_in(node),
+            capital=True,
         )
         return _placed_as_whole(make("sqrt", self.term(node.args[0]) ** 2), node)
 
     def _compare(self, node: Node) -> Placed:
         if node.text not in ("=", "!=", "<", "<=", ">", ">="):
-            raise Unreadable("a condition is not read")
+            raise Unreadable("one of its conditions is not understood")
         return _compound(node.text, *map(self.placed, node.args))
 
     def _and(self, node: Node) -> Placed:
@@ -184,7 +186,7 @@ class TermBuilder:
         while items:
             sign = items.pop(0).op if items[0].op in _SIGNS else ""
             if not items or items[0].op in _SIGNS or (sign and not factors):
-                raise Unreadable("an operator has nothing to act on")
+                raise Unreadable("an operator or a function is missing its argument")
             if factors and not sign and items[0].op == "number":
                 raise Unreadable("an operator is missing before a number")
             factor, items = self._factor(items)
@@ -242,13 +244,13 @@ class TermBuilder:
         if base[0] == make("exp", 1):
             return _compound("exp", exponent, at=node)
         if literal(exponent[0]) == -1 and base[0].op == "call":
-            self._names.add_doubt("a power -1 may be an inverse function")
+            self._names.add_doubt("the power -1 may mean an inverse function")
         return _compound("pow", base, exponent)
 
     def _apply_prefix(self, head: Node, rest: list[Node]) -> tuple[Placed, list[Node]]:
         """Apply a function, sum, product, limit or d/dt, and return the remaining items too."""
         if not rest or rest[0].op in _SIGNS:
-            raise Unreadable("an operator has nothing to act on")
+            raise Unreadable("an operator or a function is missing its argument")
         if head.op == "function":
             return self._function(head, rest)
         count = len(rest)
@@ -285,9 +287,9 @@ class TermBuilder:
     def _limit(self, body: Term, index: Term, goal: str) -> Term:
         """Build a limit. `goal` is "inf", "0+" or "0". A limit at 0 is taken from above."""
         if index not in body.free:
-            raise Unreadable(f"what is under the limit does not show its {index.name}")
+            raise Unreadable(f"the expression under the limit does not contain {index.name}")
         if goal == "0" and not _is_usually_positive(index) and _sides_may_differ(body, index):
-            raise Unreadable("a limit from both sides is not read")
+            raise Unreadable("this limit may differ from the left and from the right")
         if goal == "0":
             self._names.add_note(f"{index.name} tends to 0 from above")
         if goal != "inf":
@@ -334,7 +336,9 @@ class TermBuilder:
             if (literal(term) or 0) >= 10:
                 raise Unreadable("an angle may be in degrees")
             self._names.add_doubt(
-                "it needs the value of pi", *(v.name for v in term.free), only="pi"
+                "pi is read as a variable, and this step may need its value",
+                *(v.name for v in term.free),
+                only="pi",
             )
         if name == "lg" or base != ONE:
             value = make("log", term) / make("log", 10 if name == "lg" else base)

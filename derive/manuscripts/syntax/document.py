@@ -118,7 +118,7 @@ class _FormulaFinder:
             found.append(stream.take())
             depth += (found[-1].text == "{") - (found[-1].text == "}")
         return [
-            opening.replaced_by(BROKEN, "the formula is not closed"),
+            opening.replaced_by(BROKEN, "the formula has no closing delimiter, such as $ or \\end"),
             opening.replaced_by("="),
             opening.replaced_by("?"),
         ]

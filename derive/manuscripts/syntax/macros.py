@@ -85,7 +85,7 @@ class MacroExpander:
     def _count_tokens(self, token: Token, count: int) -> None:
         self._tokens_left -= count
         if self._tokens_left < 0:
-            cause = f"macros and \\input make over {MAX_TOKENS:,} tokens"
+            cause = f"macros and \\input expand to more than {MAX_TOKENS:,} tokens"
             raise token.source.error(token.start, cause)
 
     def _expand(self, call: Token, macro: _Macro) -> Iterator[Token]:
@@ -176,7 +176,9 @@ class MacroExpander:
             elif path and path.resolve() not in self._files:
                 self._files.add(path.resolve())
                 if len(self._files) > MAX_FILES:
-                    raise token.source.error(token.start, f"over {MAX_FILES} files are read")
+                    raise token.source.error(
+                        token.start, f"more than {MAX_FILES} files are included"
+                    )
                 tokens = list(tokenise(Source.load(str(path))))
                 self._count_tokens(token, len(tokens))
                 stream.push([*tokens, token.replaced_by(PARAGRAPH)] if package else tokens)

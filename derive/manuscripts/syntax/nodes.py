@@ -12,7 +12,7 @@ from derive.manuscripts.syntax.tokens import Token
 
 # Operators that act on the factors after them.
 PREFIXES = ("function", "sum", "prod", "lim", "diff")
-MATRIX_REASON = "matrices and vectors are not read"
+MATRIX_REASON = "matrices and vectors are not supported"
 
 
 class Unreadable(Exception):

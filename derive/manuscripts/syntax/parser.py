@@ -39,25 +39,25 @@ _DOT_ORDERS = {"\\dot": 1, "\\ddot": 2}
 _RUN_ENDS = ("", "+", "-", ",", ";", *CLOSING)
 _OTHERWISE = re.compile("otherwise|else|иначе|остальн|противном")
 _REASONS = {
-    DOTS: "it has an ellipsis",
-    "\\infty": "it has an infinite sum or value",
-    **dict.fromkeys(("\\int", "\\iint", "\\oint"), "integrals are not read"),
+    DOTS: "formulas with an ellipsis (...) are not supported",
+    "\\infty": "infinite sums and infinite values are not supported",
+    **dict.fromkeys(("\\int", "\\iint", "\\oint"), "integrals are not supported"),
     **dict.fromkeys((ENVIRONMENT, "\\mathbf", "\\boldsymbol", "\\bm", "\\vec"), MATRIX_REASON),
-    **dict.fromkeys((TEXT, GAP, "&", ROW), "it has words or a gap within it"),
-    **dict.fromkeys(RELATIONS, "it has a relation within brackets"),
+    **dict.fromkeys((TEXT, GAP, "&", ROW), "a side is interrupted by words or by a wide space"),
+    **dict.fromkeys(RELATIONS, "a sign such as = or < appears inside brackets"),
 }
 
 
 def _unreadable(token: Token) -> Unreadable:
     """Return the error that explains why this token cannot be read here."""
     known = token.label if token.text == BROKEN else _REASONS.get(token.text)
-    return Unreadable(known or f"{token.label or token.text} is not read here")
+    return Unreadable(known or f"{token.label or token.text} is not understood here")
 
 
 def parse_side(tokens: Sequence[Token]) -> Node:
     """Parse a side, or a part of one such as an exponent. Raises `Unreadable`."""
     if len(tokens) > MAX_TOKENS:
-        raise Unreadable(f"it has over {MAX_TOKENS:,} symbols")
+        raise Unreadable(f"a side has more than {MAX_TOKENS:,} symbols")
     for command, op in (("\\over", "frac"), ("\\choose", "binomial")):
         if len(halves := split(tokens, command)) == 2:
             return make_node(op, *map(parse_side, halves))
@@ -76,7 +76,7 @@ def parse_condition(tokens: Sequence[Token]) -> Node:
     sides = split(tokens, *RELATIONS)
     signs = [token.text for token in tokens if token.text in RELATIONS]
     if len(sides) < 2 or len(sides) != len(signs) + 1:
-        raise Unreadable("a condition is not read")
+        raise Unreadable("one of its conditions is not understood")
     if signs == ["="] and [token.text for token in sides[1]] == ["\\bar", GROUP]:
         ends = split(sides[1][1].inner, ",", DECIMAL_COMMA)
         if len(ends) == 2:
@@ -120,7 +120,7 @@ class _Parser:
     def _argument(self) -> list[Token]:
         """Take the argument of a command or script: a group in braces, or a single token."""
         if not self.stream:
-            raise Unreadable("it breaks off")
+            raise Unreadable("a side is empty or ends too early")
         token = self.stream.take()
         if token.text == "\\frac":  # as in e^\frac12
             return [token, *(token.replaced_by(GROUP, inner=self._argument()) for _ in range(2))]
@@ -143,7 +143,7 @@ class _Parser:
             elif sign.text == "^":
                 node = self._power(node, superscript)
             elif node.op == "factorial":
-                raise Unreadable("n!! is not read")
+                raise Unreadable("double factorials (n!!) are not supported")
             else:
                 node = make_node("factorial" if sign.text == "!" else "percent", node, at=[sign])
         return node
@@ -164,7 +164,7 @@ class _Parser:
     def _primary(self) -> Node:
         stream = self.stream
         if not stream:
-            raise Unreadable("it breaks off")
+            raise Unreadable("a side is empty or ends too early")
         if stream.peek().isdecimal() or (stream.peek() == "." and stream.peek(1).isdecimal()):
             return self._number()
         token = stream.take()
@@ -210,11 +210,11 @@ class _Parser:
         )
         grouped = re.fullmatch(r"\d{1,3}( \d{3})+([.,][\d ]+)?|\d+[.,]\d{3}[\d ]*", typed)
         if (" " in typed and not grouped) or len(typed) > _MAX_DIGITS or typed.count(".") > 1:
-            raise Unreadable("two numbers stand side by side")
+            raise Unreadable("a number is too long, or two numbers have no operator between them")
         if re.fullmatch(r"0\d+", typed) or not typed.isascii():
-            raise Unreadable(f"{typed} is not read as a number")
+            raise Unreadable(f"{typed} is not understood as a number")
         if re.fullmatch(r"[eE][-+]?\d.*", "".join(map(stream.peek, range(3)))):
-            raise Unreadable("a number such as 1e-6 has two readings in LaTeX")
+            raise Unreadable("a number such as 1e-6 is ambiguous in LaTeX; write 10^{-6}")
         stream.accept(DOTS)
         return make_node("number", at=run, text=typed.replace(" ", ""))
 
@@ -284,9 +284,9 @@ class _Parser:
         while self.stream.accept(",", ";"):
             items.append(self.expression())
         if not (closing := self.stream.accept(CLOSING[OPENING.index(opening.text)])):
-            raise (
-                _unreadable(self.stream.take()) if self.stream else Unreadable("a bracket is open")
-            )
+            if self.stream:
+                raise _unreadable(self.stream.take())
+            raise Unreadable("a bracket is not closed")
         self._open_bars = bars
         return make_node("list", *items, at=[opening, closing], text=opening.text)
 
@@ -316,7 +316,7 @@ def _leibniz_derivative(at: Token, top: list[Token], bottom: list[Token]) -> Nod
     top, bottom = ([*t[0].inner, *t[1:]] if t and t[0].text == GROUP else t for t in (top, bottom))
     signs = ("d", "\\partial")
     if top[1:] and bottom[1:] and top[0].label == bottom[0].label == "delta":
-        raise Unreadable("this derivative is not read")
+        raise Unreadable("this notation for a derivative is not supported")
     if not (top and len(bottom) > 1 and top[0].text in signs and bottom[0].text in signs):
         return None
     if bottom[1].text in ("+", "-", "^", "_", "*", "("):
@@ -328,10 +328,10 @@ def _leibniz_derivative(at: Token, top: list[Token], bottom: list[Token]) -> Nod
             or below.args[1].text not in [*"2345"]
             or compact_text(top[2:3]) != below.args[1].text
         ):
-            raise Unreadable("this derivative is not read")
+            raise Unreadable("this notation for a derivative is not supported")
         order, below, top = int(below.args[1].text), below.args[0], top[2:]
     if below.op != "name" or below.order:
-        raise Unreadable("this derivative is not read")
+        raise Unreadable("this notation for a derivative is not supported")
     operator = replace(make_node("diff", below, at=[at]), order=order)
     if not top[1:]:
         return operator
@@ -361,11 +361,11 @@ def _prefix_operator(token: Token, scripts: dict[str, list[Token]]) -> Node:
         moving, *goal = split(below, "\\to")
         ends = {"\\infty": "inf", "+\\infty": "inf", "0": "0", "0+": "0+", "0^+": "0+", "+0": "0+"}
         if len(goal) != 1 or compact_text(goal[0]) not in ends or parse_side(moving).op != "name":
-            raise Unreadable("only limits at 0 and at infinity are read")
+            raise Unreadable("only limits at 0 and at infinity are supported")
         return make_node("lim", parse_side(moving), at=[token], text=ends[compact_text(goal[0])])
     index, *first = split(below, "=")
     if len(first) != 1 or not above or parse_side(index).op != "name":
-        raise Unreadable("a sum or product has no plain limits")
+        raise Unreadable("a sum or product needs both limits, as in \\sum_{k=1}^{n}")
     return make_node(name, parse_side(index), parse_side(first[0]), parse_side(above), at=[token])
 
 
@@ -377,7 +377,7 @@ def _cases(token: Token) -> Node:
         guard = [t for cell in others for t in cell]
         words = " ".join(t.label for t in guard if t.text == TEXT)
         if len(args) % 2 or re.search(r"\b(or|или|odd|even|ч[её]тн|неч[её]тн)", words):
-            raise Unreadable("these cases are not read")
+            raise Unreadable("the conditions of these cases are not understood")
         args.append(parse_side(_without_punctuation(value)))
         parts = [part for part in split(_without_punctuation(guard), TEXT, ",") if part]
         if parts or not _OTHERWISE.search(words):

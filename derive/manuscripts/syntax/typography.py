@@ -111,7 +111,7 @@ def without_typography(
 ) -> list[Token]:
     """Return the tokens of a formula in standard form. `depth` counts the enclosing groups."""
     if depth > MAX_NESTING and tokens:
-        return [tokens[0].replaced_by(BROKEN, f"braces nest over {MAX_NESTING} deep")]
+        return [tokens[0].replaced_by(BROKEN, f"braces are nested more than {MAX_NESTING} deep")]
     stream, found = TokenStream(tokens), list[Token]()
     if environment in ("aligned", "gathered", "array", "alignedat") and stream.peek(2) == "]":
         stream.optional() if stream.peek() == "[" and stream.peek(1) in "tbc" else None
@@ -197,7 +197,7 @@ def _group(opening: Token, stream: TokenStream, last: Token | None, depth: int) 
     """Take a group in braces. Braces that only adjust spacing, as in `{=}`, are removed."""
     raw = stream.until("}")
     if raw and raw[0].text in ("\\bf", "\\mathbf", "\\cal"):
-        yield opening.replaced_by(BROKEN, "bold letters are not read as numbers")
+        yield opening.replaced_by(BROKEN, "bold and calligraphic symbols are not supported")
         return
     inner = without_typography(raw, depth=depth)
     texts = [token.text for token in inner]
@@ -232,7 +232,9 @@ def _command(token: Token, stream: TokenStream, depth: int) -> Iterator[Token]:
         if "brace" in text and stream.accept("_" if "under" in text else "^"):
             stream.argument()
         elif "cancel" in text and stream.peek() in ("^", "_"):
-            yield token.replaced_by(BROKEN, "what is left after cancelling is not read")
+            yield token.replaced_by(
+                BROKEN, "\\cancel with a superscript or subscript is not supported"
+            )
     elif text in ("\\overset", "\\stackrel", "\\underset"):
         above, sign = as_text(stream.argument()), as_text(stream.argument()).strip()
         defines = re.search("def|Delta|triangle|опр", above)

@@ -47,7 +47,7 @@ def join_words(tokens: Sequence[Token]) -> list[Token]:
         elif run[1:] and re.search(
             "sqrt|lim|max|min|mod|var|cov|det|sin|cos|log|exp", word.lower()
         ):
-            raise Unreadable(f"{word} is not read here")
+            raise Unreadable(f"{word} looks like a function, and is not understood here")
         found += run
     return found
 
