@@ -1,19 +1,21 @@
-"""The steps of each paper, with the claims of its proof file that belong to each."""
+"""The stages of each paper's derivation, with the claims of its proof file that belong to each."""
 
 from dataclasses import dataclass
 
-MAX_N = 150  # units, in Zhurbin's paper
-LISTED = 6  # up to this n every state is listed; past it, one state stands for each level
-SOLVED = 20  # up to this n the general solver finds the solution afresh
+MAX_N = 150  # the largest number of units for Zhurbin's paper
+LISTED = 6  # up to this n every state is listed; above it, one state represents each level
+SOLVED = 20  # up to this n the general solver also solves the model independently
 NESTED = 12  # up to this n the nested sums are written out and evaluated
 
 
 @dataclass(frozen=True)
 class Stage:
+    """One row of a paper's table of verdicts."""
+
     key: str
-    equations: str
-    title: str
-    general: tuple[str, ...]
+    equations: str  # their numbers in the paper
+    title: str  # templates/ru.toml has the Russian
+    general: tuple[str, ...]  # the names of its claims in the proof file
 
 
 def _stage(key: str, equations: str, title: str, general: str = "") -> Stage:
@@ -23,9 +25,9 @@ def _stage(key: str, equations: str, title: str, general: str = "") -> Stage:
 _ZHURBIN = (
     _stage("levels", "(1), (2)", "states and levels", "states"),
     _stage("system", "(3), (5)", "the full system"),
-    _stage("jumps", "(6)-(9)", "equal chances in a level", "level_range neighbour inflow levels"),
+    _stage("jumps", "(6)-(9)", "equally likely states", "level_range neighbour inflow levels"),
     _stage("reduction", "(10)", "the reduced system", "matrix"),
-    _stage("totals", "", "the level totals", "totals"),
+    _stage("totals", "", "level probabilities", "totals"),
     _stage("charpoly", "", "characteristic polynomials", "similar charpoly"),
     _stage("coefficients", "(11)-(15)", "coefficients, Lemma 1", "a53 a35 split lemma1"),
     _stage("roots", "(16)-(18)", "roots, Lemma 2", "factor lemma2 roots"),
@@ -35,7 +37,7 @@ _ZHURBIN = (
     ),
     _stage("initial", "", "initial values, uniqueness", "initial unique"),
     _stage("normalisation", "", "normalisation", "normalisation"),
-    _stage("solved", "(20)", "found again by the solver"),
+    _stage("solved", "(20)", "independent solution"),
     _stage(
         "misprints",
         "",
@@ -53,27 +55,27 @@ _ZHURBIN = (
 
 _EMELYANOV = (
     _stage("embedded", "(1)-(4)", "the embedded chain", "rows"),
-    _stage("minors", "(5), (6)", "its minors", "minor0 minor1 minor2 stationary"),
-    _stage("times", "(7)", "mean times of a cycle"),
-    _stage("availability", "(8)-(11)", "availability, states", "positive availability"),
-    _stage("entries", "(12), (13)", "entries and returns", "entries"),
+    _stage("minors", "(5), (6)", "principal minors", "minor0 minor1 minor2 stationary"),
+    _stage("times", "(7)", "mean cycle times"),
+    _stage("availability", "(8)-(11)", "steady-state availability", "positive availability"),
+    _stage("entries", "(12), (13)", "entry rates, return times", "entries"),
     _stage("mttf", "(14)-(21)", "mean times to failure", "certain first_step"),
-    _stage("ways", "(22)", "ways of first failing", "inverse ways"),
-    _stage("exponential", "", "the seven-state chain"),
-    _stage("numbers", "", "values"),
-    _stage("slips", "(7), (21)", "slips in our copy", "copied_cycles copied_mttf"),
+    _stage("ways", "(22)", "modes of the first failure", "inverse ways"),
+    _stage("exponential", "", "exponential repair times"),
+    _stage("numbers", "", "numerical values"),
+    _stage("slips", "(7), (21)", "misprints in our copy", "copied_cycles copied_mttf"),
 )
 
 _LOBATY = (
     _stage("density", "(1)-(4)", "density and probability", "antiderivative balance gaussian"),
-    _stage("causes", "(5)-(9)", "one step in time", "unmoved causes"),
+    _stage("causes", "(5)-(9)", "one time step", "unmoved causes"),
     _stage("matrices", "", "the matrices", "reduced degree"),
     _stage("intensities", "(10), (13)", "the intensities", "pick added feeders topology"),
-    _stage("step", "(11), (12)", "the limit of the step", "step"),
+    _stage("step", "(11), (12)", "the differential equation", "step"),
     _stage("example", "", "the example"),
     _stage("joint", "", "the joint chain"),
-    _stage("influence", "", "the ranking"),
-    _stage("slips", "(6)", "slips in our copy", "printed_inputs"),
+    _stage("influence", "", "influence of subsystems"),
+    _stage("slips", "(6)", "misprints in our copy", "printed_inputs"),
 )
 
 PAPERS = {"zhurbin": _ZHURBIN, "emelyanov": _EMELYANOV, "lobaty": _LOBATY}

@@ -1,4 +1,8 @@
-"""The usual mistakes. A wrong answer is tried against each with numbers, so this is a guess."""
+"""Finding out which common mistake a student's wrong answer comes from.
+
+Each mistake, such as a reversed arrow, is made on purpose, with numbers in place of the symbols.
+If the student's formula then holds, that mistake is reported. This is a guess, and not a proof.
+"""
 
 import random
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,18 +22,19 @@ from derive.solver.side_conditions import SideConditions
 from derive.teaching.numeric_chain import NumericChain, gathered
 from derive.verdicts.model_names import ModelNames, unfolded
 
-Mistake = tuple[str, ...]  # a phrase, and what goes into its gaps
-_TRANSPOSED = ("the matrix is transposed: the inflow comes along the arrows into a state",)
-_EXCHANGED = ("the signs are exchanged: inflow is added, and outflow taken away",)
-_UNNORMALISED = ("the normalisation is forgotten: the limits have to add up to 1",)
+Mistake = tuple[str, ...]  # a message, followed by the values for its {} fields
+_TRANSPOSED = ("the matrix is transposed: a state's inflow comes from its incoming arrows",)
+_SIGNS_SWAPPED = ("the signs are swapped: the inflow must be added and the outflow subtracted",)
+_UNNORMALISED = ("the normalisation is missing: the probabilities must add up to 1",)
 
 
 class MistakeFinder:
     def __init__(self, model: Model, unknowns: ModelNames, formulas: Sequence[Term]) -> None:
-        """`formulas` are all of a student's."""
-        self._own, self._formulas, graph = unknowns, list(map(unfolded, formulas)), unknowns.graph
+        """`formulas` are all of the student's answers, which may share one wrong factor."""
+        self._unknowns, self._formulas = unknowns, list(map(unfolded, formulas))
+        self._state_names = unknowns.graph.states
         samples = SideConditions(model.symbols, model.assumptions, model.unsigned).samples
-        self._point, self._names = points.exact(samples[0] if samples else {}), graph.states
+        self._point = points.exact(samples[0] if samples else {})
         self._rng = random.Random(0)
 
     def _value(self, term: Term, values: Mapping[Term, fmpq]) -> fmpq:
@@ -42,31 +47,39 @@ class MistakeFinder:
         return self._value(formula.args[0] - formula.args[1], values) == 0
 
     def named(self, formula: Term) -> Mistake | None:
-        formula, own = unfolded(formula), self._own
+        """The first mistake that explains the wrong equation `formula`, if there is one."""
+        formula, unknowns = unfolded(formula), self._unknowns
         with suppress(Refusal):
-            rates = gathered((i, j, self._value(rate, {})) for i, j, rate in own.graph.arrows)
-            chain = NumericChain(len(own.chances), rates, own.graph.start)
-            ways = self._of_equation, self._of_solution, self._of_balance, self._of_result
-            return next((slip for way in ways for slip in way(formula, chain)), None)
+            rates = gathered((i, j, self._value(rate, {})) for i, j, rate in unknowns.graph.arrows)
+            chain = NumericChain(len(unknowns.chances), rates, unknowns.graph.start)
+            checks = (
+                self._in_kolmogorov_equation,
+                self._in_initial_value,
+                self._in_balance_equation,
+                self._in_result,
+            )
+            return next((mistake for check in checks for mistake in check(formula, chain)), None)
         return None
 
-    def _misread(self, chain: NumericChain) -> Iterator[tuple[Mistake, NumericChain]]:
-        """The chains that come of misreading one arrow."""
+    def _wrong_chains(self, chain: NumericChain) -> Iterator[tuple[Mistake, NumericChain]]:
+        """The chains that result from reversing or omitting one arrow."""
         for (i, j), rate in chain.rates.items():
             rest = [(*pair, x) for pair, x in chain.rates.items() if pair != (i, j)]
-            ends = self._names[i], self._names[j]
+            ends = self._state_names[i], self._state_names[j]
             yield (
                 ("the arrow {} -> {} is reversed", *ends),
                 replace(chain, rates=gathered([*rest, (j, i, rate)])),
             )
-            yield ("the arrow {} -> {} is left out", *ends), replace(chain, rates=gathered(rest))
+            yield ("the arrow {} -> {} is missing", *ends), replace(chain, rates=gathered(rest))
             if (j, i) in chain.rates:
                 swapped = {**chain.rates, (i, j): chain.rates[j, i], (j, i): rate}
                 yield ("the arrow {} -> {} is reversed", *ends), replace(chain, rates=swapped)
 
-    def _miswritten(self, chain: NumericChain, state: int) -> Iterator[tuple[Mistake, list[fmpq]]]:
-        """The coefficients that a slip gives to a state's equation."""
-        name, states, right = self._names[state], range(chain.size), chain.generator
+    def _wrong_equations(
+        self, chain: NumericChain, state: int
+    ) -> Iterator[tuple[Mistake, list[fmpq]]]:
+        """Each mistake, with the coefficients that it gives to the equation of `state`."""
+        name, states, right = self._state_names[state], range(chain.size), chain.generator
 
         def changed(place: int, by: fmpq) -> list[fmpq]:
             return [right[i, state] + by * (i == place) for i in states]
@@ -79,86 +92,99 @@ class MistakeFinder:
                     else "the inflow {} -> {} is missing"
                 )
                 yield (
-                    (phrase, self._names[i], self._names[j]),
+                    (phrase, self._state_names[i], self._state_names[j]),
                     changed(i, rate if i == state else -rate),
                 )
         yield ("the outflow of {} is missing", name), changed(state, -right[state, state])
         yield (
-            ("the outflow of {} is added, and has to be taken away", name),
+            ("the outflow of {} is added, but it must be subtracted", name),
             changed(state, -2 * right[state, state]),
         )
         yield _TRANSPOSED, [right[state, j] for j in states]
-        yield _EXCHANGED, [-right[i, state] for i in states]
-        for slip, wrong in self._misread(chain):
-            yield slip, [wrong.generator[i, state] for i in states]
+        yield _SIGNS_SWAPPED, [-right[i, state] for i in states]
+        for mistake, wrong in self._wrong_chains(chain):
+            yield mistake, [wrong.generator[i, state] for i in states]
 
-    def _random(self, size: int) -> list[fmpq]:
+    def _random_probabilities(self, size: int) -> list[fmpq]:
         weights = [self._rng.randint(1000, 9999) for _ in range(size)]
         return [fmpq(weight, sum(weights)) for weight in weights]
 
-    def _of_equation(self, formula: Term, chain: NumericChain) -> Iterator[Mistake]:
-        own, parts = self._own, set(subterms(formula))
-        for state in (i for i, p in enumerate(own.chances) if diff(p, T) in parts):
-            for slip, row in self._miswritten(chain, state):
-                chances = self._random(chain.size)
+    def _in_kolmogorov_equation(self, formula: Term, chain: NumericChain) -> Iterator[Mistake]:
+        """Mistakes in a Kolmogorov equation, which is tested at random probabilities."""
+        unknowns, parts = self._unknowns, set(subterms(formula))
+        for state in (i for i, p in enumerate(unknowns.chances) if diff(p, T) in parts):
+            for mistake, row in self._wrong_equations(chain, state):
+                chances = self._random_probabilities(chain.size)
                 slope = sum((c * p for c, p in zip(row, chances, strict=True)), fmpq(0))
-                values = dict(zip(own.chances, chances, strict=True))
-                if self._holds(formula, values | {diff(own.chances[state], T): slope}):
-                    yield slip
+                values = dict(zip(unknowns.chances, chances, strict=True))
+                if self._holds(formula, values | {diff(unknowns.chances[state], T): slope}):
+                    yield mistake
 
-    def _of_solution(self, formula: Term, _: NumericChain) -> Iterator[Mistake]:
-        own, start = self._own, self._own.graph.start
-        first = {p: int(i == start) for i, p in enumerate(own.chances)}
-        first |= dict.fromkeys((own.availability, own.reliability), int(start in own.up))
-        for mine, theirs in (formula.args, formula.args[::-1]):
-            if mine in first and not own.within(theirs):
-                gap = Evaluator().value(put(theirs, {T: ZERO}), self._point) - first[mine]
-                if gap > 0 or gap < 0:
-                    yield "it misses its initial value: at t = 0 it has to be {}", str(first[mine])
+    def _in_initial_value(self, formula: Term, _: NumericChain) -> Iterator[Mistake]:
+        """A time-dependent result that has the wrong value at t = 0."""
+        unknowns, start = self._unknowns, self._unknowns.graph.start
+        first = {p: int(i == start) for i, p in enumerate(unknowns.chances)}
+        first |= dict.fromkeys(
+            (unknowns.availability, unknowns.reliability), int(start in unknowns.up)
+        )
+        for one_side, other_side in (formula.args, formula.args[::-1]):
+            if one_side in first and not unknowns.within(other_side):
+                difference = (
+                    Evaluator().value(put(other_side, {T: ZERO}), self._point) - first[one_side]
+                )
+                if difference > 0 or difference < 0:
+                    yield (
+                        "the initial condition is not met: at t = 0 the value must be {}",
+                        str(first[one_side]),
+                    )
 
-    def _of_balance(self, formula: Term, chain: NumericChain) -> Iterator[Mistake]:
-        """An equation among the limits, whose coefficients are those of a miswritten one."""
-        limits, gap = self._own.limits, formula.args[0] - formula.args[1]
-        used = self._own.within(formula)
+    def _in_balance_equation(self, formula: Term, chain: NumericChain) -> Iterator[Mistake]:
+        """Mistakes in a steady-state balance equation, found by comparing its coefficients."""
+        limits, difference = self._unknowns.limits, formula.args[0] - formula.args[1]
+        used = self._unknowns.within(formula)
         if (
             not used
             or not set(used) <= {limit.label for limit in limits}
-            or self._value(gap, dict.fromkeys(limits, fmpq(0)))
+            or self._value(difference, dict.fromkeys(limits, fmpq(0)))
         ):
             return
-        given = [self._value(gap, {x: fmpq(int(x == unit)) for x in limits}) for unit in limits]
+        given = [
+            self._value(difference, {x: fmpq(int(x == unit)) for x in limits}) for unit in limits
+        ]
         for state in range(chain.size):
-            for slip, row in self._miswritten(chain, state):
+            for mistake, row in self._wrong_equations(chain, state):
                 if row in (given, [-c for c in given]):
-                    yield slip
+                    yield mistake
 
     def _results(self, chain: NumericChain, scale: fmpq | int = 1) -> dict[Term, fmpq]:
-        own, limits = self._own, [limit * scale for limit in chain.limits]
-        found = dict(zip(own.limits, limits, strict=True))
-        found[own.steady] = sum((limits[i] for i in own.up), fmpq(0))
-        return found | {own.mttf: chain.mttf(own.graph.failed) or fmpq(-1)}
+        """The MTTF, and the steady-state probabilities and availability multiplied by `scale`."""
+        unknowns, limits = self._unknowns, [limit * scale for limit in chain.limits]
+        found = dict(zip(unknowns.limits, limits, strict=True))
+        found[unknowns.steady] = sum((limits[i] for i in unknowns.up), fmpq(0))
+        return found | {unknowns.mttf: chain.mttf(unknowns.graph.failed) or fmpq(-1)}
 
-    def _of_result(self, formula: Term, chain: NumericChain) -> Iterator[Mistake]:
-        mine, theirs = map(self._own.within, formula.args)
-        if any(function.shown for function in (*mine, *theirs)) or (mine and theirs):
+    def _in_result(self, formula: Term, chain: NumericChain) -> Iterator[Mistake]:
+        """Mistakes in a steady-state result or the MTTF, found by solving each wrong chain."""
+        left, right = map(self._unknowns.within, formula.args)
+        if any(function.shown for function in (*left, *right)) or (left and right):
             return
-        true = dict(zip(self._own.limits, chain.limits, strict=True))
+        true = dict(zip(self._unknowns.limits, chain.limits, strict=True))
         scales = [1 / limit for limit in chain.limits if limit]
         for other in self._formulas:
             if (
                 other.args[0] != formula.args[0]
                 and true.get(other.args[0])
-                and not self._own.within(other.args[1])
+                and not self._unknowns.within(other.args[1])
             ):
                 with suppress(Refusal):
                     scales.append(self._value(other.args[1], {}) / true[other.args[0]])
         if any(self._holds(formula, self._results(chain, scale)) for scale in scales):
             yield _UNNORMALISED
-        for slip, wrong in self._misread(chain):
+        for mistake, wrong in self._wrong_chains(chain):
             results = self._results(wrong)
             if self._holds(formula, results) and self._value(formula.args[0], results):
-                yield slip  # 0 = 0 would fit too many
+                yield mistake  # but not for 0 = 0, which too many mistakes would explain
         backwards = replace(chain, rates={(j, i): rate for (i, j), rate in chain.rates.items()})
-        even = dict.fromkeys(self._own.limits, fmpq(1, chain.size))
-        if any(self._holds(formula, self._results(backwards) | each) for each in ({}, even)):
+        uniform = dict.fromkeys(self._unknowns.limits, fmpq(1, chain.size))
+        if any(self._holds(formula, self._results(backwards) | each) for each in ({}, uniform)):
             yield _TRANSPOSED

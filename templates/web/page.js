@@ -1,7 +1,7 @@
 "use strict";
 const all = (root, selector) => [...root.querySelectorAll(selector)];
 
-// Steps unfold one by one, all together, and for printing.
+// The button expands or collapses all steps. Printing expands them, and then restores them.
 const steps = all(document, "details");
 let folded = [];
 document.querySelector("#unfold")?.addEventListener("click", () => {
@@ -18,7 +18,7 @@ async function copy(button) {
   try {
     await navigator.clipboard.writeText(button.dataset.latex);
   } catch {
-    // Some browsers keep the clipboard from a page that is opened as a file.
+    // Some browsers deny clipboard access to a page that is opened as a local file.
     const area = document.body.appendChild(document.createElement("textarea"));
     area.value = button.dataset.latex;
     area.select();
@@ -31,7 +31,7 @@ async function copy(button) {
 }
 all(document, "[data-latex]").forEach((button) => button.addEventListener("click", () => copy(button)));
 
-// A state lights its arrows and its terms: the one pointed at, or else the one that has the focus.
+// Highlight the arrows and the terms of the state under the pointer, or else of the one in focus.
 function light(node) {
   all(document, ".lit, .in, .out").forEach((each) => each.classList.remove("lit", "in", "out"));
   if (!node) return;
@@ -81,7 +81,8 @@ const stochastic = (matrix) => matrix.map((row) => {
   return row.map((x) => x / total);
 });
 
-// exp(Q*step): a Poisson mixture over a short time, then squared. Nothing is subtracted.
+// exp(Q*step), by uniformisation over a short time and then repeated squaring.
+// All the terms are non-negative, so no digits are lost by cancellation.
 function transition({ size, arrows }, point, step) {
   const square = (cell) => Array.from({ length: size }, (_, i) => Array.from({ length: size }, (_, j) => cell(i, j)));
   const rates = square(() => 0);

@@ -62,19 +62,19 @@ def test_any_equivalent_form_is_accepted(model, answer):
 
 
 @pytest.mark.parametrize(
-    ("model", "answer", "slip"),
+    ("model", "answer", "mistake"),
     [
         (PAIR, "P1' = 2λP0 - λP1 + μP2", "the outflow 1 -> 0 is missing"),
         (PAIR, "P1' = 2λP0 + μP2", "the outflow of 1 is missing"),
         (PAIR, "P1' = 2λP0 - (λ + μ)P1", "the inflow 2 -> 1 is missing"),
         (PAIR, "P0' = -2λP0 + 2λP1", "the matrix is transposed"),
-        (PAIR, "P2' = μP2 - λP1", "the signs are exchanged"),
+        (PAIR, "P2' = μP2 - λP1", "the signs are swapped"),
         (PAIR, "P0' = -μP0 + 2λP1", "is reversed"),
         (NUMBERS, "P0' = -5P0 + 3P1", "the arrow S2 -> S0 is reversed"),
         (NUMBERS, "0 = -p0 + 3p1", "the inflow S2 -> S0 is missing"),
-        (PAIR, "p1 = 2λ/μ", "the normalisation is forgotten"),
-        (PAIR, "MTTF = 3/(2λ)", "the arrow 1 -> 0 is left out"),
-        (UNIT, "P_up(t) = μ/(λ + μ) + exp(-(λ + μ)*t)", "at t = 0 it has to be 1"),
+        (PAIR, "p1 = 2λ/μ", "the normalisation is missing"),
+        (PAIR, "MTTF = 3/(2λ)", "the arrow 1 -> 0 is missing"),
+        (UNIT, "P_up(t) = μ/(λ + μ) + exp(-(λ + μ)*t)", "at t = 0 the value must be 1"),
         (UNIT, "R(t) = exp(-2λt)", None),
         (NUMBERS, "p0 = 0.78", None),
         (STAGES, "P0'(t) = -a*P0(t)\n  + b*P1", None),
@@ -83,14 +83,14 @@ def test_any_equivalent_form_is_accepted(model, answer):
         (UNSURE, "MTTF = 1", "the arrow ok -> safe is"),
         (NUMBERS, "p0 = 0.8", None),
         (PAIR, "P0(0) = 0", None),
-        (PAIR, f"P2(t) = 2λ^2/{D}", "at t = 0 it has to be 0"),
+        (PAIR, f"P2(t) = 2λ^2/{D}", "at t = 0 the value must be 0"),
         (STAGES, "P1(t) = a*t*exp(-a*t)", None),
     ],
 )
-def test_a_slip_is_refuted_and_named(model, answer, slip):
+def test_a_mistake_is_refuted_and_named(model, answer, mistake):
     [result] = marked(model, answer)
     assert result.verdict == "refuted"
-    assert slip in result.slip if slip else result.slip is None
+    assert mistake in result.slip if mistake else result.slip is None
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_a_condition_that_the_answer_leaves_out_is_reported():
     assert (bare.verdict, bare.conditions, careful.conditions) == ("proved", ("b != a",), ())
 
 
-def test_a_slip_is_named_in_russian():
+def test_a_mistake_is_named_in_russian():
     [result] = marked(PAIR, "p1 = 2λ/μ", "ru")
     assert "нормировки" in result.slip
     assert result.slip in result.message
