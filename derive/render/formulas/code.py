@@ -26,24 +26,26 @@ from derive.kernel.terms import (
 from derive.render.formulas.text import digits
 
 Language = Literal["python", "c", "prism"]
-_OWN = "abs cabs cexp complex creal exp log pow sqrt sin cos sinh cosh tgamma math cmath rootsum"
-_C = (
+_MATH_NAMES = (
+    "abs cabs cexp complex creal exp log pow sqrt sin cos sinh cosh tgamma math cmath rootsum"
+)
+_C_KEYWORDS = (
     "I NAN INFINITY auto break case char const continue default do double else enum extern float "
     "for goto if inline int long register restrict return short signed sizeof static struct switch "
     "typedef union unsigned void volatile while"
 )
-_PRISM = (
+_PRISM_KEYWORDS = (
     "A C E F G I P R S U W X Pmax Pmin Rmax Rmin bool ceil clock const ctmc double dtmc false "
     "filter floor formula func global init int invariant label log ma max mdp min mod module pow "
     "prob pta rate rewards round smg system true state chain endinit endmodule"
 )
 _RESERVED = {
-    "python": {*keyword.kwlist, *_OWN.split(), *dir(builtins)},
-    "c": {*_OWN.split(), *_C.split()},
-    "prism": set(_PRISM.split()),
+    "python": {*keyword.kwlist, *_MATH_NAMES.split(), *dir(builtins)},
+    "c": {*_MATH_NAMES.split(), *_C_KEYWORDS.split()},
+    "prism": set(_PRISM_KEYWORDS.split()),
 }
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
-_SHARED = 6  # symbols of a part that is computed once, if it occurs twice
+_MIN_SHARED_SIZE = 6  # a repeated part with at least this many symbols is computed only once
 
 
 class NotCode(Exception):
@@ -51,7 +53,7 @@ class NotCode(Exception):
 
 
 def identifiers(names: Iterable[str], language: Language) -> dict[str, str]:
-    """A distinct one for each name, as like it as can be."""
+    """A valid, distinct identifier for each name, as close to the name as possible."""
     found: dict[str, str] = {}
     taken = set(_RESERVED[language])
     for name in names:
@@ -68,13 +70,16 @@ def identifiers(names: Iterable[str], language: Language) -> dict[str, str]:
 
 
 def tamed(term: Term) -> Term:
-    """With each exp(x)*cosh(y) in terms of exp(x + y), since cosh alone soon overflows."""
+    """The same term in a form that does not overflow for large t.
+
+    exp(x)*cosh(y) becomes exp(x + y)*(1 + exp(-2*y))/2, and likewise for sinh.
+    """
 
     def visit(part: Term, _: int) -> Term | None:
         factors = list(parts(part, "mul"))
         growing = [x for x in factors if any(p.op in ("cosh", "sinh") for p in subterms(x))]
         falling = [x for x in factors if x.op == "exp" and x not in growing]
-        if len(growing) != 1 or not falling or not _is_linear(growing[0]):
+        if len(growing) != 1 or not falling or not _is_linear_in_cosh_sinh(growing[0]):
             return None
         [y, *others] = {p.args[0] for p in subterms(growing[0]) if p.op in ("cosh", "sinh")}
         rest = make("exp", -(number(2) * y))
@@ -86,15 +91,21 @@ def tamed(term: Term) -> Term:
     return transform(term, visit)
 
 
-def _is_linear(term: Term) -> bool:
+def _is_linear_in_cosh_sinh(term: Term) -> bool:
     """Whether it is a sum of multiples of cosh and sinh."""
     inner = [x for x in term.args if any(p.op in ("cosh", "sinh") for p in subterms(x))]
     whole = {"add": list(term.args), "neg": list(term.args), "div": list(term.args[:1])}
     fits = inner == whole.get(term.op) or (term.op == "mul" and len(inner) == 1)
-    return not inner if term.op in ("cosh", "sinh") else fits and all(map(_is_linear, inner))
+    return (
+        not inner
+        if term.op in ("cosh", "sinh")
+        else fits and all(map(_is_linear_in_cosh_sinh, inner))
+    )
 
 
 class Code:
+    """Writes terms in one language. `names` maps each variable to its identifier."""
+
     def __init__(self, language: Language, names: dict[str, str]) -> None:
         self._language, self._names = language, names
         self._shared: dict[Term, str] = {}
@@ -104,7 +115,9 @@ class Code:
         """Names for the long parts that occur several times. Later expressions use them."""
         every = dict.fromkeys(part for term in terms for part in subterms(term))
         uses = Counter(arg for part in every for arg in part.args if arg.kind == "n")
-        repeated = (part for part, count in uses.items() if count > 1 and part.size >= _SHARED)
+        repeated = (
+            part for part, count in uses.items() if count > 1 and part.size >= _MIN_SHARED_SIZE
+        )
         found = []
         for i, part in enumerate(sorted(repeated, key=lambda part: part.size), 1):
             found.append((f"_{i}", self.expression(part)))
@@ -112,17 +125,20 @@ class Code:
         return found
 
     def expression(self, term: Term, level: int = _SUM) -> str:
-        text, own = (self._shared[term], _ATOM) if term in self._shared else self._written(term)
-        return text if own >= level else f"({text})"
+        """The code, in brackets if its operator has a lower precedence than `level`."""
+        text, precedence = (
+            (self._shared[term], _ATOM) if term in self._shared else self._code_and_precedence(term)
+        )
+        return text if precedence >= level else f"({text})"
 
-    def _written(self, term: Term) -> tuple[str, int]:
+    def _code_and_precedence(self, term: Term) -> tuple[str, int]:
         args, at = term.args, self.expression
         match term.op:
             case "variable":
                 return self._names[term.name], _ATOM
             case "number":
                 return self._number(term), _ATOM
-            case "div" if self._language != "prism" and all(map(_is_huge, args)):
+            case "div" if self._language != "prism" and all(map(_is_huge_integer, args)):
                 return f"{Decimal(args[0].label) / Decimal(args[1].label):.17g}", _ATOM
             case "add":
                 signed = (
@@ -147,7 +163,7 @@ class Code:
         return self._call(term), _ATOM
 
     def _number(self, term: Term) -> str:
-        """Never an integer in C, where 1/2 is 0."""
+        """A number literal. In C it always has a decimal point, because there 1/2 is 0."""
         text = digits(term.label)
         small = self._language == "python" or (self._language == "prism" and term.label < 2**31)
         return text if "." in text or small else f"{text}.0"
@@ -167,5 +183,5 @@ class Code:
         raise NotCode(term.label.name if term.op == "call" else term.op)
 
 
-def _is_huge(term: Term) -> bool:
+def _is_huge_integer(term: Term) -> bool:
     return term.op == "number" and isinstance(term.label, int) and (literal(term) or 0) > 10**17

@@ -1,4 +1,4 @@
-"""Displayed mathematics: chains, definitions and systems, broken to fit the page."""
+"""Displayed mathematics: calculations, definitions and systems, broken to fit the page."""
 
 from collections.abc import Iterable, Sequence
 
@@ -9,10 +9,10 @@ from derive.render.formulas.escape import escape
 from derive.render.formulas.line_breaking import LINE, Pieces, lines, tex, width
 
 Statement = Claim | Defined | Term
-_KEPT_TOGETHER = 8  # rows of a display that no page break may part
+_MAX_UNSPLIT_ROWS = 8  # a display with at most this many rows is not split across pages
 
 
-def _chain(statement: Statement) -> list[Term]:
+def _relations(statement: Statement) -> list[Term]:
     if isinstance(statement, Claim):
         return [step.formula for step in statement.steps]
     if isinstance(statement, Defined):
@@ -20,46 +20,53 @@ def _chain(statement: Statement) -> list[Term]:
     return [statement]
 
 
-def _steps(steps: Sequence[Term]) -> tuple[Pieces, list[Pieces]]:
-    """The first side, and each later one led by its relation."""
+def _left_and_steps(steps: Sequence[Term]) -> tuple[Pieces, list[Pieces]]:
+    """Split a = b <= c into its left side `a` and the steps `= b` and `<= c`."""
     if steps[0].op not in latex.RELATIONS:
         return [], [latex.pieces(steps[0])]
     later = [[latex.sign(latex.RELATIONS[k.op], 0), *latex.pieces(k.args[1])] for k in steps]
     return latex.pieces(steps[0].args[0]), later
 
 
-def _broken(step: Pieces, room: float, indent: str = "") -> list[str]:
+def _step_rows(step: Pieces, room: float, indent: str = "") -> list[str]:
     first, *rest = lines(step, room - 2 if width(step) > room else room)
     return [f"&{indent}{first}", *(rf"&{indent}\qquad {{}}{line}" for line in rest)]
 
 
 def rows(statements: Iterable[Statement | None], room: float = LINE) -> list[str]:
-    """The rows of an alignment, with commas between statements. None stands for some left out."""
-    chains = [_steps(_chain(statement)) if statement else None for statement in statements]
-    sizes = [(width(c[0]), sum(map(width, c[1]))) for c in chains if c]
-    if len(chains) == 1 and chains[0] and sum(sizes[0]) < room:
-        return [" ".join(map(tex, (chains[0][0], *chains[0][1])))]
+    """The rows of an alignment, with commas between statements. None is printed as dots.
+
+    The statements are aligned at their first relation signs. If that would make the display too
+    wide, only the short left sides are aligned, and each long one gets rows of its own.
+    """
+    calculations = [
+        _left_and_steps(_relations(statement)) if statement else None for statement in statements
+    ]
+    sizes = [(width(c[0]), sum(map(width, c[1]))) for c in calculations if c]
+    if len(calculations) == 1 and calculations[0] and sum(sizes[0]) < room:
+        return [" ".join(map(tex, (calculations[0][0], *calculations[0][1])))]
     margin = max(left for left, _ in sizes)
     if margin + max(right for _, right in sizes) > room:
         margin = max((left for left, _ in sizes if left < 0.3 * room), default=0.0)
     found: list[str] = []
-    for chain in chains:
+    for calculation in calculations:
         if found and "vdots" not in found[-1]:
             found[-1] = _punctuated(found[-1], ",")
-        found += _aligned(*chain, margin, room) if chain else [r"&\;\;\vdots"]
+        found += _statement_rows(*calculation, margin, room) if calculation else [r"&\;\;\vdots"]
     return found
 
 
-def _aligned(left: Pieces, steps: list[Pieces], margin: float, room: float) -> list[str]:
+def _statement_rows(left: Pieces, steps: list[Pieces], margin: float, room: float) -> list[str]:
+    """The rows of one statement. `margin` is the width of the column of left sides."""
     room -= margin
     if sum(map(width, steps)) < room and width(left) <= margin:
         steps = [[piece for step in steps for piece in step]]
     if width(left) <= margin:
-        first, *rest = (row for step in steps for row in _broken(step, room))
+        first, *rest = (row for step in steps for row in _step_rows(step, room))
         found = [f"{tex(left)} {first}", *rest]
     else:
-        found = _broken(left, room)
-        found += [row for step in steps for row in _broken(step, room - 1, r"\quad {}")]
+        found = _step_rows(left, room)
+        found += [row for step in steps for row in _step_rows(step, room - 1, r"\quad {}")]
     if found[1:] and width(steps[-1]) < 2.5:  # such as "= 0", which needs no line of its own
         found[-2:] = [f"{found[-2]} {tex(steps[-1])}"]
     return found
@@ -73,7 +80,7 @@ def _punctuated(row: str, mark: str) -> str:
 def display(
     statements: Statement | Iterable[Statement | None], tag: str = "", end: str = ""
 ) -> str:
-    """A display of one statement or several. `tag` is its number or [name]; `end` ends it."""
+    """A display of statements. `tag` is its number or [name], and `end` its punctuation."""
     given = list(statements) if isinstance(statements, Iterable) else [statements]
     body = rows(given, LINE - (1.5 + 0.5 * len(tag) if tag else 0))
     body[-1] = _punctuated(body[-1], end)
@@ -81,12 +88,12 @@ def display(
         label = rf"\tag*{{\textsf{{{escape(tag)}}}}}" if tag[0] == "[" else rf"\tag{{{tag}}}"
         body[(len(body) - 1) // 2 if given[1:] else -1] += f" {label}"
     kind = "align*" if "&" in body[0].replace(r" & \text", "") else "equation*"
-    ending = " \\\\\n" if len(body) > _KEPT_TOGETHER else " \\\\*\n"
+    ending = " \\\\\n" if len(body) > _MAX_UNSPLIT_ROWS else " \\\\*\n"
     return "\n".join([rf"\begin{{{kind}}}", ending.join(body), rf"\end{{{kind}}}"])
 
 
 def block(statements: Statement | Iterable[Statement | None]) -> str:
-    """The same, for use inside an author's own display."""
+    """Statements without a surrounding environment, for use inside an author's own display."""
     body = rows(statements if isinstance(statements, Iterable) else [statements], LINE - 8)
     if len(body) == 1 and "&" not in body[0].replace(r" & \text", ""):
         return body[0]
@@ -94,10 +101,10 @@ def block(statements: Statement | Iterable[Statement | None]) -> str:
 
 
 def inline(items: Statement | Iterable[Statement]) -> str:
-    """Mathematics in running text; several items are parted by commas."""
+    """Mathematics in running text; several items are separated by commas."""
 
     def one(item: Statement) -> str:
-        left, steps = _steps(_chain(item))
+        left, steps = _left_and_steps(_relations(item))
         found = [*left, *(piece for step in steps for piece in step)]
         return "$" + r"\allowbreak ".join(lines(found, LINE / 3)) + "$"
 

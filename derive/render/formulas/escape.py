@@ -18,7 +18,7 @@ _SPECIAL = {c: "\\" + c for c in "#$%&_{}"} | {
     "`": r"\textasciigrave{}",
     '"': r"\textquotedbl{}",
 }
-_UNBROKEN = 16  # characters
+_MAX_UNBROKEN = 16  # a name with at most this many characters is never broken
 _CYRILLIC = re.compile("[А-яЁёІіЇїЄєҐґЎў]+")
 
 
@@ -27,21 +27,21 @@ def has_cyrillic(text: str) -> bool:
 
 
 def escape(text: str) -> str:
-    """Text that prints as itself. A character that pdflatex cannot set is shown by its code."""
+    """LaTeX that prints `text` literally. A character that pdflatex lacks is shown as U+XXXX."""
     runs = re.findall(f"{_CYRILLIC.pattern}|.", unicodedata.normalize("NFC", text), re.DOTALL)
-    return re.sub("-(?=-)", "-{}", "".join(map(_escaped, runs)))
+    return re.sub("-(?=-)", "-{}", "".join(map(_escape_run, runs)))
 
 
 def breakable(name: str) -> str:
-    """A name as text that a line may break within, if it is long: after a mark, or anywhere."""
-    if len(name) <= _UNBROKEN:
+    """An escaped name. A long one may be broken after punctuation, or after ten letters."""
+    if len(name) <= _MAX_UNBROKEN:
         return escape(name)
     parts = re.findall(r"(?s).[^\W_]{0,9}[\W_]?", unicodedata.normalize("NFC", name))
     return r"\allowbreak{}".join(map(escape, parts))
 
 
 def unescape(latex: str) -> str:
-    """The text that `escape` was given, from within a formula."""
+    """The inverse of `escape`, for text inside a formula."""
     for character, command in _SPECIAL.items():
         latex = latex.replace(command, rf"\texttt{{U+{ord(character):04X}}}")
     letters = {f"\\ensuremath{{\\{name}}}": letter for letter, name in GREEK.items()}
@@ -49,10 +49,12 @@ def unescape(latex: str) -> str:
     parts = re.split(
         r"\\texttt\{U\+([0-9A-F]+)\}", re.sub(r"\\(?:itshape |rus|allowbreak)", "", latex)
     )
-    return "".join(chr(int(part, 16)) if i % 2 else _plain(part) for i, part in enumerate(parts))
+    return "".join(
+        chr(int(part, 16)) if i % 2 else _latex_to_text(part) for i, part in enumerate(parts)
+    )
 
 
-def _plain(latex: str) -> str:
+def _latex_to_text(latex: str) -> str:
     if "\\" not in latex:
         return re.sub("[{}]", "", latex)
     from pylatexenc.latex2text import LatexNodes2Text
@@ -60,7 +62,7 @@ def _plain(latex: str) -> str:
     return str(LatexNodes2Text().latex_to_text(latex))
 
 
-def _escaped(run: str) -> str:
+def _escape_run(run: str) -> str:
     if has_cyrillic(run):
         return rf"\rus{{{run}}}"
     if run.isspace():
@@ -71,7 +73,7 @@ def _escaped(run: str) -> str:
         return rf"\ensuremath{{\{GREEK[run]}}}"
     from pylatexenc.latexencode import unicode_to_latex  # slow to import, and seldom needed
 
-    # Beyond these blocks its table names macros of packages that the documents do not load.
+    # For other characters, pylatexenc may use macros from packages that the documents do not load.
     safe = "\xa1" <= run <= "\xff" or run in "–—‘’“”„…−≤≥≠≈→∞∑√∈" or _is_accented(run)
     return str(unicode_to_latex(run)) if safe else rf"\texttt{{U+{ord(run):04X}}}\allowbreak{{}}"
 

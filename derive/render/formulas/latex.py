@@ -1,4 +1,7 @@
-"""Terms as an author would set them: integer arguments as subscripts, primes, stacked fractions."""
+"""Terms as LaTeX, in textbook notation: subscripts, primes and stacked fractions.
+
+The result is a list of pieces with estimated widths, which line_breaking.py breaks into lines.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -24,14 +27,14 @@ from derive.render.formulas.root_sums import DISCRIMINANT, ROOTSUM
 from derive.render.formulas.text import digits, opened, range_of
 
 RELATIONS = {"=": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
-_WIDEST = 0.55 * LINE  # of what cannot be broken; anything wider is set in a form that can
-_SCRIPT = 0.74
+_MAX_WIDTH = 0.55 * LINE  # a wider fraction, root or power is written in a breakable form
+_SCRIPT_SIZE = 0.74  # the width of a subscript or superscript, relative to normal text
 _GREEK_NAMES = frozenset(GREEK.values())
-_OPEN_ENDED = ("sum", "product", "limit")  # they would swallow a factor that came after them
+_OPEN_ENDED = ("sum", "product", "limit")  # these need brackets if a factor follows
 
 
 def name(text: str) -> Piece:
-    """lambda_1 and lambda1 are λ₁."""
+    """The name of a variable. Both lambda_1 and lambda1 are printed as λ₁."""
     stem, index, primes = _name_parts(text)
     letter = _word(stem)
     if not index:
@@ -39,7 +42,7 @@ def name(text: str) -> Piece:
     below = [_word(part) for part in index.split("_")]
     subscript = ",".join(part.tex for part in below)
     return Piece(
-        f"{letter.tex}{primes}_{{{subscript}}}", letter.width + _SCRIPT * width(below) + 0.2
+        f"{letter.tex}{primes}_{{{subscript}}}", letter.width + _SCRIPT_SIZE * width(below) + 0.2
     )
 
 
@@ -60,7 +63,7 @@ def _word(text: str) -> Piece:
 
 
 def quoted(text: str) -> Piece:
-    """A user's name for something that is no symbol."""
+    """A user's name, such as that of a timer, as upright text."""
     return Piece(rf"\text{{{escape(text)}}}", 0.6 * len(text))
 
 
@@ -105,17 +108,17 @@ def pieces(term: Term, small: bool = False) -> Pieces:
         case "factorial":
             return [*_base(args[0], small), Piece("!", 0.3)]
         case "pow":
-            return _raised(_base(args[0], small), args[1]) or _applied("pow", args, small)
+            return _power(_base(args[0], small), args[1]) or _operator_call("pow", args, small)
         case "exp" if not any(v.name == "e" for v in term.free):
-            return _raised([Piece("e", 0.47)], args[0]) or _applied("exp", args, small)
-        case "sqrt" if width(inside := pieces(args[0], small)) < _WIDEST:
+            return _power([Piece("e", 0.47)], args[0]) or _operator_call("exp", args, small)
+        case "sqrt" if width(inside := pieces(args[0], small)) < _MAX_WIDTH:
             return [Piece(rf"\sqrt{{{tex(inside)}}}", width(inside) + 1, max(height(inside), 1))]
-        case "binomial" if max(map(width, rows := [pieces(a, small) for a in args])) < _WIDEST:
+        case "binomial" if max(map(width, rows := [pieces(a, small) for a in args])) < _MAX_WIDTH:
             stacked = rf"\binom{{{tex(rows[0])}}}{{{tex(rows[1])}}}"
             return [Piece(stacked, max(map(width, rows)) + 1.5, TALL * (not small))]
         case "call" if term.label is ROOTSUM:
             below = pieces(make("=", args[2], 0), True)
-            symbol = Piece(rf"\sum_{{{tex(below)}}}", _SCRIPT * width(below) + 0.35, TALL)
+            symbol = Piece(rf"\sum_{{{tex(below)}}}", _SCRIPT_SIZE * width(below) + 0.35, TALL)
             return [symbol, *pieces(args[0], small)]
         case "call" if term.label is DISCRIMINANT:
             return [Piece(r"\operatorname{disc}", 2), *_operand(args[0], small)]
@@ -125,7 +128,7 @@ def pieces(term: Term, small: bool = False) -> Pieces:
             return cases(term, small)
         case "sum" | "product" | "limit" | "diff" | "charpoly":
             return _binder(term, small)
-    return _formula(term) if term.kind != "n" else _applied(term.op, args, small)
+    return _formula(term) if term.kind != "n" else _operator_call(term.op, args, small)
 
 
 def _operand(term: Term, small: bool) -> Pieces:
@@ -139,19 +142,23 @@ def _base(term: Term, small: bool) -> Pieces:
     return inner if whole and "'" not in inner[-1].tex else bracketed(inner, small)
 
 
-def _raised(base: Pieces, exponent: Term) -> Pieces | None:
+def _power(base: Pieces, exponent: Term) -> Pieces | None:
     above = pieces(exponent, small=True)
-    if _SCRIPT * width(above) > _WIDEST or any(part.op == "if" for part in subterms(exponent)):
+    if _SCRIPT_SIZE * width(above) > _MAX_WIDTH or any(
+        part.op == "if" for part in subterms(exponent)
+    ):
         return None
-    return [*base, Piece(f"^{{{tex(above)}}}", _SCRIPT * width(above) + 0.1)]
+    return [*base, Piece(f"^{{{tex(above)}}}", _SCRIPT_SIZE * width(above) + 0.1)]
 
 
 def _product(factors: Sequence[Term], small: bool) -> Pieces:
     found: Pieces = []
     for i, factor in enumerate(factors):
         inner, last = pieces(factor, small), i == len(factors) - 1
-        greedy = not last and (factor.op in _OPEN_ENDED or _runs_on(factor, inner))
-        if factor.op in ("add", "neg") or greedy or (factor.op == "mul" and i):
+        absorbs_next = not last and (
+            factor.op in _OPEN_ENDED or _absorbs_next_factor(factor, inner)
+        )
+        if factor.op in ("add", "neg") or absorbs_next or (factor.op == "mul" and i):
             inner = bracketed(inner, small)
         if i:
             numeric = re.match(r"[0-9]|\\frac\{[0-9]", inner[0].tex)
@@ -161,12 +168,14 @@ def _product(factors: Sequence[Term], small: bool) -> Pieces:
                 and inner[0].tex.startswith("\\")
             ):
                 numeric = None
-            wordy = r"\text" in found[-1].tex + inner[0].tex or factors[i - 1].op == "factorial"
+            needs_space = (
+                r"\text" in found[-1].tex + inner[0].tex or factors[i - 1].op == "factorial"
+            )
             gap = (
                 Piece(r" \cdot ", 0.73)
                 if numeric
                 else Piece(r"\,", 0.17)
-                if wordy
+                if needs_space
                 else Piece("", 0.05)
             )
             found.append(replace(gap, depth=2, resume="" if numeric else r"\times "))
@@ -174,8 +183,8 @@ def _product(factors: Sequence[Term], small: bool) -> Pieces:
     return found
 
 
-def _runs_on(term: Term, inner: Pieces) -> bool:
-    """Whether it is a quotient with a slash, or a derivative with d/dt."""
+def _absorbs_next_factor(term: Term, inner: Pieces) -> bool:
+    """Whether a following factor would seem to be part of it, as after a/b, d/dt or a sum."""
     if term.op == "mul":
         return term.args[-1].op in _OPEN_ENDED
     return (term.op == "div" and len(inner) > 1) or (term.op == "diff" and "frac" in inner[0].tex)
@@ -184,9 +193,9 @@ def _runs_on(term: Term, inner: Pieces) -> bool:
 def _quotient(top: Term, bottom: Term, small: bool) -> Pieces:
     above, below = pieces(top, small), pieces(bottom, small)
     size = max(width(above), width(below))
-    if not small and size < _WIDEST:
+    if not small and size < _MAX_WIDTH:
         return [Piece(rf"\frac{{{tex(above)}}}{{{tex(below)}}}", size + 0.3, TALL)]
-    if top.op in ("add", "div", *_OPEN_ENDED) or _runs_on(top, above):
+    if top.op in ("add", "div", *_OPEN_ENDED) or _absorbs_next_factor(top, above):
         above = bracketed(above, small)
     if bottom.op in ("add", "neg", "mul", "div", *_OPEN_ENDED):
         below = bracketed(below, small)
@@ -200,7 +209,7 @@ def listed(items: Iterable[Pieces], gap: str = ", ") -> Pieces:
     return found
 
 
-def _applied(operator: str, args: Iterable[Term], small: bool) -> Pieces:
+def _operator_call(operator: str, args: Iterable[Term], small: bool) -> Pieces:
     inside = bracketed(listed(pieces(arg, small) for arg in args))
     return [Piece(rf"\operatorname{{{operator}}}", 0.55 * len(operator) + 0.2), *inside]
 
@@ -210,15 +219,16 @@ def _call(term: Term, primes: int, small: bool) -> Pieces:
     pairs = list(zip(function.parameters[: function.shown], term.args, strict=False))
     indices = listed((pieces(arg, True) for p, arg in pairs if is_integer(p)), ",")
     head = name(function.name + "'" * primes)
-    # A whole-valued function often stands in a subscript, so only a table of them has its own.
-    counts = function.integer and (len(pairs) < 2 or not isinstance(function, Definition))
-    if indices and "_" not in head.tex and not counts and width(indices) < 10:
-        head = Piece(f"{head.tex}_{{{tex(indices)}}}", head.width + _SCRIPT * width(indices))
+    # An integer-valued function often appears inside a subscript, so it keeps its arguments in
+    # brackets. The exception is a defined function of several arguments, such as a matrix.
+    keeps_brackets = function.integer and (len(pairs) < 2 or not isinstance(function, Definition))
+    if indices and "_" not in head.tex and not keeps_brackets and width(indices) < 10:
+        head = Piece(f"{head.tex}_{{{tex(indices)}}}", head.width + _SCRIPT_SIZE * width(indices))
         pairs = [(p, arg) for p, arg in pairs if not is_integer(p)]
     if not pairs:
         return [head]
     *inside, closing = bracketed(listed(pieces(arg, small) for _, arg in pairs), small)
-    if all(not arg.args for _, arg in pairs):  # as in P(t), which calls for no larger brackets
+    if all(not arg.args for _, arg in pairs):  # as in P(t), which needs no larger outer brackets
         closing = replace(closing, height=0)
     return [head, *inside, closing]
 
@@ -255,9 +265,11 @@ def _binder(term: Term, small: bool) -> Pieces:
         operator = Piece(rf"\lim_{{{name(var.name).tex} \to {end}}}", 2.6, 1)
     else:
         low, high = (pieces(limit, True) for limit in term.args[1:])
-        size = max(1.5, _SCRIPT * (width(low) + 1.6), _SCRIPT * width(high)) + 0.35
-        if size > _WIDEST:
-            return _applied(term.op, (body, make("=", var, term.args[1]), term.args[2]), small)
+        size = max(1.5, _SCRIPT_SIZE * (width(low) + 1.6), _SCRIPT_SIZE * width(high)) + 0.35
+        if size > _MAX_WIDTH:
+            return _operator_call(
+                term.op, (body, make("=", var, term.args[1]), term.args[2]), small
+            )
         symbol = "sum" if term.op == "sum" else "prod"
         limits = f"_{{{name(var.name).tex}={tex(low)}}}^{{{tex(high)}}}"
         operator = Piece(f"\\{symbol}{limits}", size + small * size, TALL * (not small))
@@ -282,7 +294,7 @@ def _derivative(term: Term, var: Term, body: Term, small: bool) -> Pieces:
     if point == var:
         return found
     at = pieces(make("=", var, point), True)
-    return [*found, Piece(rf"\bigg|_{{{tex(at)}}}", 0.4 + _SCRIPT * width(at), TALL)]
+    return [*found, Piece(rf"\bigg|_{{{tex(at)}}}", 0.4 + _SCRIPT_SIZE * width(at), TALL)]
 
 
 def _formula(term: Term) -> Pieces:

@@ -1,12 +1,17 @@
-"""LaTeX mathematics in pieces of known width, and the choice of where to break a line."""
+"""Breaking long formulas into lines, which LaTeX does not do in a display.
+
+A formula is a list of pieces of LaTeX, each with an estimated width. A piece at which a line may
+start has a depth: 0 at a relation, 1 at + or -, 2 between factors, and 3 more for each pair of
+brackets around it. `lines` prefers the smallest depth, so it breaks at the outermost operators.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-LINE = 40.0  # ems that a display may fill, of the 41.5 in a text block of 16 cm at 11 pt
-_SIZES = (("", 0.39), ("big", 0.46), ("Big", 0.6), ("bigg", 0.74))
-_NEEDLESS = re.compile(r"(\\[a-zA-Z]+) (?=[ _^,)}\\])")  # a space after a command
+LINE = 40.0  # the width of a display in ems; a text block of 16 cm at 11 pt has 41.5
+_BRACKET_SIZES = (("", 0.39), ("big", 0.46), ("Big", 0.6), ("bigg", 0.74))
+_NEEDLESS_SPACE = re.compile(r"(\\[a-zA-Z]+) (?=[ _^,)}\\])")  # a space after a command
 TALL = 3  # the height of a stacked fraction or a sum
 
 
@@ -16,9 +21,9 @@ class Piece:
 
     tex: str
     width: float
-    height: int = 0  # 1 or 2 for brackets within it, or TALL
-    depth: int | None = None  # a line may start here; the lower, the better the place
-    resume: str = ""  # what such a line starts with
+    height: int = 0  # 0 for plain text, 1 or 2 for nested brackets, or TALL
+    depth: int | None = None  # None if no line may start here; lower is better
+    resume: str = ""  # printed first if a line starts here, such as a multiplication sign
 
 
 Pieces = list[Piece]
@@ -33,7 +38,7 @@ def height(pieces: Iterable[Piece]) -> int:
 
 
 def tex(pieces: Iterable[Piece]) -> str:
-    return _NEEDLESS.sub(r"\1", "".join(piece.tex for piece in pieces).strip())
+    return _NEEDLESS_SPACE.sub(r"\1", "".join(piece.tex for piece in pieces).strip())
 
 
 def breakable(pieces: Pieces, depth: int, resume: str = "") -> Pieces:
@@ -43,7 +48,7 @@ def breakable(pieces: Pieces, depth: int, resume: str = "") -> Pieces:
 def bracketed(pieces: Pieces, small: bool = False) -> Pieces:
     """Brackets of a fixed size, since a line cannot break between \\left and \\right."""
     tall = 0 if small else height(pieces)
-    command, size = _SIZES[tall]
+    command, size = _BRACKET_SIZES[tall]
     left, right = (rf"\{command}{side}" if command else "" for side in "lr")
     inner = [p if p.depth is None else replace(p, depth=p.depth + 3) for p in pieces]
     outer = tall if tall == TALL else min(tall + 1, TALL - 1)
@@ -51,18 +56,23 @@ def bracketed(pieces: Pieces, small: bool = False) -> Pieces:
 
 
 def lines(pieces: Sequence[Piece], room: float) -> list[str]:
-    """Break at the outermost places that leave each line reasonably full."""
-    found, start, lead = list[str](), 0, ""
+    """Break a formula into lines of width `room`, greedily.
+
+    Each line is filled until it overflows, and is then cut at the best break point seen so far.
+    Points that leave the line at least 30% full come first, then the smallest depth, and then the
+    latest point. A line with no break point stays too wide until one is reached.
+    """
+    found, start, prefix = list[str](), 0, ""
     while True:
-        used, options = 1.3 * bool(lead), []
+        used, break_points = 1.3 * bool(prefix), []
         for i in range(start, len(pieces)):
             if i > start and (depth := pieces[i].depth) is not None:
-                options.append((used < 0.3 * room, depth, -i))
+                break_points.append((used < 0.3 * room, depth, -i))
             used += pieces[i].width
-            if used > room and options:
+            if used > room and break_points:
                 break
         else:
-            return [*found, lead + tex(pieces[start:])]
-        end = -min(options)[2]
-        found.append(lead + tex(pieces[start:end]))
-        start, lead = end, pieces[end].resume
+            return [*found, prefix + tex(pieces[start:])]
+        end = -min(break_points)[2]
+        found.append(prefix + tex(pieces[start:end]))
+        start, prefix = end, pieces[end].resume

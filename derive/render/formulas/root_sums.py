@@ -1,30 +1,37 @@
-"""Sums over roots as a reader meets them: with the polynomial, its derivative and a variable."""
+"""Sums over the roots of a polynomial, in the form in which they are printed.
+
+The kernel stores only coefficients. A reader sees the sum of q(r)/p'(r)*exp(r*t) over p(r) = 0.
+"""
 
 from collections.abc import Callable, Sequence
 
 from derive.kernel.terms import ONE, Function, Term, literal, make, number, parts, times, variable
 from derive.language.shapes import numeral, polynomial
 
-_SLOTS = tuple(map(variable, "abc"))
-ROOTSUM = Function("rootsum", _SLOTS, False, 3)  # of the term, the variable and the polynomial
-DISCRIMINANT = Function("discriminant", _SLOTS[:2], False, 2)  # of the polynomial and the variable
+_PARAMETERS = tuple(map(variable, "abc"))
+# These are called as rootsum(summand, variable, polynomial) and discriminant(polynomial, variable).
+ROOTSUM = Function("rootsum", _PARAMETERS, False, 3)
+DISCRIMINANT = Function("discriminant", _PARAMETERS[:2], False, 2)
 
 Abbreviate = Callable[[Term, Term, Term], tuple[Term, Term]]
 
 
-def spelt(term: Term, abbreviate: Abbreviate = lambda p, slope, _: (p, slope)) -> Term:
-    """A `rootsum` or a `discriminant` as a call. The polynomial may be given a name."""
+def spelt(term: Term, abbreviate: Abbreviate = lambda p, derivative, _: (p, derivative)) -> Term:
+    """A `rootsum` or `discriminant` term as a call with an explicit polynomial and variable.
+
+    `abbreviate` gets p, p' and the variable, and returns what to print for p and p'.
+    """
     taken = {var.name for var in term.free}
     r = variable(
         next(name for name in ("r", "z", "w", f"r{'_r' * len(taken)}") if name not in taken)
     )
     degree = len(term.args) // 2 if term.op == "rootsum" else len(term.args)
     p = [*term.args[len(term.args) - degree :], ONE]
-    whole, slope = abbreviate(polynomial(p, r), polynomial(_differentiated(p), r), r)
+    denominator, derivative = abbreviate(polynomial(p, r), polynomial(_differentiated(p), r), r)
     if term.op == "discriminant":
-        return DISCRIMINANT(whole, r)
+        return DISCRIMINANT(denominator, r)
     top = polynomial(term.args[1 : degree + 1], r)
-    return ROOTSUM(top / slope * make("exp", times(r, term.args[0])), r, whole)
+    return ROOTSUM(top / derivative * make("exp", times(r, term.args[0])), r, denominator)
 
 
 def _differentiated(p: Sequence[Term]) -> list[Term]:

@@ -8,12 +8,12 @@ from derive.kernel.terms import COMPARISONS, Term, body_at, is_integer, subterms
 from derive.language.shapes import from_above
 from derive.render.formulas.root_sums import spelt
 
-_SUM, _PRODUCT, _POWER, _ATOM = range(4)  # how tightly a piece of text holds together
-_BINDING = {"add": _SUM, "neg": _SUM, "mul": _PRODUCT, "div": _PRODUCT, "1/factorial": _PRODUCT}
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)  # operator precedence, lowest first
+_PRECEDENCE = {"add": _SUM, "neg": _SUM, "mul": _PRODUCT, "div": _PRODUCT, "1/factorial": _PRODUCT}
 
 
 def digits(value: int | Fraction) -> str:
-    """A number as it was typed: an integer, or a decimal that ends."""
+    """A number as it was typed: an integer, or a terminating decimal."""
     places = max(value.denominator.bit_length() - 1, 0)
     scaled = Fraction(value) * 10**places
     if scaled.denominator != 1:
@@ -23,7 +23,7 @@ def digits(value: int | Fraction) -> str:
 
 
 def opened(binder: Term, around: Term) -> tuple[Term, Term]:
-    """A binder's variable and body, renamed only if the name already means something there."""
+    """The bound variable and body of a sum, limit or the like, renamed only to avoid a clash."""
     point = around.args[1] if around.op == "diff" else None
     if point and point.op == "variable" and not is_integer(point) and point not in binder.free:
         return point, body_at(binder, point)
@@ -62,20 +62,22 @@ def text(term: Term) -> str:
             return "undefined"
         case "add":
             rest = (
-                f" - {_at(a.args[0], _PRODUCT)}" if a.op == "neg" else f" + {_at(a, _PRODUCT)}"
+                f" - {_operand(a.args[0], _PRODUCT)}"
+                if a.op == "neg"
+                else f" + {_operand(a, _PRODUCT)}"
                 for a in args[1:]
             )
-            first = text(args[0]) if args[0].op == "neg" else _at(args[0], _PRODUCT)
+            first = text(args[0]) if args[0].op == "neg" else _operand(args[0], _PRODUCT)
             return first + "".join(rest)
         case "neg":
-            return f"-{_at(args[0], _PRODUCT)}"
+            return f"-{_operand(args[0], _PRODUCT)}"
         case "mul":
-            first = text(args[0]) if args[0].op == "div" else _at(args[0], _POWER)
-            return "*".join([first, *(_at(arg, _POWER) for arg in args[1:])])
+            first = text(args[0]) if args[0].op == "div" else _operand(args[0], _POWER)
+            return "*".join([first, *(_operand(arg, _POWER) for arg in args[1:])])
         case "div":
-            return f"{_at(args[0], _PRODUCT)}/{_at(args[1], _POWER)}"
+            return f"{_operand(args[0], _PRODUCT)}/{_operand(args[1], _POWER)}"
         case "pow":
-            return f"{_at(args[0], _ATOM)}^{_at(args[1], _ATOM)}"
+            return f"{_operand(args[0], _ATOM)}^{_operand(args[1], _ATOM)}"
         case "1/factorial":
             return f"1/factorial({text(args[0])})"
         case "if":
@@ -124,6 +126,7 @@ def _formula(term: Term) -> str:
     return f" {term.op} ".join(items) or ("0 = 0" if term.op == "and" else "0 = 1")
 
 
-def _at(term: Term, level: int) -> str:
-    own = _POWER if term.op == "pow" else _BINDING.get(term.op, _ATOM)
+def _operand(term: Term, level: int) -> str:
+    """The text, in brackets if its operator has a lower precedence than `level`."""
+    own = _POWER if term.op == "pow" else _PRECEDENCE.get(term.op, _ATOM)
     return text(term) if own >= level else f"({text(term)})"

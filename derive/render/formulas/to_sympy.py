@@ -9,12 +9,18 @@ from derive.kernel.terms import COMPARISONS, Term
 from derive.render.formulas.root_sums import DISCRIMINANT, ROOTSUM, spelt
 from derive.render.formulas.text import opened
 
-_EXPANDED = 4  # the degree up to which a discriminant is worked out
-_HEADS = {"add": sympy.Add, "mul": sympy.Mul, "pow": sympy.Pow, "and": sympy.And, "or": sympy.Or}
+_MAX_EXPANDED_DEGREE = 4  # the degree up to which a discriminant is expanded
+_SYMPY_CLASSES = {
+    "add": sympy.Add,
+    "mul": sympy.Mul,
+    "pow": sympy.Pow,
+    "and": sympy.And,
+    "or": sympy.Or,
+}
 
 
 def expression(term: Term, symbols: Mapping[str, Any]) -> Any:
-    """`symbols` are the caller's own, by name. The others are plain symbols."""
+    """`symbols` maps names to the caller's SymPy symbols. Any other name becomes a new Symbol."""
     if term.op == "variable":
         return symbols.get(term.name) or sympy.Symbol(term.name)
     if term.op == "number":
@@ -37,13 +43,13 @@ def expression(term: Term, symbols: Mapping[str, Any]) -> Any:
         return -args[0] if term.op == "neg" else args[0] / args[1]
     if term.op == "integer":
         return sympy.Contains(args[0], sympy.Integers)
-    return (_HEADS.get(term.op) or getattr(sympy, term.op))(*args)
+    return (_SYMPY_CLASSES.get(term.op) or getattr(sympy, term.op))(*args)
 
 
 def _call(term: Term, args: list[Any]) -> Any:
     if term.label is ROOTSUM:
         return sympy.RootSum(args[2], sympy.Lambda(args[1], args[0]), args[1], auto=False)
-    if term.label is DISCRIMINANT and sympy.degree(*args) <= _EXPANDED:
+    if term.label is DISCRIMINANT and sympy.degree(*args) <= _MAX_EXPANDED_DEGREE:
         return sympy.discriminant(*args)
     name, shown = term.label.name.rstrip("'"), args[: term.label.shown]
     if order := len(term.label.name) - len(name):

@@ -13,7 +13,7 @@ PAGE = 450.0  # the width of the text
 @dataclass(frozen=True)
 class Path:
     points: Sequence[complex]
-    curved: bool = False  # then each three points after the first make a Bezier curve
+    curved: bool = False  # if so, each three points after the first give a Bezier segment
     stroke: Colour | None = INK
     fill: Colour | None = None
     width: float = 0.6
@@ -49,7 +49,7 @@ class Label:
     text: str
     math: bool = False  # whether the text is LaTeX mathematics
     align: str = "c"  # or l, r
-    backed: bool = False  # by white, where it lies on a line
+    backed: bool = False  # whether it has a white background, to hide a line under it
 
 
 @dataclass(frozen=True)
@@ -67,14 +67,14 @@ class Picture:
 
 
 def framed(groups: Sequence[Group], extent: Iterable[complex]) -> Picture:
-    """With a frame round these points."""
+    """A picture whose frame encloses all the points of `extent`."""
     points = list(extent)
     low, high = (complex(f(p.real for p in points), f(p.imag for p in points)) for f in (min, max))
     return Picture(Box((low + high) / 2, (high - low).real + 4, (high - low).imag + 4), groups)
 
 
 def text_width(text: str) -> float:
-    """An estimate, a little high."""
+    """The width of a text in points, slightly overestimated."""
     ems = (
         0.55
         if c.isascii() and c not in "mwMW%&" and not c.isupper()

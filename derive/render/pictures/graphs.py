@@ -1,4 +1,15 @@
-"""A state graph, laid out by levels, with every label clear of the others and of the states."""
+"""Layout of a state graph or a network, so that no two labels overlap.
+
+1. States are put on levels by their distance from the initial state. Within a level, they are
+   sorted by the mean position of their predecessors (the barycentre rule), to reduce crossings.
+2. Arrows are routed as cubic Bezier curves, shortest first. Each takes the straightest route that
+   avoids the other states and does not run along an earlier arrow.
+3. Each label takes the cheapest of several positions along its arrow. Covering a state or another
+   label costs much more than covering a line.
+
+This is tried left to right and top to bottom, with wider and wider spacing. If no attempt fits the
+page there is no picture, and a document lists the transitions in a table instead.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -27,10 +38,20 @@ from derive.render.pictures.elements import (
 )
 
 MAX_NODES, MAX_EDGES = 16, 48
-_TALLEST = 560.0
-_FAILED = (250, 218, 212)
+_MAX_HEIGHT = 560.0
+_FAILED_COLOUR = (250, 218, 212)
 _SAMPLES = [i / 48 for i in range(49)]
-_PLACES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82)  # along an arrow, for its label
+_LABEL_POSITIONS = (
+    0.5,
+    0.42,
+    0.58,
+    0.34,
+    0.66,
+    0.26,
+    0.74,
+    0.18,
+    0.82,
+)  # along an arrow, best first
 Curve = tuple[complex, complex, complex, complex]
 
 
@@ -43,20 +64,26 @@ class Edge:
 
 
 def of_graph(graph: Graph, stems: str = "P F π τ", upright: bool = False) -> Picture | None:
-    """None if it is too large to be read. Its states are indices of the letters `stems`."""
+    """The picture of a state graph, or None if it is too large to be readable.
+
+    On a web page, pointing at state i highlights P_i, F_i and so on: `stems` lists these letters.
+    With `upright`, the top-to-bottom layout is tried first.
+    """
     if len(graph.states) > MAX_NODES or len(graph.moves) > 2 * MAX_EDGES:
         return None
     rates: dict[tuple[int, int], list[Term]] = {}
     for i, j, rate in graph.arrows:
         rates.setdefault((i, j), []).append(rate)
     edges = [Edge(*pair, latex.pieces(join("add", own), True)) for pair, own in rates.items()]
-    for i, j, timer, chance in graph.endings:
-        more = [latex.words(", "), *latex.pieces(chance, True)] * (chance != ONE)
+    for i, j, timer, probability in graph.endings:
+        more = [latex.words(", "), *latex.pieces(probability, True)] * (probability != ONE)
         edges.append(Edge(i, j, [latex.quoted(timer.name), *more], True))
     terms = [
         " ".join(f"{stem}_{short}" for stem in stems.split()) for short in subscripts(graph.states)
     ]
-    return _best(_Layout(graph.states, edges, graph.start, graph.failed, terms), upright)
+    return _first_clear_layout(
+        _Layout(graph.states, edges, graph.start, graph.failed, terms), upright
+    )
 
 
 def of_network(network: Network) -> Picture | None:
@@ -67,43 +94,43 @@ def of_network(network: Network) -> Picture | None:
         own = [target.carried[k] for target in network.targets if target.carried[k] != ZERO]
         edges.append(Edge(*pair, latex.pieces(join("add", own), True) if own else []))
     terms = [" ".join(f"{stem}_{short}" for stem in "PQCfc") for short in subscripts(network.names)]
-    return _best(_Layout(network.names, edges, None, frozenset(), terms), False)
+    return _first_clear_layout(_Layout(network.names, edges, None, frozenset(), terms), False)
 
 
-def _best(layout: "_Layout", upright: bool) -> Picture | None:
+def _first_clear_layout(layout: "_Layout", upright: bool) -> Picture | None:
     if len(layout.edges) > MAX_EDGES:
         return None
-    for room in (1.0, 1.25, 1.6):
+    for spacing in (1.0, 1.25, 1.6):
         for downwards in (True, False) if upright else (False, True):
-            if (picture := layout.drawn(downwards, room)) and is_clear(picture):
+            if (picture := layout.drawn(downwards, spacing)) and is_clear(picture):
                 return picture
     return None
 
 
 def is_clear(picture: Picture) -> bool:
-    """Whether it fits the page, and no two of its labels meet."""
+    """Whether it fits the page, and no two of its labels overlap."""
     labels = [s.box for group in picture.groups for s in group.shapes if isinstance(s, Label)]
-    fits = picture.frame.width <= PAGE and picture.frame.height <= _TALLEST
+    fits = picture.frame.width <= PAGE and picture.frame.height <= _MAX_HEIGHT
     return fits and not any(a.overlaps(b) for a, b in combinations(labels, 2))
 
 
-def _at(curve: Curve, t: float) -> complex:
+def _point_at(curve: Curve, t: float) -> complex:
     a, b, c, d = curve
     return (1 - t) ** 3 * a + 3 * t * (1 - t) * ((1 - t) * b + t * c) + t**3 * d
 
 
-def _slope(curve: Curve, t: float) -> complex:
+def _tangent_at(curve: Curve, t: float) -> complex:
     a, b, c, d = curve
     return 3 * ((1 - t) ** 2 * (b - a) + 2 * t * (1 - t) * (c - b) + t * t * (d - c))
 
 
-def _between(curve: Curve, first: Box, last: Box) -> Curve:
+def _clipped(curve: Curve, first: Box, last: Box) -> Curve:
     """The part of a curve that is outside the boxes at its ends."""
     fine = [i / 400 for i in range(401)]
-    low = next((t for t in fine if not first.holds(_at(curve, t), 1)), 0.4)
-    high = next((t for t in reversed(fine) if not last.holds(_at(curve, t), 1)), 0.6)
-    a, d, third = _at(curve, low), _at(curve, high), (high - low) / 3
-    return a, a + third * _slope(curve, low), d - third * _slope(curve, high), d
+    low = next((t for t in fine if not first.holds(_point_at(curve, t), 1)), 0.4)
+    high = next((t for t in reversed(fine) if not last.holds(_point_at(curve, t), 1)), 0.6)
+    a, d, third = _point_at(curve, low), _point_at(curve, high), (high - low) / 3
+    return a, a + third * _tangent_at(curve, low), d - third * _tangent_at(curve, high), d
 
 
 class _Layout:
@@ -126,54 +153,60 @@ class _Layout:
         self.levels = self._levels()
 
     def _levels(self) -> list[list[int]]:
-        """By the distance from the start. Each state stands near those that lead to it."""
+        """The states at each distance from the initial state, ordered by their predecessors."""
         nodes = range(len(self.names))
-        onward = {i: [e.target for e in self.edges if e.source == i] for i in nodes}
+        successors = {i: [e.target for e in self.edges if e.source == i] for i in nodes}
         depth: dict[int, int] = {}
         for seed in (self.start or 0, *nodes):
             depth.setdefault(seed, 0)
-            for state in reach(onward, [seed]):
-                depth.update({j: depth[state] + 1 for j in onward[state] if j not in depth})
+            for state in reach(successors, [seed]):
+                depth.update({j: depth[state] + 1 for j in successors[state] if j not in depth})
         levels = [[i for i in nodes if depth[i] == d] for d in range(max(depth.values()) + 1)]
         for before, level in pairwise(levels):
-            places = {j: fmean(k for k, i in enumerate(before) if j in onward[i]) for j in level}
+            places = {
+                j: fmean(k for k, i in enumerate(before) if j in successors[i]) for j in level
+            }
             level.sort(key=places.__getitem__)
         return levels
 
-    def _boxes(self, downwards: bool, room: float) -> list[Box]:
+    def _boxes(self, downwards: bool, spacing: float) -> list[Box]:
         label = FONT * max((width(edge.label) for edge in self.edges), default=0)
-        widest, crowd = max(self.widths), max(map(len, self.levels))
+        widest, largest_level = max(self.widths), max(map(len, self.levels))
         if downwards:
             along, across = (
-                1j * (62 + 14 * min(crowd - 1, 2)),
+                1j * (62 + 14 * min(largest_level - 1, 2)),
                 complex(widest + 30 + 1.6 * max(label, 22)),
             )
         else:
-            along, across = complex(widest + max(label + 22, 36) + 14 * min(crowd - 1, 2)), 66j
+            along, across = (
+                complex(widest + max(label + 22, 36) + 14 * min(largest_level - 1, 2)),
+                66j,
+            )
         middles = {
-            state: room * (d * along + (k - (len(level) - 1) / 2) * across)
+            state: spacing * (d * along + (k - (len(level) - 1) / 2) * across)
             for d, level in enumerate(self.levels)
             for k, state in enumerate(level)
         }
         return [Box(middles[i], size, 20) for i, size in enumerate(self.widths)]
 
     def _routes(self, edge: Edge, boxes: list[Box]) -> Iterator[Curve]:
-        """The straightest first. An arrow bends to its left, and so away from its reverse."""
+        """Candidate curves, straightest first. Opposite arrows bend left, away from each other."""
         first, last = boxes[edge.source], boxes[edge.target]
         a, d = first.middle, last.middle
         if edge.source == edge.target:
             for way in (-1j, 1j, -1, 1):
                 far = way * (44 + (first.width / 2 - 10) * abs(way.real) * 1.4)
-                yield _between((a, a + far + 20j * way, a + far - 20j * way, a), first, last)
+                yield _clipped((a, a + far + 20j * way, a + far - 20j * way, a), first, last)
             return
         alone = sum({e.source, e.target} == {edge.source, edge.target} for e in self.edges) == 1
         left = -1j * (d - a) / abs(d - a)
         for bend in [0] * alone + [11, 32, -32, 54, -54, 80, -80, 110, -110]:
             curve = a, (2 * a + d) / 3 + bend * left, (a + 2 * d) / 3 + bend * left, d
-            yield _between(curve, first, last)
+            yield _clipped(curve, first, last)
 
-    def drawn(self, downwards: bool, room: float) -> Picture | None:
-        boxes = self._boxes(downwards, room)
+    def drawn(self, downwards: bool, spacing: float) -> Picture | None:
+        """One attempt at the layout, or None if an arrow or a label cannot be placed."""
+        boxes = self._boxes(downwards, spacing)
         if max(abs((a.middle - b.middle).real) for a in boxes for b in boxes) > PAGE:
             return None
         curves: dict[int, Curve] = {}
@@ -181,7 +214,7 @@ class _Layout:
         spans = [abs(boxes[e.source].middle - boxes[e.target].middle) or PAGE for e in self.edges]
         for k in sorted(range(len(spans)), key=spans.__getitem__):
             for curve in self._routes(edge := self.edges[k], boxes):
-                trace = [_at(curve, t) for t in _SAMPLES]
+                trace = [_point_at(curve, t) for t in _SAMPLES]
                 others = [box for i, box in enumerate(boxes) if i not in (edge.source, edge.target)]
                 near = sum(
                     abs(p - q) < 4 for old in traces.values() for p in trace[8:-8:4] for q in old
@@ -205,7 +238,7 @@ class _Layout:
     def _labels(
         self, boxes: list[Box], curves: dict[int, Curve], traces: dict[int, list[complex]]
     ) -> dict[int, Label]:
-        """Beside its arrow where there is room, or else on it. A second round mends clashes."""
+        """Place each label beside its arrow, or else on it. A second pass resolves overlaps."""
         found: dict[int, Label] = {}
 
         def cost(k: int, label: Label) -> float:
@@ -223,37 +256,37 @@ class _Layout:
 
         for k in [k for k in curves if self.edges[k].label] * 2:
             least = inf
-            for rank, label in enumerate(self._spots(self.edges[k], curves[k])):
+            for rank, label in enumerate(self._label_candidates(self.edges[k], curves[k])):
                 if rank / 4 < least and (own := cost(k, label) + rank / 4) < least:
                     least, found[k] = own, label
         return found
 
     @staticmethod
-    def _spots(edge: Edge, curve: Curve) -> Iterator[Label]:
+    def _label_candidates(edge: Edge, curve: Curve) -> Iterator[Label]:
         size, text = FONT * width(edge.label) + 3, tex(edge.label)
-        bulge = _at(curve, 0.5) - (curve[0] + curve[3]) / 2
-        for t in _PLACES:
-            side = -1j * _slope(curve, t) / abs(_slope(curve, t))
+        bulge = _point_at(curve, 0.5) - (curve[0] + curve[3]) / 2
+        for t in _LABEL_POSITIONS:
+            side = -1j * _tangent_at(curve, t) / abs(_tangent_at(curve, t))
             side *= -1 if (side * bulge.conjugate()).real < -0.5 else 1
             clear = (size * abs(side.real) + 11 * abs(side.imag)) / 2 + 1.5
             for shift in (clear, -clear, 0):
                 yield Label(
-                    Box(_at(curve, t) + shift * side, size, 11), text, True, backed=not shift
+                    Box(_point_at(curve, t) + shift * side, size, 11), text, True, backed=not shift
                 )
 
     @staticmethod
     def _arrow(edge: Edge, curve: Curve) -> Group:
-        way = _slope(curve, 0.96) / abs(_slope(curve, 0.96))
+        way = _tangent_at(curve, 0.96) / abs(_tangent_at(curve, 0.96))
         head = [curve[3] + way * z for z in (0, -6 + 2.2j, -4.6, -6 - 2.2j)]
         line = Path(curve, True, dashes=(3, 2) * edge.dashed)
         tags = {"from": str(edge.source), "to": str(edge.target)}
         return Group([line, Path(head, stroke=None, fill=INK)], tags)
 
     def _node(self, i: int, box: Box) -> Group:
-        """A failed state has square corners and a tint, and the start a heavy line."""
+        """A failed state is shaded and has square corners. The initial state has a thick border."""
         line = 1.5 if i == self.start else 0.6
         if i in self.failed:
-            outline = Path(box.corners, fill=_FAILED, width=line)
+            outline = Path(box.corners, fill=_FAILED_COLOUR, width=line)
         else:
             points: list[complex] = []
             for k, corner in enumerate(box.corners):

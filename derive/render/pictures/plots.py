@@ -5,11 +5,11 @@ from derive.solver.curves import Plot, rounded_up
 
 WIDTH, HEIGHT = 330.0, 140.0  # of the area within the axes
 _TICKS = 5
-_GRID = (222, 222, 222)
-# Told apart in grey and without colour vision too.
+_GRID_COLOUR = (222, 222, 222)
+# Curves differ in both colour and dashes, for greyscale printing and colour-blind readers.
 _COLOURS = ((0, 94, 162), (200, 80, 0), (0, 125, 90), (150, 60, 130), (90, 90, 90))
 _DASHES = ((), (5, 2), (1.5, 1.8), (6, 2, 1.5, 2))
-_LONGEST = 24  # characters of a name in the legend
+_MAX_NAME_LENGTH = 24  # a longer name is shortened in the legend
 
 
 def _number(x: float) -> str:
@@ -17,14 +17,14 @@ def _number(x: float) -> str:
 
 
 def drawn(plot: Plot) -> Picture:
-    """An availability is drawn over as much below 1 as it needs."""
+    """The plot as a picture. For an availability, the vertical axis shows only the range used."""
     least = min(min(values) for values in plot.values)
     span = float(rounded_up(max(1 - least, 1e-6))) if plot.kind == "availability" else 1.0
     groups, extent = list[Group](), [complex(-44, -8), complex(WIDTH + 24, HEIGHT + 20)]
     for k in range(_TICKS + 1):
         x, y = WIDTH * k / _TICKS, HEIGHT * k / _TICKS
         lines = [x + 0j, x + HEIGHT * 1j], [y * 1j, WIDTH + y * 1j]
-        groups.append(Group([Path(line, stroke=_GRID, width=0.4) for line in lines]))
+        groups.append(Group([Path(line, stroke=_GRID_COLOUR, width=0.4) for line in lines]))
         time = Label(
             Box(complex(x, HEIGHT + 10), 46, 11), _number(float(plot.horizon) * k / _TICKS)
         )
@@ -41,7 +41,7 @@ def drawn(plot: Plot) -> Picture:
             Group([Path(points, stroke=colour, width=1.2, dashes=dashes)], {"curve": str(k)})
         )
         if text:
-            text = text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+            text = text if len(text) <= _MAX_NAME_LENGTH else text[: _MAX_NAME_LENGTH - 1] + "…"
             if place.real + (size := text_width(text)) + 26 > WIDTH:
                 place = complex(0, place.imag + 13)
             sample = Path([place, place + 22], stroke=colour, width=1.2, dashes=dashes)

@@ -1,4 +1,8 @@
-"""HTML that travels inside LaTeX, spelt in hex so that nothing in it is taken for a command."""
+"""HTML embedded in LaTeX source while that source is being converted to a web page.
+
+The HTML is written in hexadecimal between private-use characters, so that no part of it can be
+mistaken for a LaTeX command. `decoded` restores it at the end.
+"""
 
 import re
 from html import escape
@@ -12,7 +16,7 @@ def inline(html: str) -> str:
 
 
 def block(html: str) -> str:
-    """Something that stands between paragraphs."""
+    """HTML that goes between paragraphs, such as a table."""
     return f"\n\n{_BLOCK}{html.encode().hex()}{_END}\n\n"
 
 
@@ -21,7 +25,7 @@ def is_block(text: str) -> bool:
 
 
 def text(plain: str) -> str:
-    """A user's text, which stays text."""
+    """A user's text, escaped so that it is read neither as HTML nor as LaTeX."""
     return inline(escape("".join(c if c.isprintable() else " " for c in plain)))
 
 

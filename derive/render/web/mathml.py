@@ -1,4 +1,4 @@
-"""The mathematics of our own documents as MathML, which browsers set without a script."""
+"""The formulas of our own documents as MathML, which browsers display without a script."""
 
 import re
 from collections.abc import Iterator
@@ -10,8 +10,8 @@ from latex2mathml.converter import convert_to_element
 
 from derive.render.formulas.escape import unescape
 
-_WORDS = re.compile(r"\\text\{((?:[^{}\\]|\\.|\{(?:[^{}\\]|\\.|\{[^{}]*\})*\})*)\}")
-_IDLE = re.compile(r"\\displaystyle|\\setlength\{[^{}]*\}\{[^{}]*\}|\\(?:top|mid|bottom)rule")
+_TEXT_COMMAND = re.compile(r"\\text\{((?:[^{}\\]|\\.|\{(?:[^{}\\]|\\.|\{[^{}]*\})*\})*)\}")
+_IGNORED = re.compile(r"\\displaystyle|\\setlength\{[^{}]*\}\{[^{}]*\}|\\(?:top|mid|bottom)rule")
 _TAG = re.compile(r"\\tag(\*?)\{(.*)\}")
 _STRUCTURE = re.compile(r"\\begin\b|\\end\b|\\\\\*?|\\.|[{}&]")
 _SIGNS = ("+", "&#x0002B;", "&#x02212;", "&#x0003D;")
@@ -19,13 +19,17 @@ _SIGNS = ("+", "&#x0002B;", "&#x02212;", "&#x0003D;")
 
 @lru_cache(maxsize=4096)
 def mathml(tex: str, large: bool = False) -> str:
+    """Convert one formula. The converter never sees users' text, only numbered placeholders."""
     words: list[str] = []
 
-    def hidden(match: re.Match[str]) -> str:
+    def placeholder(match: re.Match[str]) -> str:
         words.append(match[1])
         return rf"\text{{{len(words) - 1}}}"
 
-    plain = _WORDS.sub(hidden, _IDLE.sub("", tex).replace(r"\allowbreak", "")).strip() or "{}"
+    plain = (
+        _TEXT_COMMAND.sub(placeholder, _IGNORED.sub("", tex).replace(r"\allowbreak", "")).strip()
+        or "{}"
+    )
     plain = re.sub(r"(?<!\\)\\ ", r"\\;", plain)
     root = convert_to_element(plain, display="block" if large else "inline")
     root.attrib = {"displaystyle": "true"} if large else {}
@@ -35,17 +39,17 @@ def mathml(tex: str, large: bool = False) -> str:
             element.text = escape(unescape(word)).replace(" ", "&#xA0;")
             element.attrib = {"class": "name"} if r"\itshape" in word else {}
         repair(element)
-    _mark(root)
+    _mark_terms(root)
     return tostring(root, "unicode", short_empty_elements=False).replace("&amp;", "&")
 
 
 def repair(element: Element) -> None:
-    """What MathML Core has no attribute for, or sets otherwise than TeX."""
+    """Adjust an element where MathML Core lacks an attribute, or spaces it differently from TeX."""
     if element.attrib.pop("columnalign", None) == "left":
         element.set("class", "left")
     if element.tag == "mo" and "minsize" in element.attrib:
         element.attrib.update(stretchy="true", symmetric="true", lspace="0", rspace="0")
-        if (size := float(element.attrib["minsize"].removesuffix("em"))) < 2:  # they get wide gaps
+        if (size := float(element.attrib["minsize"].removesuffix("em"))) < 2:  # avoid wide gaps
             element.attrib = {"stretchy": "false", "style": f"font-size:{(1 + size) / 2:.2f}em"}
     if element.tag in ("mo", "mi") and element.text in ("&#x0002F;", "/", "&#x0002E;", "."):
         element.attrib.update(lspace="0", rspace="0")
@@ -53,13 +57,17 @@ def repair(element: Element) -> None:
         if sign.text == "&#x02212;" and (
             before is None or before.text in ("&#x0003D;", "&#x00028;", "(")
         ):
-            sign.attrib.update(lspace="0", rspace="0")  # it is a sign, and no operator
+            sign.attrib.update(lspace="0", rspace="0")  # a unary minus gets no space
     if element.tag in ("msup", "msubsup") and (element[-1].text or "").startswith("&#x0203"):
         element[-1].set("class", "prime")
 
 
-def _mark(root: Element) -> None:
-    """Names each letter with a subscript, and each summand that has only one such in front."""
+def _mark_terms(root: Element) -> None:
+    """Add the `data-term` attributes by which a page highlights the terms of a state.
+
+    Each subscripted letter, such as P_1, gets one. So does a whole summand if it has exactly one
+    such letter, not counting the rates lambda, mu and nu.
+    """
     for element in root.iter():
         if element.tag in ("msub", "msubsup") and element[0].tag == "mi":
             base, index = ("".join(part.itertext()) for part in element[:2])
@@ -86,14 +94,14 @@ def _summands(elements: list[Element]) -> Iterator[list[Element]]:
 
 
 def inline(tex: str) -> str:
-    """A line may break where TeX's may."""
+    """A formula in running text, with line breaks allowed at the same places as in LaTeX."""
     return "<wbr>".join(
         mathml(("{}" if i else "") + part) for i, part in enumerate(tex.split(r"\allowbreak "))
     )
 
 
 def _cells(body: str) -> list[list[str]]:
-    """The rows and cells of an alignment, but not of those within it."""
+    """The rows and cells of an alignment, without splitting any nested alignment."""
     rows, depth, start = [list[str]()], 0, 0
     for match in _STRUCTURE.finditer(body):
         depth += (match[0] in ("{", r"\begin")) - (match[0] in ("}", r"\end"))
@@ -102,7 +110,7 @@ def _cells(body: str) -> list[list[str]]:
             rows += [[]] * (match[0] != "&")
             start = match.end()
     rows[-1].append(body[start:])
-    return [row for row in rows if _IDLE.sub("", "".join(row)).strip()]
+    return [row for row in rows if _IGNORED.sub("", "".join(row)).strip()]
 
 
 def display(body: str) -> tuple[str, list[str]]:
