@@ -27,14 +27,14 @@ _SYMBOL = re.compile(r"(?P<letter>\\(?:lambda|mu|rho)|[abknrst])|\\[a-zA-Z]+|(?P
 
 def corruptions(text):
     """Yield each corrupted text, the index of the changed step, and the number of steps."""
-    items = Manuscript(Source("a.tex", text), Context(Prover()), {}).items
+    entries = Manuscript(Source("a.tex", text), Context(Prover()), {}).entries
     display = _SYMBOL.finditer(text, text.index("}", text.index("\\begin")), text.rindex("\\end"))
     letters = sorted({match["letter"] for match in display if match["letter"]})
-    for number, (item, result) in enumerate(zip(items, judged(text), strict=True)):
-        side = item.passage.sides[item.index + 1].tokens
+    for number, (entry, result) in enumerate(zip(entries, judged(text), strict=True)):
+        side = entry.passage.sides[entry.index + 1].tokens
         start = side[0].start
         end = min(
-            (s.start for s in item.passage.signs[item.index + 1 :]), default=text.rindex("\\end")
+            (s.start for s in entry.passage.signs[entry.index + 1 :]), default=text.rindex("\\end")
         )
         for match in _SYMBOL.finditer(text, start, end) if result.verdict == "proved" else ():
             old = match["letter"] or match["other"]
@@ -44,7 +44,7 @@ def corruptions(text):
                 str((int(old) + 1) % 10) if old.isdigit() else None
             )
             for new in [others] if others else [f"{x} " for x in letters if x != old][:1]:
-                yield text[: match.start()] + new + text[match.end() :], number, len(items)
+                yield text[: match.start()] + new + text[match.end() :], number, len(entries)
 
 
 def outcome(corruption):

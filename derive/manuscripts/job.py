@@ -12,7 +12,7 @@ from derive.language.theory import Claim
 from derive.manuscripts.judge import Judge, Judged, skipped
 from derive.manuscripts.reading.candidate_reader import CandidateReader
 from derive.manuscripts.reading.candidates import Candidate
-from derive.manuscripts.reading.manuscript import Item, Manuscript
+from derive.manuscripts.reading.manuscript import Manuscript, StepEntry
 from derive.manuscripts.syntax.nodes import Unreadable
 from derive.models.inputs import ModelInput
 from derive.prover.prover import Prover
@@ -40,9 +40,9 @@ class ManuscriptJob:
             context = self._model.context
         context = read_context(extra, context) if extra else context
         self._manuscript = Manuscript(source, context, self._model.steady if self._model else {})
-        self._items: dict[str, Item] = {}
+        self._items: dict[str, StepEntry] = {}
         counts = Counter[str]()
-        for item in self._manuscript.items:
+        for item in self._manuscript.entries:
             file = "" if item.at.source is source else f"{item.at.source.name}, "
             counts[name := f"{file}line {item.at.line}"] += 1
             self._items[name + f", link {counts[name]}" * (counts[name] > 1)] = item
@@ -83,7 +83,7 @@ class ManuscriptJob:
     def document(
         self, checked: Mapping[str, tuple[Result, Verdict]], name: str, style: Style
     ) -> str:
-        from derive.manuscripts.page import annotated
+        from derive.manuscripts.page import annotated_page
 
         found = {(item.passage, item.index): checked[key][0] for key, item in self._items.items()}
-        return annotated(name, self._manuscript.passages, found, style)
+        return annotated_page(name, self._manuscript.passages, found, style)

@@ -109,7 +109,7 @@ def _rows(passage: Passage, results: Mapping[tuple[Passage | None, int], Result]
         yield from [Row((side or [sign])[0].line, math, result, defines)] * bool(result or defines)
 
 
-def annotated(
+def annotated_page(
     name: str,
     passages: Sequence[Passage],
     results: Mapping[tuple[Passage | None, int], Result],

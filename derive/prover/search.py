@@ -35,7 +35,7 @@ _FEW_VALUES = 12  # an integer with fewer values than this is split before any d
 _MAX_VALUES = 256  # only integers between minus and plus this bound are tried value by value
 
 # These moves lose no information, so they are made before each try at finishing the proof.
-TIDYING = (
+SIMPLIFYING_MOVES = (
     rewriting.substitute_known_values,
     rewriting.choose_branch,
     rewriting.evaluate_constants,
@@ -45,7 +45,7 @@ TIDYING = (
     rewriting.substitute_derivatives,
 )
 # These are made after a try has failed. Those that change the goal least come first.
-OPENING = (
+EXPANDING_MOVES = (
     rewriting.rewrite_arguments,
     sum_ranges.align_ranges,
     rewriting.differentiate,
@@ -172,7 +172,7 @@ def _without_cases(attempt: Attempt, can_split: bool) -> Theorem | None:
     """
     equation = attempt.goal.op == "="
     while True:
-        while any(move(attempt) for move in TIDYING):
+        while any(move(attempt) for move in SIMPLIFYING_MOVES):
             pass
         postponed = equation and bool(attempt.parts(*OPAQUE) and uncancellable_parts(attempt))
         if not postponed and (theorem := (by_algebra if equation else by_arithmetic)(attempt)):
@@ -182,7 +182,7 @@ def _without_cases(attempt: Attempt, can_split: bool) -> Theorem | None:
             attempt.scope.decide(guard, attempt.urgent_doubts)
         if can_split and attempt.urgent_doubts:
             return None
-        if not any(move(attempt) for move in OPENING + COSTLY_MOVES):
+        if not any(move(attempt) for move in EXPANDING_MOVES + COSTLY_MOVES):
             theorem = by_algebra(attempt) if postponed else None
             doubtful = equation and not theorem and _worth_asking_z3(attempt)
             return by_arithmetic(attempt) if doubtful else theorem

@@ -25,7 +25,7 @@ from derive.kernel.terms import ONE, ZERO, Term, eq, make, parts
 from derive.language.theory import Place, Step
 from derive.manuscripts.reading.candidates import Candidate, Case, Hints, Printed, Reading
 from derive.manuscripts.reading.history import Definition, family_key, name_and_arguments, names_in
-from derive.manuscripts.reading.manuscript import Item, Manuscript
+from derive.manuscripts.reading.manuscript import Manuscript, StepEntry
 from derive.manuscripts.reading.name_lookup import NameResolver
 from derive.manuscripts.reading.passages import Passage
 from derive.manuscripts.reading.symbols import Symbols, with_integers
@@ -57,12 +57,12 @@ _RUNNING_VARIABLES = tuple("ijkstxyz")
 class CandidateReader:
     """Builds the `Candidate` for one step, both of whose sides have been parsed."""
 
-    def __init__(self, manuscript: Manuscript, item: Item) -> None:
-        assert item.passage
-        self._manuscript, self._item, self._passage = manuscript, item, item.passage
-        self._surroundings, self._symbols = item.passage.surroundings, Symbols()
-        self._sign = item.passage.signs[item.index]
-        left, right = (side.tree for side in item.passage.sides[item.index : item.index + 2])
+    def __init__(self, manuscript: Manuscript, entry: StepEntry) -> None:
+        assert entry.passage
+        self._manuscript, self._entry, self._passage = manuscript, entry, entry.passage
+        self._surroundings, self._symbols = entry.passage.surroundings, Symbols()
+        self._sign = entry.passage.signs[entry.index]
+        left, right = (side.tree for side in entry.passage.sides[entry.index : entry.index + 2])
         assert left and right
         self._left, self._right = left, right
         self._ambiguities: dict[str, None] = {}
@@ -77,7 +77,7 @@ class CandidateReader:
         others = (
             self._try_reading(unfold, alternatives=f) for f in choices for unfold in (False, True)
         )
-        earlier = [side.tree for side in self._passage.sides[: self._item.index] if side.tree]
+        earlier = [side.tree for side in self._passage.sides[: self._entry.index] if side.tree]
         carried = [
             self._try_reading(True, last=True),
             *(self._try_reading(True, left=x) for x in earlier[-4:]),
@@ -144,7 +144,7 @@ class CandidateReader:
         printed = (_printed_number(tree, "thousands" in alternatives) for tree in trees)
         return Reading(
             Step(
-                formula, self._item.at.line, Place(sign.start, sign.end, (left_place, right_place))
+                formula, self._entry.at.line, Place(sign.start, sign.end, (left_place, right_place))
             ),
             tuple(with_integers(x, integers) for x in declarations.context.assumptions),
             tuple(x for x in dict.fromkeys(stated) if x.free and x.free <= formula.free),
@@ -256,7 +256,7 @@ class CandidateReader:
 
         Such rows are one calculation, unless they look like a system of equations.
         """
-        old, calculation = self._item.restates, self._passage.calculation
+        old, calculation = self._entry.restates, self._passage.calculation
         system = any(token.label in ("cases", "array") for token in calculation.formula.tokens)
         return bool(
             old
@@ -267,11 +267,11 @@ class CandidateReader:
 
     def _hints(self) -> Hints:
         """Collect what the prose and the form of the step say about how it is meant."""
-        passage, item, sign = self._passage, self._item, self._sign.text
+        passage, entry, sign = self._passage, self._entry, self._sign.text
         calculation, formula = passage.calculation, passage.calculation.formula
         after = re.split(r"[.\n]", formula.after.strip())[0][:60] * (formula.tokens[-1].text != ".")
         prose = f"{formula.sentence_start} {calculation.words}"
-        tokens = [t for side in passage.sides[item.index : item.index + 2] for t in side.tokens]
+        tokens = [t for side in passage.sides[entry.index : entry.index + 2] for t in side.tokens]
         skip = None
         if any(token in tokens for token in calculation.uncertain_start):
             skip = "it is not clear which earlier formula it continues"
@@ -283,17 +283,17 @@ class CandidateReader:
             skip = "the text around it suggests that it is meant only for some values"
         elif prose_cues.NOT_MEANT.search(f"{prose} {after}"):
             skip = "the text around it suggests that it is not meant to be true as written"
-        elif item.restates and not self._repeats_left_side():
-            line = item.restates.calculation.tokens[0].line
-            skip = f"it redefines {item.restates.name.key}, which was defined on line {line}"
+        elif entry.restates and not self._repeats_left_side():
+            line = entry.restates.calculation.tokens[0].line
+            skip = f"it redefines {entry.restates.name.key}, which was defined on line {line}"
         return Hints(
-            claimed=item.marked_as_claim,
+            claimed=entry.marked_as_claim,
             chained=_has_several_steps(passage)
             or self._repeats_left_side()
             or bool(prose_cues.IDENTITY.search(prose)),
             approximate=sign == "\\approx",
             differential=_is_differential(self._left, self._right),
-            names_it=bool(name_and_arguments(self._right) or item.restates),
+            names_it=bool(name_and_arguments(self._right) or entry.restates),
             has_unit=bool(calculation.words.strip() or prose_cues.UNIT.match(formula.after)),
             all_reals=bool(prose_cues.ALL_REALS.search(f"{prose} {after}")),
             equation=bool(prose_cues.EQUATION.search(prose)) or "Rightarrow" in calculation.words,

@@ -30,7 +30,7 @@ _CONDITION_REASON = "it is a condition"
 
 
 @dataclass(frozen=True)
-class Item:
+class StepEntry:
     """One step to be reported: the one between sides `index` and `index + 1` of a passage.
 
     An entry without a passage reports something that could not be read at all, such as a missing
@@ -46,7 +46,7 @@ class Item:
 
 
 class Manuscript:
-    """A document's calculations (`passages`) and the steps to be reported (`items`)."""
+    """A document's calculations (`passages`) and the steps to be reported (`entries`)."""
 
     def __init__(self, source: Source, context: Context, steady: Mapping[str, str]) -> None:
         """Read the source. `steady` maps a model's names to their steady-state names."""
@@ -66,16 +66,16 @@ class Manuscript:
                 passage.calculation, position, Usage(passage.trees), everywhere, *known
             )
             passage.nearby_conditions = list(self._nearby_conditions(position))
-        self.items, valid_from = list[Item](), 0
+        self.entries, valid_from = list[StepEntry](), 0
         for position in range(len(self.passages)):
             valid_from = (
                 valid_from
                 if position and self._is_in_where_clause(position, valid_from)
                 else position
             )
-            self.items += self._steps(position, valid_from)
-        self.items += (
-            Item(at, None, i, reason) for i, (at, reason) in enumerate(self._unreachable)
+            self.entries += self._steps(position, valid_from)
+        self.entries += (
+            StepEntry(at, None, i, reason) for i, (at, reason) in enumerate(self._unreachable)
         )
 
     def _read(self, source: Source, declarations: Declarations) -> None:
@@ -139,7 +139,7 @@ class Manuscript:
         prose = before.formula.after if pattern is prose_cues.WHERE else calculation.formula.before
         return following and bool(pattern.fullmatch(prose.strip()))
 
-    def _steps(self, position: int, valid_from: int) -> Iterator[Item]:
+    def _steps(self, position: int, valid_from: int) -> Iterator[StepEntry]:
         """Record the definitions of one calculation, and yield its other steps."""
         passage = self.passages[position]
         shared = (
@@ -160,7 +160,7 @@ class Manuscript:
             if sign.text in RELATIONS and not (shared and problem == _CONDITION_REASON):
                 at = (passage.sides[i + 1].tokens or [sign])[0]
                 problem = "a `derive:` comment says to skip it" if mark == "skip" else problem
-                yield Item(at, passage, i, problem, old, mark == "claim")
+                yield StepEntry(at, passage, i, problem, old, mark == "claim")
 
 
 def _why_skipped(passage: Passage, index: int) -> str | None:

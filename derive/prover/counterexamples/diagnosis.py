@@ -47,12 +47,12 @@ def left_over(scope: Scope, step: Term) -> Term | None:
             forms.append(times(simplified(two - one), *shared))
         attempt = Attempt(scope, step)
         for _ in range(12):
-            while any(move(attempt) for move in search.TIDYING):
+            while any(move(attempt) for move in search.SIMPLIFYING_MOVES):
                 pass
             gap = attempt.goal.args[1] - attempt.goal.args[0]
             for oracle in (lambda _: False, attempt.granted):
                 forms.append(simplified(gap, oracle))
-            if not any(move(attempt) for move in search.OPENING):
+            if not any(move(attempt) for move in search.EXPANDING_MOVES):
                 break
 
     def effort_to_read(form: Term) -> tuple[bool, int]:
