@@ -84,3 +84,12 @@ def is_markdown(name: str) -> bool:
 
 def is_manuscript(name: str) -> bool:
     return is_markdown(name) or name.lower().endswith((".tex", ".ltx", ".latex"))
+
+
+READINGS = ("isolated", "one_link", "cascade")  # of a network
+
+
+IN_TIME = (
+    *("transient", "availability", "unavailability", "reliability", "unreliability"),
+    *("reward", "accumulated_reward", *READINGS),
+)

@@ -8,14 +8,14 @@ import mpmath
 
 from derive.language.source import Source
 from derive.models.inputs import ModelInput
-from derive.models.reading import read_problem
-from derive.workers.model_job import questions as asking
+from derive.solver.entry_points import load_problem
+from derive.solver.entry_points import questions as asking
 
 DIGITS = 60
 
 
 def read(text, name="m.model", **given):
-    return read_problem(ModelInput(model=Source(name, text), **given), {})
+    return load_problem(ModelInput(model=Source(name, text), **given))
 
 
 def solve(text, *questions, name="m.model", **given):

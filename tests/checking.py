@@ -3,6 +3,7 @@
 from derive.language.proof_file import Context, read_proof
 from derive.language.source import Source
 from derive.manuscripts.job import ManuscriptJob
+from derive.prover.evidence import ClaimSearch
 from derive.prover.prover import Prover
 from derive.render.claim_results import result_of
 from derive.verdicts.claims import Checker
@@ -12,15 +13,19 @@ def theory(text):
     return read_proof(Source("a.proof", text), Context(Prover()))
 
 
+def new_checker(claims=None):
+    return Checker(claims or {}, ClaimSearch())
+
+
 def verdicts(text):
     claims = theory(text).claims
-    checker = Checker(claims)
+    checker = new_checker(claims)
     return {name: checker.verdict(name) for name in claims}
 
 
 def results(text):
     read = theory(text)
-    checker = Checker(read.claims)
+    checker = new_checker(read.claims)
     pairs = ((claim, checker.verdict(name)) for name, claim in read.claims.items())
     return [result_of(claim, verdict, "a.proof", read.text) for claim, verdict in pairs]
 

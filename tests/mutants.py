@@ -17,7 +17,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import independent
-from checking import theory
+from checking import new_checker, theory
 
 from derive.errors import InputError
 from derive.kernel.definitions import functions_in
@@ -25,7 +25,7 @@ from derive.kernel.terms import is_integer
 from derive.language.source import Source
 from derive.language.statements import split
 from derive.language.theory import Remark, Step
-from derive.verdicts.claims import Checker
+from derive.verdicts.claims import hypotheses_of
 
 _SITE = re.compile(
     r"#.*|\b(?:by|using)\b.*|(?P<sign>[-+])|\b(?P<number>\d+)\b|\b(?P<index>[nkjimds])\b"
@@ -66,7 +66,7 @@ def outcome(mutant):
         claims = theory(mutant.text).claims
     except InputError:
         return "unreadable"
-    checker = Checker(claims)
+    checker = new_checker(claims)
     if mutant.claim:
         claim = claims[mutant.claim]
         bare = replace(claim, line=None, steps=tuple(Step(step.formula) for step in claim.steps))
@@ -83,7 +83,7 @@ def _dependants(mutant, claims):
     before = mutant.text[: mutant.offset]
     keyword, name = re.findall(r"(?m)^(define|assume) +(\w*)", before)[-1]
     for claim in claims.values():
-        terms = [step.formula for step in claim.steps] + Checker({}).hypotheses(claim)
+        terms = [step.formula for step in claim.steps] + hypotheses_of(claim)
         uses = keyword == "assume" or name in {f.name for f in functions_in(*terms)}
         if uses and not claim.erratum and claim.line > before.count("\n"):
             yield claim
@@ -91,7 +91,7 @@ def _dependants(mutant, claims):
 
 def _is_true(claim):
     """Whether every link holds at the small points that meet the claim's hypotheses."""
-    steps, hypotheses = [step.formula for step in claim.steps], Checker({}).hypotheses(claim)
+    steps, hypotheses = [step.formula for step in claim.steps], hypotheses_of(claim)
     hints = {k: v for k, v in claim.example.items() if k.op == "call"}
     free = frozenset().union(*(term.free for term in (*steps, *hypotheses, *hints.values())))
     integers = sorted(filter(is_integer, free), key=lambda v: v.name)

@@ -9,7 +9,10 @@ import pytest
 import derive
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["kernel", "cli"]
+LAYERS = [
+    *("kernel", "language", "models", "verdicts"),
+    *("prover", "solver", "render", "workers", "papers", "teaching", "manuscripts", "cli"),
+]
 
 
 def test_the_public_surface():

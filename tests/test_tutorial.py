@@ -14,7 +14,7 @@ def test_the_tutorial_runs_and_displays_its_results(tmp_path):
     assert model["text/html"].count("data-node=") == 2
     assert "Find the roots" in worked["text/html"]
     assert r"\frac{\mu}{\lambda + \mu}" in formula["text/latex"]
-    assert "misses its initial value" in marks["text/html"]
+    assert "the initial condition is not met" in marks["text/html"]
     assert merged["text/html"].count("data-node=") >= 8 + 4
     assert general["text/html"].count('class="proved"') == 2
     assert 'class="refuted"' not in general["text/html"]

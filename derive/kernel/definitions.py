@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
 
 from derive.kernel.domain import Definition, conditions, definition_of, own_conditions
-from derive.kernel.errors import Refusal, require
+from derive.kernel.errors import require
 from derive.kernel.terms import (
     TRUE,
     Function,
@@ -18,26 +18,7 @@ from derive.kernel.terms import (
     transform,
     unbind,
 )
-from derive.kernel.theorem import Theorem, _seal, _theorem
-
-Prove = Callable[[Term], Theorem | None]
-
-
-def asked(prove: Prove, term: Term) -> Theorem | None:
-    """An untrusted prover's answer. Its refusals must not pass for the caller's own."""
-    try:
-        theorem = prove(term)
-    except Refusal:
-        return None
-    return theorem if type(theorem) is Theorem else None
-
-
-def shown_by(prove: Prove, formula: Term) -> bool:
-    """Whether an untrusted prover comes back with exactly this formula, as a plain theorem."""
-    theorem = asked(prove, formula)
-    if theorem is None:
-        return False
-    return theorem.statement == formula and not theorem.hypotheses and not theorem.rests_on
+from derive.kernel.theorem import Prove, Theorem, _seal, _theorem, shown_by
 
 
 def define(

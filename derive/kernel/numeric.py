@@ -8,7 +8,6 @@ from flint import arb, arb_mat, fmpq, fmpq_mat, fmpz
 
 from derive.kernel import roots
 from derive.kernel.calculus import differentiated
-from derive.kernel.definitions import Prove, asked, shown_by
 from derive.kernel.domain import definition_of
 from derive.kernel.errors import Refusal, TooLarge
 from derive.kernel.rational import MAX_BITS, bits, check_bits, factorial_of
@@ -24,9 +23,10 @@ from derive.kernel.terms import (
     replace,
     unbind,
 )
+from derive.kernel.theorem import Prove, asked, shown_by
 
 Value = fmpq | arb
-Point = Mapping[Term, Value]
+Values = Mapping[Term, Value]
 MAX_STEPS = 2_000_000
 SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 
@@ -38,7 +38,7 @@ class Undefined(Refusal):
     def __init__(self, part: Term) -> None:
         super().__init__("this is undefined")
         self.part = part
-        self.point: Point | None = None
+        self.point: Values | None = None
         self.call: Term | None = None
 
 
@@ -67,7 +67,7 @@ class Evaluator:
         self._calls: dict[tuple[object, ...], Value] = {}
         self._opened: dict[tuple[Term, ...], tuple[Term, Term]] = {}
 
-    def holds(self, condition: Term, point: Point) -> bool:
+    def holds(self, condition: Term, point: Values) -> bool:
         """The truth of a condition. Every part of it has to be defined."""
         if condition.op in ("and", "or"):
             truths = [self.holds(part, point) for part in condition.args]
@@ -80,7 +80,7 @@ class Evaluator:
         here, there = self.values(condition.args, point)
         return self._sign(here - there, point, left, right) in SIGNS[condition.op]
 
-    def _sign(self, value: Value, point: Point, left: Term, right: Term | int = 0) -> int:
+    def _sign(self, value: Value, point: Values, left: Term, right: Term | int = 0) -> int:
         if value > 0 or value < 0 or value == 0:  # on balls, each is true only if it is certain
             return 1 if value > 0 else -1 if value < 0 else 0
         if shown_by(self._prove, self._closed(eq(left, right), point)):
@@ -101,7 +101,7 @@ class Evaluator:
         return whole
 
     @staticmethod
-    def _closed(term: Term, point: Point) -> Term:
+    def _closed(term: Term, point: Values) -> Term:
         exact = {v: exact_term(x) for v, x in point.items() if isinstance(x, fmpq)}
         if not term.free <= exact.keys():
             raise Unsure("a variable has no exact value")
@@ -112,7 +112,7 @@ class Evaluator:
         if self._steps < 0:
             raise TooLarge("an evaluation takes too many steps")
 
-    def values(self, terms: Sequence[Term], point: Point) -> list[Value]:
+    def values(self, terms: Sequence[Term], point: Values) -> list[Value]:
         """The values of terms that are all needed: one undefined outweighs any that is unsure."""
         found, doubt = [], None
         for term in terms:
@@ -124,7 +124,7 @@ class Evaluator:
             raise doubt
         return found
 
-    def value(self, term: Term, point: Point) -> Value:
+    def value(self, term: Term, point: Values) -> Value:
         self._spend(1)
         match term.op:
             case "variable" if term in point:
@@ -152,7 +152,7 @@ class Evaluator:
             raise Unsure("a ball is not finite")
         return result
 
-    def _apply(self, term: Term, args: list[Value], point: Point) -> Value:
+    def _apply(self, term: Term, args: list[Value], point: Values) -> Value:
         match term.op:
             case "add" | "mul":
                 return _fold(term.op == "add", args)
@@ -193,13 +193,13 @@ class Evaluator:
                 return self._over_roots(term, args)
         raise Unsure("a variable or an unknown function has no value")
 
-    def _open(self, binder: Term, point: Point) -> tuple[Term, Term]:
+    def _open(self, binder: Term, point: Values) -> tuple[Term, Term]:
         key = (binder, *point)
         if key not in self._opened:
             self._opened[key] = unbind(binder, frozenset(point))
         return self._opened[key]
 
-    def _power(self, term: Term, base: Value, exponent: Value, point: Point) -> Value:
+    def _power(self, term: Term, base: Value, exponent: Value, point: Values) -> Value:
         if isinstance(exponent, fmpq) and exponent.q == 1 and exponent >= 0:
             return _integer_power(base, exponent.p)
         sign = self._sign(base, point, term.args[0])
@@ -243,7 +243,7 @@ class Evaluator:
             self._calls[key] = value
         return value
 
-    def _derivative(self, term: Term, point: Point) -> Value:
+    def _derivative(self, term: Term, point: Values) -> Value:
         self.value(body_at(*term.args), point)
         if (slope := differentiated(term)) != term:
             self._spend(5 * slope.size)
@@ -253,7 +253,7 @@ class Evaluator:
                 pass  # the rules fail for sqrt(x^4) at 0, and yet it has a derivative there
         raise Unsure("no rule gives this derivative here")
 
-    def _limit(self, term: Term, point: Point) -> Value:
+    def _limit(self, term: Term, point: Values) -> Value:
         closed = self._closed(term, point)
         if (value := self._limit_found(closed)) is not None:
             return self.value(value, {})
@@ -284,7 +284,7 @@ class Evaluator:
         except ValueError:
             raise Unsure("the roots of a polynomial are not told apart") from None
 
-    def _charpoly(self, term: Term, args: list[Value], point: Point) -> Value:
+    def _charpoly(self, term: Term, args: list[Value], point: Values) -> Value:
         first, last = (self._integer(limit, term) for limit in args[:2])
         self._spend(max(last - first, 0) ** 3 // 8)
         row, rest = self._open(term.args[0], point)

@@ -1,20 +1,19 @@
-"""The two rules that compute: one proves a closed condition, one refutes a claim at a point."""
+"""The two rules that check a point: it refutes a claim, or it shows that hypotheses can hold."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
-from typing import TypeVar
 
-from flint import ctx, fmpq
+from flint import ctx
 
-from derive.kernel.definitions import Prove, interpret, shown_by
-from derive.kernel.domain import Definition
-from derive.kernel.errors import require
-from derive.kernel.numeric import Evaluator, Undefined, Unsure
-from derive.kernel.terms import COMPARISONS, Function, Term, is_integer, number, replace
-from derive.kernel.theorem import Sealed, Theorem, _seal, _theorem
-
-PRECISIONS = (128, 2048)  # bits
-_T = TypeVar("_T")
+from derive.kernel.arithmetic import Problem
+from derive.kernel.definitions import interpret
+from derive.kernel.domain import Definition, integral
+from derive.kernel.errors import Refusal, require
+from derive.kernel.evaluation import PRECISIONS, computed, exact_point, with_enough_precision
+from derive.kernel.numeric import Evaluator, Undefined, Value
+from derive.kernel.terms import COMPARISONS, Function, Term, eq, is_integer, number, replace
+from derive.kernel.theorem import Prove, Sealed, _seal, shown_by
 
 
 class Refutation(Sealed):
@@ -26,21 +25,7 @@ class Refutation(Sealed):
     point: Mapping[Term, Fraction]
     choices: Mapping[Function, Definition]
     undefined: Undefined | None
-
-
-def _refining(attempt: Callable[[], _T]) -> _T:
-    try:
-        with ctx.workprec(PRECISIONS[0]):
-            return attempt()
-    except Unsure:
-        with ctx.workprec(PRECISIONS[1]):
-            return attempt()
-
-
-def evaluate(condition: Term) -> Theorem:
-    """Prove a condition without variables by computing it."""
-    require(_refining(lambda: Evaluator().holds(condition, {})), "the condition is false")
-    return _theorem(condition, [])
+    sides: Sequence[Value]  # for a message: the values of the two sides, if they have any
 
 
 def refute(
@@ -60,7 +45,7 @@ def refute(
     )
     require(sorted_well, "the point does not fit its variables")
     goal, *given = interpret([statement, *hypotheses], choices)
-    values = {v: fmpq(x.numerator, x.denominator) for v, x in point.items()}
+    values = exact_point(point)
 
     def attempt() -> Undefined | None:
         judge = Evaluator(prove, find_limit, steps)
@@ -72,10 +57,13 @@ def refute(
             return undefined
         return None
 
-    undefined = _refining(attempt)
+    undefined = with_enough_precision(attempt)
     terms = {v: number(x) for v, x in point.items()}
     general = (replace(h, terms) for h in given if h.kind != "c")
     require(all(shown_by(prove, h) for h in general), "a hypothesis is not shown at this point")
+    sides: Sequence[Value] = ()
+    with ctx.workprec(PRECISIONS[-1]), suppress(Refusal):
+        sides = () if undefined else Evaluator(prove, find_limit, steps).values(goal.args, values)
     return _seal(
         Refutation,
         hypotheses=hypotheses,
@@ -83,4 +71,35 @@ def refute(
         point=point,
         choices=choices,
         undefined=undefined,
+        sides=sides,
     )
+
+
+class Satisfiable(Sealed):
+    """For some values of the variables and unknown functions, all the hypotheses hold."""
+
+    hypotheses: tuple[Term, ...]
+
+
+def satisfiable(
+    hypotheses: Sequence[Term],
+    values: Sequence[tuple[Term, Term]],
+    choices: Mapping[Function, Definition],
+    prove: Prove,
+) -> Satisfiable:
+    """Confirm an example. Each value replaces its variable in turn, and may contain later ones.
+
+    Variables may be left without a value only in polynomial conditions, which Z3 has to satisfy.
+    """
+    formulas = list(hypotheses := tuple(hypotheses))
+    for var, value in values:
+        require(var.op == "variable", "only a variable can be given a value")
+        formulas = [replace(formula, {var: value}) for formula in formulas]
+        formulas += [eq(value, value), *(integral(value) if is_integer(var) else ())]
+    formulas = interpret(formulas, choices)
+    holding = all(computed(f) or shown_by(prove, f) for f in formulas if not f.free)
+    require(holding, "a hypothesis is not shown for these values")
+    if rest := [formula for formula in formulas if formula.free]:
+        problem = Problem(rest)
+        require(problem.exact and problem.ask() == "sat", "the rest is not shown to be satisfiable")
+    return _seal(Satisfiable, hypotheses=hypotheses)

@@ -140,6 +140,9 @@ class Term:
         return Term("neg", (self,))
 
 
+Point = Mapping[Term, Fraction]  # a value for each variable
+
+
 @dataclass(frozen=True, eq=False)
 class Function:
     """An unknown function, defined everywhere. Two functions are never the same by name alone.

@@ -1,8 +1,8 @@
-"""The `Theorem`, which only the rules of this package can make."""
+"""The `Theorem`, which only the kernel's rules can make, and how to check one that is handed in."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NoReturn, TypeVar
 
 from derive.kernel.errors import Refusal, require
@@ -52,3 +52,27 @@ def _theorem(
     require(closed, "a theorem is made of formulas")
     rests_on = frozenset([cites] if cites else []).union(*(p.rests_on for p in premises))
     return _seal(Theorem, hypotheses=unique, statement=statement, rests_on=rests_on)
+
+
+Prove = Callable[[Term], Theorem | None]
+
+
+def asked(prove: Prove, term: Term) -> Theorem | None:
+    """An untrusted prover's answer. Its refusals must not pass for the caller's own."""
+    try:
+        theorem = prove(term)
+    except Refusal:
+        return None
+    return theorem if type(theorem) is Theorem else None
+
+
+def states(theorem: Theorem | None, formula: Term, hypotheses: Iterable[Term]) -> bool:
+    """Whether this is a theorem of exactly this formula, from no hypotheses but these."""
+    exactly = type(theorem) is Theorem and theorem.statement == formula
+    return exactly and theorem is not None and set(theorem.hypotheses) <= set(hypotheses)
+
+
+def shown_by(prove: Prove, formula: Term) -> bool:
+    """Whether an untrusted prover comes back with exactly this formula, as a plain theorem."""
+    theorem = asked(prove, formula)
+    return theorem is not None and states(theorem, formula, ()) and not theorem.rests_on

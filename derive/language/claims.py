@@ -12,8 +12,7 @@ from derive.language.conditions import conditions, is_bare, named_variable
 from derive.language.formulas import Formulas, near_miss
 from derive.language.grammar import Node, nodes
 from derive.language.statements import Statement
-from derive.language.theory import Claim, Method
-from derive.prover.prover import fits
+from derive.language.theory import Claim, Method, fits
 
 _SHAPES = {
     "uniqueness": "`by uniqueness` proves X(t) = e or X(k, t) = e, for an unknown function X",

@@ -6,16 +6,27 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from derive.errors import InputError
+from derive.kernel.definitions import define
+from derive.kernel.domain import Definition
 from derive.kernel.errors import Refusal, TooLarge
-from derive.kernel.terms import UNDEFINED, Function, Term, is_integer, join, make, parts, variable
+from derive.kernel.terms import (
+    UNDEFINED,
+    Function,
+    Term,
+    is_integer,
+    join,
+    make,
+    parts,
+    subterms,
+    variable,
+)
+from derive.language.assistant import Assistant, contradictory
 from derive.language.conditions import conditions
 from derive.language.formulas import Formulas, first_token
 from derive.language.grammar import nodes
 from derive.language.statements import Statement
 from derive.language.theory import Defined
 from derive.language.tokens import canonical, reserved
-from derive.prover.prover import Prover
-from derive.prover.recursion import definition
 
 MAX_CASES = 50
 _HEAD = re.compile(r"\s*(?P<name>[^\W\d]\w*)(?:\s*\((?P<parameters>[^()]*)\))?")
@@ -68,7 +79,7 @@ class _Body:
 
 
 def defined(
-    formulas: Formulas, statement: Statement, prover: Prover, assumptions: Sequence[Term]
+    formulas: Formulas, statement: Statement, assistant: Assistant, assumptions: Sequence[Term]
 ) -> Defined:
     source = formulas.source
     name, shown, start = _head(formulas, statement.start, statement.end)
@@ -88,11 +99,11 @@ def defined(
     head, body = read([a if p in outer else p for p, a in zip(shown, apart, strict=True)] + outer)
     standing = [a for a in assumptions if a.free <= set(outer)]
     for (one, here), (two, there) in combinations(body.guards, 2):
-        if not prover.scope([*standing, *body.domain, one, two]).contradiction:
+        if not contradictory(assistant, [*standing, *body.domain, one, two]):
             cause = f"this case may overlap the one on line {here}; make them exclusive"
             raise InputError(cause, source.name, there)
     try:
-        made = definition(prover, head, body.term, assumptions, body.domain)
+        made = _definition(assistant, head, body.term, assumptions, body.domain)
     except TooLarge:
         raise
     except Refusal as refusal:
@@ -102,6 +113,33 @@ def defined(
         )
         raise source.error(statement.start, cause) from None
     return Defined(made, made.body)
+
+
+def _definition(
+    assistant: Assistant,
+    head: Function,
+    body: Term,
+    assumptions: Sequence[Term],
+    own: Sequence[Term],
+) -> Definition:
+    """Have the kernel define a function. `own` are the author's conditions on the arguments."""
+    outer = set(head.parameters[head.shown :])
+    standing = tuple(a for a in assumptions if a.kind == "c" and a.free and a.free <= outer)
+    domains = [tuple(own), (*standing, *own)]
+    if not any(part.label is head for part in subterms(body)):
+        return define(head, body, assistant.outright, None, dict.fromkeys(domains))
+    integers = [p for p in head.parameters[: head.shown] if is_integer(p)]
+    for least in (0, 1):
+        domains.append((*standing, *own, *(make(">=", p, least) for p in integers)))
+    refusal = Refusal("a recursion needs an integer argument that decreases")
+    for measure in assistant.measures(head, body):
+        try:
+            return define(head, body, assistant.outright, measure, dict.fromkeys(domains))
+        except TooLarge:
+            raise
+        except Refusal as error:
+            refusal = error
+    raise refusal
 
 
 def _body(formulas: Formulas, start: int, end: int) -> _Body:

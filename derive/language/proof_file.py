@@ -6,16 +6,16 @@ from collections.abc import Mapping
 from derive.errors import InputError
 from derive.kernel.errors import TooLarge
 from derive.kernel.terms import Function, Term, is_integer, replace
+from derive.language.assistant import Assistant, contradictory
 from derive.language.claims import claimed
 from derive.language.conditions import conditions, quantified
 from derive.language.declarations import declared, defined
 from derive.language.formulas import Formulas
 from derive.language.grammar import nodes
+from derive.language.relevance import bearing_on
 from derive.language.source import Source
 from derive.language.statements import Statement, split
 from derive.language.theory import Assumed, Claim, Declared, Entry, Remark, Theory
-from derive.prover.prover import Prover
-from derive.prover.scope import Exhausted
 
 MAX_STATEMENT = 100_000  # characters
 
@@ -24,7 +24,7 @@ MAX_STATEMENT = 100_000  # characters
 class Context:
     """What is in force before a file starts."""
 
-    prover: Prover
+    assistant: Assistant
     names: Mapping[str, Term | Function] = dataclasses.field(default_factory=dict)
     assumptions: tuple[Term, ...] = ()
 
@@ -38,7 +38,7 @@ def read_context(source: Source, context: Context) -> Context:
     for piece in split(source)[1]:
         if isinstance(piece, Statement):
             reader.read(piece)
-    return Context(context.prover, reader.names, reader.assumptions)
+    return Context(context.assistant, reader.names, reader.assumptions)
 
 
 def read_proof(source: Source, context: Context, bare: bool = False) -> Theory:
@@ -53,7 +53,7 @@ def read_proof(source: Source, context: Context, bare: bool = False) -> Theory:
 
 class _Reader:
     def __init__(self, source: Source, context: Context) -> None:
-        self.source, self.prover = source, context.prover
+        self.source, self.assistant = source, context.assistant
         self.names = dict(context.names)
         self.formulas = Formulas(source, self.names)
         self.claims: dict[str, Claim] = {}
@@ -65,7 +65,7 @@ class _Reader:
             if statement.end - statement.start > MAX_STATEMENT:
                 raise TooLarge(f"a statement has over {MAX_STATEMENT:,} characters")
             return self._entry(statement)
-        except (TooLarge, RecursionError, Exhausted) as error:
+        except (TooLarge, RecursionError) as error:
             cause = str(error) if isinstance(error, TooLarge) else "this is too large to be read"
             raise self.source.error(statement.start, cause) from None
 
@@ -77,7 +77,7 @@ class _Reader:
                 self._example(statement)
                 return None
             case "define":
-                entry = defined(self.formulas, statement, self.prover, self.assumptions)
+                entry = defined(self.formulas, statement, self.assistant, self.assumptions)
                 self.names[entry.function.name] = entry.function
                 return entry
             case "claim" | "erratum":
@@ -98,8 +98,8 @@ class _Reader:
         items, *where = nodes(formulas.parse("assume", statement.start, statement.end))
         new = quantified(formulas, items, *where) if where else conditions(formulas, items)
         self.assumptions += tuple(new)
-        group = self.prover.bearing_on(new, self.assumptions)
-        if self.prover.scope([*group, *new]).contradiction:
+        group = bearing_on(new, self.assumptions)
+        if contradictory(self.assistant, [*group, *new]):
             raise self.source.error(statement.start, "the assumptions contradict each other")
         return Assumed(tuple(new))
 

@@ -1,16 +1,14 @@
-"""Claims, the theories that hold them, and verdicts: plain data that any process can print."""
+"""What a proof file says: its declarations, definitions and claims, as plain data."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cached_property
 from typing import Literal
 
+from derive.kernel.domain import definition_of
 from derive.kernel.terms import Function, Term, make
-
-Point = Mapping[Term, Fraction]
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ class Place:
 
 @dataclass(frozen=True)
 class Step:
-    """One step of a chain."""
+    """One step of a calculation, such as `b <= c` in `a = b <= c`."""
 
     formula: Term
     line: int | None = None
@@ -55,7 +53,7 @@ class Claim:
 
     @property
     def statement(self) -> Term:
-        """What the chain says of its two ends."""
+        """The relation between the first and last sides: `a <= c` for `a = b <= c`."""
         relations = {step.formula.op for step in self.steps} - {"="}
         return make(min(relations, key=len, default="="), self.sides[0], self.sides[-1])
 
@@ -104,3 +102,17 @@ class Theory:
     @cached_property
     def definitions(self) -> dict[str, Defined]:
         return {entry.function.name: entry for entry in self.entries if isinstance(entry, Defined)}
+
+
+def fits(method: Method, goal: Term) -> bool:
+    """Whether a link has the form that a cited theorem concludes."""
+    if method.name == "uniqueness":
+        return goal.op == "=" and any(map(is_unknown_at_variables, goal.args))
+    matrices = goal.op == "=" and {side.op for side in goal.args} == {"charpoly"}
+    return matrices or method.name != "similarity"
+
+
+def is_unknown_at_variables(term: Term) -> bool:
+    """Whether this is X(t) or X(k, t), for an unknown function."""
+    unknown = term.op == "call" and not definition_of(term)
+    return unknown and len(term.args) < 3 and all(arg.op == "variable" for arg in term.args)

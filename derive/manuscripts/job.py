@@ -9,16 +9,17 @@ from derive.kernel.errors import TooLarge
 from derive.language.proof_file import Context, read_context
 from derive.language.source import Source
 from derive.language.theory import Claim
-from derive.manuscripts.judge import Judge, Judged, skipped
+from derive.manuscripts.judge import Judge, Judged
 from derive.manuscripts.reading.candidate_reader import CandidateReader
 from derive.manuscripts.reading.candidates import Candidate
 from derive.manuscripts.reading.manuscript import Manuscript, StepEntry
 from derive.manuscripts.syntax.nodes import Unreadable
 from derive.models.inputs import ModelInput
+from derive.prover.evidence import ClaimSearch
 from derive.prover.prover import Prover
 from derive.render.claim_results import Result, result_of
 from derive.render.documents.style import Style
-from derive.verdicts.verdict import Verdict
+from derive.verdicts.verdict import Verdict, skipped, undecided
 
 if TYPE_CHECKING:
     from derive.teaching.marking_job import AboutModel
@@ -36,7 +37,7 @@ class ManuscriptJob:
         if about:
             from derive.teaching import marking_job
 
-            self._model = marking_job.AboutModel(about, lang, context)
+            self._model = marking_job.AboutModel(about, lang, context, ClaimSearch(prover))
             context = self._model.context
         context = read_context(extra, context) if extra else context
         self._manuscript = Manuscript(source, context, self._model.steady if self._model else {})
@@ -55,7 +56,7 @@ class ManuscriptJob:
 
     def outline(self) -> list[tuple[Result, tuple[str, ...]]]:
         """Each link: skipped if its form says so, and otherwise as yet undecided."""
-        waiting = Verdict("undecided")
+        waiting = undecided()
         return [
             (self._result(name, None, skipped(item.skipped) if item.skipped else waiting), ())
             for name, item in self._items.items()
@@ -69,15 +70,19 @@ class ManuscriptJob:
         except Unreadable as fault:
             verdict = skipped(str(fault))
         except (TooLarge, RecursionError):
-            verdict = Verdict("undecided", reason="it is too large")
+            verdict = undecided("it is too large")
         if claim and item.passage:  # a line of a display is told from the one before it
             first = item.passage.sides[item.index].tokens[0]
             claim = replace(claim, line=first.line if item.index else item.at.line)
-        return self._result(name, claim, verdict), Verdict(verdict.status)
+        return self._result(name, claim, verdict), verdict
 
     def _judged(self, candidate: Candidate) -> Judged:
-        if self._model and (marked := self._model.marker.judged(candidate)):
-            return marked[0], self._model.with_slip(*marked)
+        if not self._model:
+            return self._judge.judged(candidate)
+        from derive.manuscripts.model_judge import judged_with_model
+
+        if marked := judged_with_model(self._model.checker, candidate):
+            return marked[0], self._model.with_mistake(*marked)
         return self._judge.judged(candidate)
 
     def document(

@@ -3,17 +3,20 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from derive.kernel.terms import ONE, ZERO, Term, eq, make, subterms, variable
+from derive.kernel.terms import ONE, ZERO, Term, eq, variable
 from derive.kernel.terms import replace as put
+from derive.language.relevance import bearing_on
 from derive.language.theory import Claim, Step
 from derive.manuscripts import false_alarms
 from derive.manuscripts.reading.candidates import Candidate, Case, Reading
 from derive.manuscripts.sampling import Look, Screen
 from derive.manuscripts.unstated_conditions import definedness, proved_with_conditions, signs
 from derive.prover.counterexamples.instances import Instances
+from derive.prover.evidence import ClaimSearch
 from derive.prover.prover import Prover
 from derive.verdicts.claims import Checker
-from derive.verdicts.verdict import Verdict
+from derive.verdicts.rounding import Rounding, rounding_in
+from derive.verdicts.verdict import Verdict, skipped, undecided
 
 Judged = tuple[Claim, Verdict]
 
@@ -59,13 +62,9 @@ def with_values(
         used += sorted(chosen.values(), key=lambda case: case.name)
 
 
-def skipped(reason: str) -> Verdict:
-    return Verdict("skipped", step=0, reason=reason)
-
-
 class Judge:
     def __init__(self, prover: Prover) -> None:
-        self._prover, self._checker = prover, Checker({}, prover, definedness)
+        self._checker = Checker({}, ClaimSearch(prover, definedness))
         self._screen = Screen(Instances(prover))
 
     def judged(self, candidate: Candidate) -> Judged:
@@ -106,52 +105,39 @@ class Judge:
 
     def _hypotheses(self, trial: Trial) -> list[Term]:
         claim = trial.claim
-        return [*self._prover.bearing_on([trial.formula], claim.assumptions), *claim.conditions]
+        return [*bearing_on([trial.formula], claim.assumptions), *claim.conditions]
 
     def _look(self, trial: Trial) -> Look:
         return self._screen.look(trial.formula, self._hypotheses(trial))
 
-    def _rounding(self, candidate: Candidate, trial: Trial) -> tuple[Step, ...]:
-        """The links that say that a side is the other one, rounded or cut."""
-        formula, printed = trial.formula, trial.reading.printed
-        numbers = [
-            (each, formula.args[1 - side])
-            for side, each in enumerate(printed)
-            if each and (each.decimal or candidate.hints.approximate)
-        ]
-        if formula.op != "=" or formula.free or not numbers:
-            return ()
-        each, true = max(reversed(numbers), key=lambda pair: pair[0].unit)
-        if abs(each.value) < 10 * each.unit and not candidate.hints.approximate and _ends(true):
-            return ()  # 0.2*0.3 = 0.1 is more likely a slip than a rounding
-        bounds = each.bounds(true)
-        return tuple(map(Step, bounds)) if all(self._screen.look(x).holds for x in bounds) else ()
+    def _rounding(self, candidate: Candidate, trial: Trial) -> Rounding | None:
+        """For an equation of numbers in which one side seems to be the other one, rounded."""
+        found = rounding_in(trial.formula, trial.reading.printed, candidate.hints.approximate)
+        if not found or trial.formula.free:
+            return None
+        bounds = found.printed.bounds(found.true)
+        return found if all(self._screen.look(x).holds for x in bounds) else None
 
     def _proved(self, candidate: Candidate, trial: Trial, look: Look) -> Verdict | None:
-        claim, verdict, notes = trial.claim, None, list(trial.reading.notes)
+        claim, verdict = trial.claim, None
         if look.false and trial.formula.op != "=":
             return None
         if not look.fails:
             verdict = proved_with_conditions(
                 self._checker, claim, look.true > 0, candidate.hints.all_reals
             )
-        if not verdict and (steps := self._rounding(candidate, trial)):
-            verdict = self._checker.attempt(replace(claim, steps=steps))
-            (least, size), (_, past) = (step.formula.args for step in steps)
-            if self._screen.look(make(">", size, (least + past * 2) / 3)).holds:
-                notes.append("the decimal is cut, and not rounded")
+        if not verdict and (rounding := self._rounding(candidate, trial)):
+            verdict = rounding.verdict(claim, self._checker.attempt)
         if not verdict:
             return None
-        shown = [_named(condition, trial.reading) for condition in verdict.conditions]
-        return replace(
-            verdict, conditions=tuple(dict.fromkeys([*trial.values, *shown, *map(variable, notes)]))
-        )
+        shown = tuple(_named(condition, trial.reading) for condition in verdict.conditions)
+        return replace(verdict, conditions=shown).provided(trial.values, trial.reading.notes)
 
     def _excuse(self, candidate: Candidate, main: Trial, looks: dict[Term, Look]) -> Verdict | None:
         """A verdict for a link that is not proved, and yet is not to be refuted."""
         look, hints = looks[main.formula], candidate.hints
         if any(each.holds for each in looks.values()) and not hints.skip:
-            seems = Verdict("undecided", step=0, reason="it seems true, but no proof was found")
+            seems = undecided("it seems true, but no proof was found", step=0)
             return None if look.holds else seems
         if reason := hints.skip or main.reading.doubt or candidate.written.doubt:
             return skipped(reason)
@@ -197,10 +183,9 @@ class Judge:
         claim = replace(claim, conditions=tuple(dict.fromkeys(needs)))
         verdict = self._checker.check(replace(claim, erratum=quietly))
         if verdict.status == "proved":
-            return claim, replace(verdict, conditions=claim.conditions)
-        return claim, replace(
-            verdict, difference=verdict.difference and _named(verdict.difference, trial.reading)
-        )
+            return claim, verdict.provided(claim.conditions)
+        difference = verdict.diagnosis.difference
+        return claim, verdict.advised(difference=difference and _named(difference, trial.reading))
 
     def _refuted(self, candidate: Candidate, main: Trial, look: Look) -> Judged:
         """A false link is refuted only with evidence that it was meant as an identity."""
@@ -216,16 +201,11 @@ class Judge:
         folded = written.formula != main.formula and false_alarms.is_balanced(written.formula, tied)
         claim, verdict = self._checked(candidate, main, quietly=folded)
         if folded and verdict.counterexample:  # what is left over reads better with the names
-            plain = self._checked(candidate, written)[1]
-            plain = (
-                plain
-                if plain.fix
-                else replace(self._checked(candidate, main)[1], difference=plain.difference)
-            )
-            verdict = replace(verdict, difference=plain.difference, fix=plain.fix)
-        if weight.reason and not (
-            verdict.fix and false_alarms.kind_of(verdict.fix, main.step) in weight.edits
-        ):
+            plain = self._checked(candidate, written)[1].diagnosis
+            fix = plain.fix or self._checked(candidate, main)[1].diagnosis.fix
+            verdict = verdict.advised(difference=plain.difference, fix=fix)
+        fix = verdict.diagnosis.fix
+        if weight.reason and not (fix and false_alarms.kind_of(fix, main.step) in weight.edits):
             return claim, skipped(weight.reason)
         if (found := verdict.counterexample) and main.cases:
             values = {variable(case.name): case.value for case in main.cases}
@@ -233,11 +213,6 @@ class Judge:
                 verdict, counterexample=replace(found, functions={**found.functions, **values})
             )
         return claim, verdict
-
-
-def _ends(term: Term) -> bool:
-    """Whether it is made of decimals by sums, products and powers alone."""
-    return all(part.op in ("number", "add", "mul", "neg", "pow") for part in subterms(term))
 
 
 def _named(term: Term, reading: Reading) -> Term:

@@ -10,10 +10,9 @@ from itertools import islice
 from flint import arb, ctx, fmpq
 
 from derive.kernel.errors import Refusal
+from derive.kernel.evaluation import PRECISIONS, meets
 from derive.kernel.numeric import SIGNS, fraction
-from derive.kernel.refutation import PRECISIONS
-from derive.kernel.terms import ZERO, Term, by_name, is_integer, subterms
-from derive.language.theory import Point
+from derive.kernel.terms import ZERO, Point, Term, by_name, is_integer, subterms
 from derive.prover.counterexamples import points
 from derive.prover.counterexamples.instances import Instances
 
@@ -61,7 +60,7 @@ def ordinary(variables: frozenset[Term], conditions: Sequence[Term] = ()) -> Ite
         )
         top = 96 if turn % 3 < 2 else 480
         point |= {v: Fraction(rng.randint(5, top), 101) for v in names if not is_integer(v)}
-        if points.meets(conditions, point):
+        if meets(conditions, point):
             found += 1
             yield point
         elif turn > 55 and found < 3 and (near := points.solved(conditions, point)):

@@ -3,13 +3,16 @@
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from difflib import get_close_matches
 from fractions import Fraction
+from typing import Protocol
 
 from derive.errors import InputError
 from derive.kernel.chains import graph
 from derive.kernel.chains.chain import Arrow, T
 from derive.kernel.errors import Refusal
+from derive.kernel.evaluation import computed
 from derive.kernel.normal_form import NormalForm
 from derive.kernel.terms import Term, join, make, subterms
 from derive.language.formulas import near_miss
@@ -25,26 +28,31 @@ from derive.models.model import (
     Timer,
 )
 from derive.models.rates import Settings, Value, as_term, comparisons
-from derive.prover.counterexamples.points import meets
-from derive.solver.side_conditions import SideConditions
 
 MAX_SYMBOLS = 4_000
 _LISTED = 5  # states in a warning
-_TIMES = [Fraction(0), *(m * Fraction(10) ** k for k in range(-6, 16) for m in (1, 2, 3, 5, 7))]
-_MAX_PRUNED = 12  # conditions that are compared with each other
+
+
+class RateReviewer(Protocol):
+    """What the reader asks of the solver, which it does not trust."""
+
+    def simplified(self, rate: Term) -> Term: ...
+
+    def review(self, builder: "ModelBuilder", symbols: frozenset[Term]) -> tuple[Term, ...]:
+        """Warns of doubtful rates and refuses negative ones. Returns `Model.plain_signs`."""
 
 
 class ModelBuilder:
     """What the graphs of one model share: its name, settings, assumptions and warnings."""
 
-    def __init__(self, name: str, settings: Settings) -> None:
-        self.name, self.settings = name, settings
+    def __init__(self, name: str, settings: Settings, reviewer: RateReviewer) -> None:
+        self.name, self.settings, self._reviewer = name, settings, reviewer
         self.title: str | None = None
         self.laws: dict[str, str] = {}  # the distributions that timers are given from outside
         self._defaults: dict[str, int | None] = {}
-        self._assumptions: dict[Term, int | None] = {}
-        self._rates: dict[Term, tuple[int | None, str]] = {}  # with where each was first met
-        self._varying: dict[Term, tuple[int | None, str]] = {}
+        self.assumptions: dict[Term, int | None] = {}
+        self.rates: dict[Term, tuple[int | None, str]] = {}  # with where each was first met
+        self.varying: dict[Term, tuple[int | None, str]] = {}  # the intensities that contain t
         self._zero: dict[Term, bool] = {}
         self._warnings: dict[str, None] = {}
         self._arrows = 0
@@ -77,7 +85,7 @@ class ModelBuilder:
             if known.free and any(part.op == "=" for part in subterms(known)):
                 raise InputError("an equation cannot be assumed; give the symbol a value with set")
             if known.free:
-                self._assumptions[known] = line
+                self.assumptions[known] = line
 
     def spend(self, arrows: int) -> None:
         self._arrows += arrows
@@ -97,12 +105,15 @@ class ModelBuilder:
             self._zero[value] = signed and not NormalForm(lambda _: False).of([value])[0]
         if self._zero[value]:
             return None
-        self._rates.setdefault(value, (line, what))
+        if not value.free and not computed(make(">", value, 0)):
+            raise InputError(f"{what} is negative")
+        self.rates.setdefault(value, (line, what))
         return value
 
-    def varying(self, value: Term, line: int | None, what: str) -> None:
-        """An intensity in t, whose sign is checked at the end."""
-        self._varying[value] = line, what
+    def simplified(self, rate: Term) -> Term:
+        """An equal term that is easier to read."""
+        short = self._reviewer.simplified(rate)
+        return rate if NormalForm(lambda _: False).of([rate - short])[0] else short
 
     def finished(
         self, structure: Graph | Components | Network, reward: Reward | None = None
@@ -114,65 +125,26 @@ class ModelBuilder:
                 close = near_miss(name, sorted(self.settings.noticed))
                 self.warn(line, f"nothing uses {name}" + f"; did you mean {close}?" * bool(close))
         symbols = Model(self.name, structure, reward=reward).symbols.union(
-            *(rate.free for rate in self._rates)
+            *(rate.free for rate in self.rates)
         )
         if len(symbols) > MAX_SYMBOLS:
             raise InputError(f"the model has over {MAX_SYMBOLS:,} symbols", self.name)
-        assumptions = tuple(self._assumptions)
-        for assumption, line in self._assumptions.items():
+        assumptions = tuple(self.assumptions)
+        for assumption, line in self.assumptions.items():
             for name in sorted(var.name for var in assumption.free - symbols):
                 if name not in self.settings.noticed:
                     raise InputError(f"no rate holds the symbol {name}", self.name, line)
-        known = SideConditions(symbols, assumptions)
-        if known.contradictory:
-            cause = "the assumptions contradict each other, or that symbols are positive"
-            raise InputError(cause, self.name, list(self._assumptions.values())[-1])
-        unsigned = self._unsigned(symbols, known)
-        self._check_varying(SideConditions(symbols | {T}, assumptions, unsigned))
-        warnings = tuple(self._warnings)
-        return Model(
-            self.name, structure, self.title, assumptions, unsigned, values, warnings, reward
-        )
+        signs = tuple(make(">", rate, 0) for rate in self.rates if not _is_plainly_positive(rate))
+        model = Model(self.name, structure, self.title, assumptions, signs, values, reward)
+        plain = self._reviewer.review(self, symbols)
+        return replace(model, plain_signs=plain, warnings=tuple(self._warnings))
 
-    def _check_varying(self, known: SideConditions) -> None:
-        """Refuses an intensity that goes below zero at some time, whatever its symbols are."""
-        for value, (line, what) in self._varying.items():
-            with self.at(line):
-                if known.proof(make(">", value, 0)) or known.proof(make(">=", value, 0)):
-                    continue
-                below = [make("<", value, 0)]
-                times = [
-                    next((t for t in _TIMES if meets(below, {**point, T: t})), None)
-                    for point in (known.samples if value.free != {T} else [{}])
-                ]
-                if times and None not in times:
-                    at = (
-                        f"at t = {float(times[0] or 0):g}" if value.free == {T} else "at some times"
-                    )
-                    raise InputError(f"{what} is negative {at}")
-                self.warn(line, f"{what} is not shown to stay at or above zero")
 
-    def _unsigned(self, symbols: frozenset[Term], known: SideConditions) -> tuple[Term, ...]:
-        """The conditions that make the rates positive, without those that the others imply."""
-        taken: list[Term] = []
-        wider = known
-        for rate, (line, what) in reversed(self._rates.items()):
-            with self.at(line):
-                if wider.proof(positive := make(">", rate, 0)):
-                    continue
-                if not rate.free or known.proof(make("<=", rate, 0)):
-                    raise InputError(f"{what} is negative")
-                taken += known.remaining(known.reduced(positive))
-                if len(taken) <= _MAX_PRUNED:
-                    wider = SideConditions(symbols, tuple(self._assumptions), taken)
-                    if wider.contradictory:
-                        raise InputError(f"{what} is negative if the others are positive")
-        taken = list(dict.fromkeys(reversed(taken)))
-        for need in list(taken) if len(taken) <= _MAX_PRUNED else ():
-            others = [other for other in taken if other != need]
-            if SideConditions(symbols, tuple(self._assumptions), others).proof(need):
-                taken = others
-        return tuple(taken)
+def _is_plainly_positive(rate: Term) -> bool:
+    """Whether it is a checked number, or is built from positive symbols without a minus sign."""
+    keeping = ("variable", "add", "mul", "div", "pow", "sqrt", "exp")
+    parts = subterms(rate) if rate.free else ()
+    return all(part.op in keeping or (part.op == "number" and part.label > 0) for part in parts)
 
 
 class GraphBuilder:

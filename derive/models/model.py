@@ -62,7 +62,7 @@ class Graph:
     def moves(self) -> list[Arrow | Ending]:
         return [*self.arrows, *self.endings]
 
-    @property
+    @cached_property
     def absorbing(self) -> Graph:
         """With nothing leaving a failed state."""
         arrows = tuple(arrow for arrow in self.arrows if arrow[0] not in self.failed)
@@ -179,10 +179,11 @@ class Model:
     structure: Graph | Components | Network
     title: str | None = None
     assumptions: tuple[Term, ...] = ()  # beyond that every symbol is positive
-    unsigned: tuple[Term, ...] = ()  # conditions under which the rates are positive
+    sign_conditions: tuple[Term, ...] = ()  # `rate > 0`, for each rate whose form leaves it open
     values: dict[str, Term] = field(default_factory=dict)  # that were set
-    warnings: tuple[str, ...] = ()
     reward: Reward | None = None
+    plain_signs: tuple[Term, ...] = ()  # the solver's simpler sign conditions; no verdict uses them
+    warnings: tuple[str, ...] = ()
 
     @property
     def graphs(self) -> list[tuple[str, Graph]]:
@@ -220,6 +221,13 @@ class Model:
     @property
     def can_fail(self) -> bool:
         return not isinstance(self.structure, Network) and bool(self.structure.failed)
+
+    @property
+    def is_repaired(self) -> bool:
+        """Whether a failed state leads to a working one, or a component returns to its start."""
+        if not isinstance(graph := self.structure, Graph):
+            return any(j == own.start for _, own in self.graphs for _, j, _ in own.arrows)
+        return any(m[0] in graph.failed and m[1] not in graph.failed for m in reversed(graph.moves))
 
     def expanded(self, most: int = MAX_STATES) -> Model:
         if not isinstance(self.structure, Components):

@@ -9,10 +9,11 @@ from pathlib import PurePath
 from derive.errors import InputError
 from derive.kernel.chains.chain import T
 from derive.kernel.errors import Refusal
+from derive.kernel.evaluation import computed
 from derive.kernel.terms import Term, make, number, variable
 from derive.language.formulas import near_miss
 from derive.language.source import Source
-from derive.models.builder import GraphBuilder, ModelBuilder
+from derive.models.builder import GraphBuilder, ModelBuilder, RateReviewer
 from derive.models.formats.matrix import draw_matrix, value_of
 from derive.models.formats.prism import StormModel
 from derive.models.formats.table import draw_table
@@ -21,17 +22,14 @@ from derive.models.model import Model
 from derive.models.model_file.reader import assignments, read_model
 from derive.models.model_file.timers import is_law
 from derive.models.rates import Settings, as_term, formula, name_of
-from derive.names import MEASURES, is_for_storm
-from derive.prover.scope import computed
-from derive.verdicts.smallest_size import Requirement
+from derive.names import is_for_storm
 
 MAX_TIMES = 10_001
-MAX_SIZES = 1_000  # values that --smallest tries
 _TABLES = (".csv", ".tsv", ".tab")
 
 
 @contextmanager
-def _option(name: str) -> Iterator[None]:
+def in_option(name: str) -> Iterator[None]:
     try:
         yield
     except (InputError, Refusal) as error:
@@ -45,11 +43,11 @@ def _term(given: str | Term) -> Term:
 
 
 def read_problem(
-    given: ModelInput, extra: Mapping[str, int], freed: Iterable[str] = ()
+    given: ModelInput, reviewer: RateReviewer, extra: Mapping[str, int], freed: Iterable[str] = ()
 ) -> tuple[Model, Request]:
     """`extra` sets further names, and the `freed` ones stay symbols whatever sets them."""
     values, laws = dict[str, Term](), dict[str, str]()
-    with _option("--set"):
+    with in_option("--set"):
         for item in given.values:
             for name, value in assignments(item) if isinstance(item, str) else [item]:
                 if isinstance(value, str) and is_law(value):
@@ -60,7 +58,7 @@ def read_problem(
                     raise InputError(f"{name} is given two values")
                 values[name] = _term(value)
     values |= {k: number(v) for k, v in extra.items()} | {k: variable(k) for k in freed}
-    builder = ModelBuilder(given.name, Settings(values))
+    builder = ModelBuilder(given.name, Settings(values), reviewer)
     builder.laws = laws
     model = _model(given, builder)
     for name in laws:  # a timer takes its own away
@@ -68,7 +66,7 @@ def read_problem(
     if given.expand:
         with builder.at(None):
             model = model.expanded()
-    with _option("--rare"):
+    with in_option("--rare"):
         names = [name_of(name) for text in given.rare for name in re.split(r"[,\s]+", text) if name]
         rare = [v for name in names for v in _symbols(model, name)]
     return model, Request(
@@ -151,7 +149,7 @@ def _drawn(given: Arrows | Matrix, builder: ModelBuilder) -> GraphBuilder:
 
 
 def _times(given: ModelInput, settings: Settings, model: Model) -> tuple[Term, ...]:
-    with _option("--table" if given.table else "--at"):
+    with in_option("--table" if given.table else "--at"):
         if given.table:
             return tuple(map(number, _table(given.table, settings)))
         values = [settings.value(_term(time), {}) for time in given.times]
@@ -186,32 +184,3 @@ def _table(text: str, settings: Settings) -> list[Fraction]:
     if (count := (last - first) // step + 1) > MAX_TIMES:
         raise InputError(f"a table has at most {MAX_TIMES:,} rows")
     return [first + i * step for i in range(count)]
-
-
-def read_requirement(given: ModelInput) -> Requirement:
-    with _option("--smallest"):
-        match = re.fullmatch(
-            r"([^=]+)(?:=\s*(\d{1,9})\s*\.\.\s*(\d{1,9}))?", (given.smallest or "").strip()
-        )
-        if not match:
-            raise InputError("the form is NAME or NAME=FIRST..LAST")
-        sizes = range(int(match[2] or 1), int(match[3] or 100) + 1)
-        if not 0 < len(sizes) <= MAX_SIZES:
-            raise InputError(f"the range has from 1 to {MAX_SIZES:,} values")
-        name = name_of(match[1])
-    with _option("--require"):
-        text = (given.require or "").replace("≥", ">=").replace("≤", "<=")
-        match = re.fullmatch(r"\s*(\w+)\s*([<>]=?)\s*(.+?)\s*(%?)\s*", text)
-        if not match or (key := match[1].lower()) not in MEASURES:
-            raise InputError(
-                f"the form is 'availability >= 0.999', with one of {', '.join(MEASURES)}"
-            )
-        if not isinstance(bound := Settings({}).value(formula(match[3]), {}), Fraction):
-            raise InputError(f"a number is needed, not {match[3]}")
-        if key.endswith("bility") and bound > 1 and not match[4]:
-            raise InputError(f"a probability is at most 1; did you mean {match[3]}%?")
-        if key.endswith("availability") and not key.startswith("steady") and not given.times:
-            key = f"steady_{key}"
-        if key.endswith("reliability") and len(given.times) != 1:
-            raise InputError(f"{key} needs a time; give it with --at")
-        return Requirement(name, sizes, key, match[2], bound / 100 if match[4] else bound)

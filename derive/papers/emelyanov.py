@@ -8,8 +8,8 @@ from derive.kernel.terms import ONE, ZERO, Term, eq, join, make, variable
 from derive.language.theory import Theory
 from derive.models.inputs import Request
 from derive.papers.model_paper import Checked, Load, ModelPaper, plain
+from derive.solver.entry_points import questions
 from derive.verdicts.findings import Finding
-from derive.verdicts.questions import Questions
 
 _REGENERATION = range(3)
 _EXPONENTIAL = ("repair1=exponential(mu_1)", "repair2=exponential(mu_2)")
@@ -105,7 +105,7 @@ class Instance(ModelPaper):
     def markov(self) -> list[tuple[Finding, Finding]]:
         """With exponential repairs: each result by the cycles, and from the seven-state chain."""
         model, chain = self.load("emelyanov", values=_EXPONENTIAL)
-        ways = Questions(model, Request(), by_cycles=True), chain
+        ways = questions(model, Request(), by_cycles=True), chain
         first, second = (
             [
                 found

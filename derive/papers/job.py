@@ -11,19 +11,18 @@ from derive.models.model import Model
 from derive.papers.zhurbin.cross_check import CrossCheck
 from derive.render.claim_results import Result, result_of
 from derive.render.documents.style import Style
-from derive.solver.asking import Asking
+from derive.verdicts.answering import Answering
 from derive.verdicts.findings import Finding
 from derive.verdicts.verdict import Verdict
 from derive.workers.proof_job import ProofJob
 
 
-def _load(stem: str, **options: Any) -> tuple["Model", "Asking"]:
+def _load(stem: str, **options: Any) -> tuple["Model", "Answering"]:
     from derive.models.inputs import ModelInput
-    from derive.models.reading import read_problem
-    from derive.workers.model_job import questions
+    from derive.solver.entry_points import load_problem, questions
 
     source = Source.load(str(packaged("proofs") / f"{stem}.model"))
-    model, request = read_problem(ModelInput(model=source, explain=True, **options), {})
+    model, request = load_problem(ModelInput(model=source, explain=True, **options))
     return model, questions(model, request)
 
 
@@ -44,7 +43,7 @@ class PaperJob(ProofJob):
             name=each.key,
             file=None,
             line=None,
-            verdict="proved" if each.verdict == "proved" else "undecided",
+            verdict="undecided" if each.verdict == "numeric" else each.verdict,
             expected="proved",
             rests_on=each.rests_on,
             message=each.reason and f"{each.key}: undecided: {each.reason}",

@@ -9,9 +9,10 @@ from derive.kernel.chains.chain import T
 from derive.kernel.terms import Term, join, number, variable
 from derive.language.linear_forms import constant
 from derive.language.theory import Theory
+from derive.names import READINGS
 from derive.papers.model_paper import Checked, Load, ModelPaper, plain
 from derive.solver.curves import Curves, curves
-from derive.verdicts.findings import READINGS, Finding
+from derive.verdicts.findings import Finding
 from derive.verdicts.networks.density import X
 
 _NODES, _LINKS = range(1, 5), range(1, 7)

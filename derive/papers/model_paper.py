@@ -3,15 +3,17 @@
 from collections.abc import Callable, Iterable
 from functools import cache
 
+from derive.kernel.chains.timers import means_in
 from derive.kernel.errors import Refusal
 from derive.kernel.terms import Term, eq, replace, variable
 from derive.language.theory import Claim, Step, Theory
 from derive.models.model import Model
-from derive.solver.asking import Asking
-from derive.solver.timers.quadrature import means_in
+from derive.verdicts.answering import Answering
 from derive.verdicts.findings import Finding, Section
 
-Load = Callable[..., tuple[Model, Asking]]  # a model by its file's stem, with the options of solve
+Load = Callable[
+    ..., tuple[Model, Answering]
+]  # a model by its file's stem, with the options of solve
 Checked = Claim | Finding
 
 

@@ -10,7 +10,7 @@ from functools import partial, reduce
 from derive.kernel import cited, logic
 from derive.kernel.atoms import collect
 from derive.kernel.definitions import define, unfold
-from derive.kernel.domain import definition_of, strict_parts
+from derive.kernel.domain import strict_parts
 from derive.kernel.errors import Refusal
 from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import Ratio
@@ -33,6 +33,7 @@ from derive.kernel.terms import (
     variable,
 )
 from derive.kernel.theorem import Theorem
+from derive.language.theory import is_unknown_at_variables
 from derive.prover.indices import solve
 from derive.prover.moves.comparisons import difference
 from derive.prover.scope import Doubts, Scope, Stuck
@@ -124,12 +125,6 @@ def induction_variables(goal: Term) -> list[Term]:
         elif part.op == "call" or (part.op in ("pow", "factorial") and goal.op != "="):
             places += part.args
     return list(dict.fromkeys(v for p in places for v in by_name(p.free) if is_integer(v)))
-
-
-def is_unknown_at_variables(term: Term) -> bool:
-    """Whether a term has the form X(t) or X(k, t), where X has no definition."""
-    unknown = term.op == "call" and not definition_of(term)
-    return unknown and len(term.args) < 3 and all(arg.op == "variable" for arg in term.args)
 
 
 def by_uniqueness(scope: Scope, goal: Term) -> Theorem:

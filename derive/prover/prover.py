@@ -1,34 +1,29 @@
-"""The way into the search: one formula, from given hypotheses and lemmas, by a chosen method."""
+"""The entry to the proof search: one formula, from given hypotheses and lemmas."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial, reduce
 
 from derive.kernel.errors import Refusal, TooLarge
-from derive.kernel.terms import Term
+from derive.kernel.terms import Function, Term
 from derive.kernel.theorem import Theorem
-from derive.language.theory import Method
-from derive.prover import methods
+from derive.language.theory import Method, fits
+from derive.prover import methods, recursion
 from derive.prover.moves.limits import find_limit
-from derive.prover.scope import STEPS, Effort, Exhausted, Scope, Stuck, connected, symbols
+from derive.prover.scope import STEPS, Effort, Exhausted, Scope, Stuck
 from derive.prover.search import Tactic, by_cases, search
 
 
 class Prover:
-    """Starts each search afresh, but for Z3's answers, which cannot change a verdict."""
+    """Each search starts from nothing, so its result does not depend on the searches before it.
+
+    Only answers that would come out the same again are remembered.
+    """
 
     def __init__(self, steps: int = STEPS) -> None:
         self._steps = steps
         self._memory: dict[tuple[Term, ...], Theorem | None] = {}
-        self._symbols: dict[Term, frozenset[object]] = {}
-
-    def bearing_on(self, formulas: Sequence[Term], others: Sequence[Term]) -> list[Term]:
-        """Those of the others that share a symbol with the formulas, directly or in turn."""
-        for other in others:
-            if other not in self._symbols:
-                self._symbols[other] = symbols(other)
-        start = frozenset().union(*map(symbols, formulas))
-        return connected(start, {other: self._symbols[other] for other in others})
+        self._outright: dict[Term, Theorem | None] = {}
 
     def scope(
         self, hypotheses: Sequence[Term], lemmas: Sequence[Theorem] = (), steps: int | None = None
@@ -58,7 +53,18 @@ class Prover:
 
     def outright(self, formula: Term) -> Theorem | None:
         """A proof from no hypotheses, for the kernel's rules that ask for one."""
-        return self._quietly(Scope.prove, formula)
+        if formula not in self._outright:
+            self._outright[formula] = self._quietly(Scope.prove, formula)
+        return self._outright[formula]
+
+    def contradiction(self, hypotheses: Sequence[Term]) -> Theorem | None:
+        try:
+            return self.scope(hypotheses).contradiction
+        except Exhausted:
+            raise TooLarge("there are too many conditions to compare") from None
+
+    def measures(self, head: Function, body: Term) -> Iterator[Term]:
+        return recursion.measures(head, body)
 
     def limit(self, term: Term) -> Theorem | None:
         return self._quietly(find_limit, term)
@@ -67,14 +73,6 @@ class Prover:
         with suppress(Stuck, Exhausted, Refusal, RecursionError):
             return tactic(self.scope(()), term)
         return None
-
-
-def fits(method: Method, goal: Term) -> bool:
-    """Whether a link has the form that a cited theorem concludes."""
-    if method.name == "uniqueness":
-        return goal.op == "=" and any(map(methods.is_unknown_at_variables, goal.args))
-    matrices = goal.op == "=" and {side.op for side in goal.args} == {"charpoly"}
-    return matrices or method.name != "similarity"
 
 
 def _tactics(goal: Term, method: Method | None) -> Iterator[Tactic]:

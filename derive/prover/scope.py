@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ParamSpec, TypeVar
 
 from derive.kernel import logic
 from derive.kernel.arithmetic import arithmetic
-from derive.kernel.definitions import functions_in, unfold
+from derive.kernel.definitions import unfold
 from derive.kernel.domain import definition_of, own_conditions, strict_parts
 from derive.kernel.errors import Refusal, TooLarge
+from derive.kernel.evaluation import computed
 from derive.kernel.numeric import SIGNS
-from derive.kernel.refutation import evaluate
 from derive.kernel.signs import by_signs
 from derive.kernel.terms import COMPARISONS, FALSE, ONE, Term, opposite, subterms, unbind
 from derive.kernel.theorem import Theorem
 from derive.language.linear_forms import constant, linear
+from derive.language.relevance import connected, symbols
 from derive.prover.lemmas import OPAQUE, Lemma
 
 STEPS = 6_000  # for one link; a count, so that a verdict does not depend on the machine
@@ -56,13 +56,6 @@ def tried(function: Callable[_P, _T], *args: _P.args, **kwargs: _P.kwargs) -> _T
         return None
 
 
-def computed(condition: Term) -> Theorem | None:
-    """A proof by evaluation. What is too large to compute may still have another proof."""
-    with suppress(Refusal):
-        return evaluate(condition)
-    return None
-
-
 @dataclass
 class Effort:
     """What all the scopes of one proof share."""
@@ -76,22 +69,6 @@ class Effort:
         self.steps -= steps
         if self.steps < 0:
             raise Exhausted
-
-
-def symbols(term: Term) -> frozenset[object]:
-    """The variables and the functions that a term depends on, through definitions too."""
-    return term.free.union(functions_in(term))
-
-
-def connected(start: frozenset[object], formulas: dict[Term, frozenset[object]]) -> list[Term]:
-    """The formulas that share a symbol with the start, directly or through each other."""
-    reached, before = set(start), -1
-    while before < len(reached):
-        before = len(reached)
-        for mentioned in formulas.values():
-            if not mentioned.isdisjoint(reached):
-                reached |= mentioned
-    return [formula for formula, mentioned in formulas.items() if not mentioned.isdisjoint(reached)]
 
 
 def is_simple(condition: Term) -> bool:

@@ -21,13 +21,14 @@ from functools import partial
 from derive.kernel import logic
 from derive.kernel.definitions import unfold
 from derive.kernel.domain import definition_of, strict_parts
+from derive.kernel.evaluation import computed
 from derive.kernel.terms import COMPARISONS, Term, between, by_name, eq, is_integer, make, opposite
 from derive.kernel.theorem import Theorem
 from derive.prover.attempt import Attempt
 from derive.prover.lemmas import OPAQUE
 from derive.prover.moves import limits, rewriting, sum_matching, sum_ranges
 from derive.prover.moves.comparisons import by_algebra, by_arithmetic, uncancellable_parts
-from derive.prover.scope import Doubts, Scope, Stuck, computed, is_simple
+from derive.prover.scope import Doubts, Scope, Stuck, is_simple
 
 Tactic = Callable[[Scope, Term], Theorem]
 _MAX_SPLITS = 10  # case splits within each other

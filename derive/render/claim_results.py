@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from derive.kernel.terms import Term, number, subterms
-from derive.language.theory import Claim, Place, Point
+from derive.kernel.terms import Point, Term, number, subterms
+from derive.language.theory import Claim, Place
 from derive.render.documents.style import Style
 from derive.render.formulas.text import text
 from derive.verdicts.verdict import Counterexample, Fix, Status, Verdict
@@ -84,11 +84,11 @@ def result_of(claim: Claim, verdict: Verdict, file: str | None, source: str) -> 
         verdict=verdict.status,
         expected="refuted" if claim.erratum else "proved",
         rests_on=verdict.rests_on,
-        conditions=tuple(map(text, verdict.conditions)),
+        conditions=(*map(text, verdict.conditions), *verdict.notes),
         counterexample=_assigned(verdict.counterexample) if verdict.counterexample else None,
         message=f"{where}: {verdict.status}: " + "\n".join(lines) if lines else None,
-        reason=verdict.reason if verdict.status != "refuted" else None,
-        slip=verdict.slip,
+        reason=verdict.diagnosis.reason if verdict.status != "refuted" else None,
+        slip=verdict.diagnosis.mistake,
     )
 
 
@@ -112,31 +112,31 @@ def _explanation(claim: Claim, verdict: Verdict, source: str) -> Iterator[str]:
     yield _headline(claim, verdict)
     if verdict.status == "skipped":
         return
-    found, fix = verdict.counterexample, verdict.fix
+    found, fix = verdict.counterexample, verdict.diagnosis.fix
     place = claim.steps[verdict.step].place if verdict.step is not None else None
     if place:
         crowded = [step.line for step in claim.steps].count(claim.steps[verdict.step or 0].line) > 1
         marked = fix.place if fix else None
         yield from _quoted(source, marked or place.children[1], bool(marked) or crowded)
     details = {
-        "difference": verdict.difference and text(verdict.difference),
-        "not shown": verdict.unshown and text(verdict.unshown),
-        "in the case": ", ".join(map(text, verdict.cases)),
+        "difference": verdict.diagnosis.difference and text(verdict.diagnosis.difference),
+        "not shown": verdict.diagnosis.unshown and text(verdict.diagnosis.unshown),
+        "in the case": ", ".join(map(text, verdict.diagnosis.cases)),
     }
     if found:
         details["at"] = _listed(_assigned(found))
         details["the sides"] = found.values and " and ".join(found.values)
-    elif verdict.instances and verdict.instances[0]:
-        others = len(verdict.instances) - 1
+    elif verdict.diagnosis.instances and verdict.diagnosis.instances[0]:
+        others = len(verdict.diagnosis.instances) - 1
         more = f", and at the {others} other points tried" if others else ""
-        details["seems true"] = f"at {_listed(_values(verdict.instances[0]))}{more}"
+        details["seems true"] = f"at {_listed(_values(verdict.diagnosis.instances[0]))}{more}"
     yield from (f"   {key:12} {_clipped(value)}" for key, value in details.items() if value)
     if verdict.step is not None and (name := _hidden(claim.steps[verdict.step].formula)):
         yield f"   note         a definition uses the declared {name}, not the local {name}"
     if fix:
         yield f"   it holds {_advice(fix)}"
-    if verdict.slip:
-        yield f"   it seems     {verdict.slip}"
+    if verdict.diagnosis.mistake:
+        yield f"   it seems     {verdict.diagnosis.mistake}"
 
 
 def _hidden(formula: Term) -> str | None:
@@ -157,7 +157,7 @@ def _clipped(formula: str) -> str:
 def _headline(claim: Claim, verdict: Verdict) -> str:
     found = verdict.counterexample
     if not found or verdict.step is None:
-        return verdict.reason or ""
+        return verdict.diagnosis.reason or ""
     if found.undefined:
         within = f", in {text(found.call)}," if found.call else ""
         where = f" where {_listed(_values(found.indices))}" if found.indices else ""

@@ -47,7 +47,7 @@ def _prism(model: Model) -> str:
     rates = {rate: code.expression(rate) for rate in {arrow[2] for arrow in graph.arrows}}
     for i, j, rate in graph.arrows:
         rows[i].append((j, rates[rate]))
-    needs = list(map(text, (*model.assumptions, *model.unsigned)))
+    needs = list(map(text, (*model.assumptions, *model.plain_signs)))
     return plain(
         "export/model.prism.j2", model=model, graph=graph, names=names, rows=rows, needs=needs
     )
@@ -76,7 +76,7 @@ def _functions(language: Language, model: Model, findings: Sequence[Finding]) ->
     names = identifiers(
         [*(var.name for var in (T, *symbols)), *(f.key for f in findings)], language
     )
-    standing = [*(make(">", var, 0) for var in symbols), *model.assumptions, *model.unsigned]
+    standing = [*(make(">", var, 0) for var in symbols), *model.assumptions, *model.plain_signs]
     functions, omitted, terms = [], [], list[Term]()
     for found in findings:
         other = found.equation or found.roots or found.blocks or found.key == "charpoly"

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from derive.kernel.terms import Term
+from derive.names import READINGS
 from derive.render import network_tables
 from derive.render.formulas.abbreviations import named
 from derive.render.formulas.text import text
 from derive.render.solve_results import Solved, decimal_time, legend
-from derive.verdicts.findings import READINGS, Finding, Root
+from derive.verdicts.findings import Finding, Root
 
 LONG = 900  # characters of a formula, past which a value stands alone
 _LONG_FRACTION = 60

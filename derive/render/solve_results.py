@@ -10,7 +10,25 @@ from typing import Any
 
 from derive.kernel.terms import Term, eq
 from derive.render.formulas.text import digits, text
-from derive.verdicts.findings import Finding, Outline, Root, Section
+from derive.verdicts.findings import Finding, Root, Section
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What there is to say of a model before any question is put."""
+
+    states: tuple[str, ...]
+    summary: str
+    symbols: tuple[str, ...]
+    warnings: tuple[str, ...]
+    can_fail: bool
+    usual: tuple[str, ...]  # questions
+    offered: tuple[str, ...]  # all those that can be put to a model of its kind
+    kind: str
+    advice: Mapping[bool, str]  # for an answer that is too large, by whether it is in time
+    times: tuple[Term, ...]
+    rewarded: bool = False
+    legend: tuple[tuple[str, str], ...] = ()  # text that a formula may hold, and what it means
 
 
 @dataclass(frozen=True)

@@ -9,18 +9,18 @@ from itertools import chain as concatenated
 from itertools import cycle
 
 from derive.kernel.chains.chain import Arrow, T, chain, quantity
-from derive.kernel.chains.enclosure import enclosed
-from derive.kernel.chains.survival import staying
+from derive.kernel.chains.survival import by_integral, survival
 from derive.kernel.errors import TooLarge
+from derive.kernel.evaluation import exact_point, meets
 from derive.kernel.numeric import Evaluator
-from derive.kernel.terms import ONE, Term, by_name, number
+from derive.kernel.terms import ONE, Point, Term, by_name, number
 from derive.kernel.terms import replace as put
-from derive.language.theory import Point
 from derive.models.model import Graph, Model, Network
+from derive.names import READINGS
 from derive.prover.counterexamples import points
+from derive.solver.chains import enclosures
 from derive.solver.networks.integrals import gathered
-from derive.solver.side_conditions import SideConditions
-from derive.verdicts.findings import READINGS
+from derive.solver.side_conditions import conditions_of
 from derive.verdicts.networks.intensities import intensities
 
 STEPS = 80  # of a curve
@@ -65,12 +65,12 @@ def rounded_up(x: float) -> Fraction:
 def sample(model: Model, chosen: Point) -> Point | None:
     """Values such as a teacher would choose, or else any that meet the model's conditions."""
     pools = {letter: cycle(usual.split()) for letter, usual in _USUAL.items()}
-    others, facts = cycle(["1", "2", "0.5", "3", "1.5"]), [*model.assumptions, *model.unsigned]
+    others, facts = cycle(["1", "2", "0.5", "3", "1.5"]), [*model.assumptions, *model.plain_signs]
     symbols = by_name(model.symbols)
     wish = {v: chosen.get(v) or Fraction(next(pools.get(v.name[0], others))) for v in symbols}
-    if points.meets(facts, wish):
+    if meets(facts, wish):
         return wish
-    return points.solved(SideConditions(symbols, model.assumptions, model.unsigned).facts, wish)
+    return points.solved(conditions_of(model).facts, wish)
 
 
 def curves(model: Model, chosen: Point | None = None) -> Curves | None:
@@ -84,7 +84,7 @@ def curves(model: Model, chosen: Point | None = None) -> Curves | None:
             plots = list(_of_network(structure, values))
         elif isinstance(structure, Graph) and (graph := structure.memoryless):
             plots = list(_of_graph(graph, values)) if len(graph.states) <= MAX_STATES else []
-    return Curves(point, (*model.assumptions, *model.unsigned), tuple(plots)) if plots else None
+    return Curves(point, (*model.assumptions, *model.plain_signs), tuple(plots)) if plots else None
 
 
 def _of_graph(graph: Graph, values: Mapping[Term, Term]) -> Iterator[Plot]:
@@ -112,7 +112,7 @@ def _plot(
         terms = [
             quantity("p", whole, "at" if times else "limit", dict.fromkeys(s, ONE)) for s in sets
         ]
-        bounds = enclosed(terms, 40, [number(time) for time in times])
+        bounds = enclosures.bounds(terms, 40, [number(time) for time in times])
         return [float(judge.value(theorem.statement.args[0].args[0], {})) for theorem in bounds]
 
     first, last = at([Fraction(0)]), at([])
@@ -137,14 +137,14 @@ def _of_network(network: Network, values: Mapping[Term, Term]) -> Iterator[Plot]
     formulas = {}
     for term in concatenated(*by_reading.values()):
         plain = put(term, values)
-        formulas[term] = staying("P", plain, gathered(plain)[1])[0].statement.args[1]
+        formulas[term] = by_integral(survival("P", plain), gathered(plain)[1])[0].statement.args[1]
 
-    def chance(term: Term, time: Fraction) -> float:
-        return float(Evaluator().value(formulas[term], points.exact({T: time})))
+    def probability(term: Term, time: Fraction) -> float:
+        return float(Evaluator().value(formulas[term], exact_point({T: time})))
 
     times = (step / 10**6 for step in [*_LADDER, *(10**15 * step for step in _LADDER[:9])])
-    worst = (t for t in times if min(chance(f, t) for f in by_reading["one_link"]) < 0.05)
+    worst = (t for t in times if min(probability(f, t) for f in by_reading["one_link"]) < 0.05)
     horizon = next(worst, Fraction(10))
     for way, terms in by_reading.items():
-        each = (tuple(chance(f, horizon * k / STEPS) for k in range(STEPS + 1)) for f in terms)
+        each = (tuple(probability(f, horizon * k / STEPS) for k in range(STEPS + 1)) for f in terms)
         yield Plot(way, network.names, horizon, tuple(each), intensities=tuple(terms))

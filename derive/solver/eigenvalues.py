@@ -1,34 +1,30 @@
 """A model's characteristic polynomial, in factors and with its roots."""
 
 from derive.kernel.algebra import algebra
-from derive.kernel.chains.chain import chain, unused
+from derive.kernel.chains.chain import chain
 from derive.kernel.errors import TooLarge
-from derive.kernel.rational import MAX_ORDER
 from derive.kernel.terms import ONE, ZERO, Term, eq, join, parts, power, times
 from derive.kernel.theorem import Theorem
 from derive.language.shapes import added
 from derive.models.model import Graph
 from derive.solver.chains.inverse_laplace import TransformWriter, written
 from derive.solver.chains.linear_equations import MAX_TERMS
-from derive.solver.chains.root_guessing import characteristic, generator
 from derive.solver.side_conditions import SideConditions
 from derive.verdicts.findings import Root
+from derive.verdicts.spectrum import characteristic, generator
 
 
 class Spectrum:
     """Of the whole generator, with any states that cannot be reached."""
 
-    def __init__(self, graph: Graph, conditions: SideConditions) -> None:
-        if len(graph.states) > MAX_ORDER:
-            raise TooLarge(f"the polynomial is sought for at most {MAX_ORDER} states")
+    def __init__(
+        self, graph: Graph, determinant: Term, x: Term, conditions: SideConditions
+    ) -> None:
         outside = len(graph.states)  # a start that leads everywhere, for a ring with every rate
         ring = chain([*graph.arrows, *((outside, i, ONE) for i in range(outside))], outside)
-        self._writer, self.x = (
-            TransformWriter(ring, next(iter(conditions.samples), {})),
-            unused(ring.symbols, "x", "z", "y"),
-        )
+        self._writer = TransformWriter(ring, next(iter(conditions.samples), {}))
+        self._determinant, self._x = determinant, x
         matrix = generator(graph.arrows, outside)
-        self.determinant = characteristic(matrix, self.x)
         [value] = ring.form.fork().of([characteristic(matrix, ring.s)])
         if len(value.top) > MAX_TERMS:
             raise TooLarge(f"its polynomial has {len(value.top):,} terms")
@@ -36,14 +32,14 @@ class Spectrum:
         self._factors = sorted(factors, key=lambda pair: self._writer.order(pair[0]))
 
     def _checked(self, product: Term) -> Theorem:
-        return algebra(eq(self.determinant, product), lambda _: False)
+        return algebra(eq(self._determinant, product), lambda _: False)
 
     def polynomial(self) -> Theorem:
-        return self._checked(self._writer.factored(self._factors, self.x))
+        return self._checked(self._writer.factored(self._factors, self._x))
 
     def roots(self) -> tuple[Theorem, list[Root]]:
         """The polynomial is checked as the product of x minus each root."""
-        writer, x, found = self._writer, self.x, list[Root]()
+        writer, x, found = self._writer, self._x, list[Root]()
         for factor, m in self._factors:
             *lower, _ = writer.fractions.coefficients(factor)
             if len(lower) == 1:

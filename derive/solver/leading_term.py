@@ -5,11 +5,10 @@ from contextlib import suppress
 
 from derive.kernel.atoms import collect
 from derive.kernel.chains import graph as graphs
-from derive.kernel.chains.chain import unused
-from derive.kernel.errors import Refusal
+from derive.kernel.errors import Refusal, TooLarge
 from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import Ratio
-from derive.kernel.terms import ONE, Term, bind, by_name, eq, make, replace
+from derive.kernel.terms import Term, by_name
 from derive.kernel.theorem import Theorem
 from derive.models.model import Graph, Model
 from derive.prover.moves.limits import find_limit
@@ -19,6 +18,7 @@ from derive.solver.chains.inverse_laplace import written
 from derive.solver.side_conditions import SideConditions
 
 _STEPS = 30_000
+_MAX_SYMBOLS = 15_000  # of a formula
 
 
 def failure_symbols(model: Model) -> list[Term]:
@@ -73,18 +73,18 @@ def _degrees(rate: Term, small: Sequence[Term]) -> set[int]:
     return {a - b for a in top for b in bottom}
 
 
-def leading(
-    formula: Term, small: Sequence[Term], conditions: SideConditions
-) -> tuple[Term, Term, Theorem | None]:
-    """The leading term; the claim that the formula over it tends to 1 as the small symbols shrink
-    in proportion; and a proof of the claim, if one is found."""
+def leading_term(formula: Term, small: Sequence[Term]) -> Term:
+    """The quotient of the parts of lowest degree in the small symbols."""
+    if formula.size > _MAX_SYMBOLS:
+        raise TooLarge(f"the exact formula has {formula.size:,} symbols")
     form, (top, bottom) = _by_degree(formula, small)
-    term = written(form, top[min(top)] / bottom[min(bottom)])
-    k = unused(formula.free, "k")
-    ratio = replace(formula / term, {symbol: symbol / k for symbol in small})
-    claim = eq(make("limit", bind(k, ratio)), ONE)
+    return written(form, top[min(top)] / bottom[min(bottom)])
+
+
+def proved_limit(equation: Term, conditions: SideConditions) -> Theorem | None:
     with suppress(Stuck, Exhausted, Refusal):
         scope = Prover().scope(conditions.facts, steps=_STEPS)
-        found = find_limit(scope, claim.args[0])
-        return term, claim, scope.knowing([found]).prove(claim)
-    return term, claim, None
+        return conditions.closed(
+            scope.knowing([find_limit(scope, equation.args[0])]).prove(equation)
+        )
+    return None

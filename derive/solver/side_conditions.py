@@ -9,13 +9,14 @@ from functools import cached_property
 from derive.kernel import logic
 from derive.kernel.arithmetic import arithmetic
 from derive.kernel.errors import Refusal
+from derive.kernel.evaluation import computed, meets
 from derive.kernel.signs import by_signs
-from derive.kernel.terms import FALSE, ZERO, Term, by_name, join, make, parts
+from derive.kernel.terms import FALSE, ZERO, Point, Term, by_name, make
 from derive.kernel.theorem import Theorem
-from derive.language.theory import Point
+from derive.language.relevance import bearing_on
+from derive.models.model import Model
 from derive.prover.counterexamples import points
 from derive.prover.prover import Prover
-from derive.prover.scope import computed
 
 _SAMPLES = 12
 _TRIES = 300
@@ -50,7 +51,7 @@ class SideConditions:
                 * Fraction(10) ** rng.randint(-spread, spread - 1)
                 for v in self._symbols
             }
-            if points.meets(self._stated, wish):
+            if meets(self._stated, wish):
                 found.append(wish)
             if len(found) == _SAMPLES:
                 break
@@ -82,10 +83,10 @@ class SideConditions:
         if goal.size > _MAX_ASKED or goal.kind != "c" or not goal.free <= set(self._symbols):
             return None
         wanted = goal if goal.op != "!=" else make("<", *goal.args)
-        truths = {points.meets([wanted], point) for point in self.samples}
+        truths = {meets([wanted], point) for point in self.samples}
         if len(truths) > 1 or (truths == {False} and goal.op != "!="):
             return None
-        return self._by_z3(goal, self._prover.bearing_on([goal], self._facts))
+        return self._by_z3(goal, bearing_on([goal], self._facts))
 
     def _by_z3(self, goal: Term, facts: Sequence[Term]) -> Theorem | None:
         with suppress(Refusal):
@@ -120,20 +121,25 @@ class SideConditions:
         return logic.assume(goal) if plainest else self.closed(by_signs(goal, whole))
 
     def closed(self, theorem: Theorem) -> Theorem:
+        """The theorem, with each hypothesis proved or reduced."""
+        if not theorem.hypotheses:
+            return theorem
         return logic.cut(theorem, *map(self.reduced, theorem.hypotheses))
 
     def remaining(self, theorem: Theorem) -> list[Term]:
         """A closed theorem's hypotheses, but for what the model itself says of its symbols."""
         return [need for need in theorem.hypotheses if need not in self._silent]
 
-    def can_hold(self, conditions: Sequence[Term]) -> bool:
-        """Whether some point was found that meets the facts and these conditions."""
-        if not conditions and not self._stated:
-            return True
-        if any(points.meets(conditions, point) for point in self.samples):
-            return True
-        found = self.samples and points.solved([*self._facts, *conditions], self.samples[0])
-        return bool(found and points.meets([*self._facts, *conditions], found))
+    def example(self, conditions: Sequence[Term]) -> Point | None:
+        """A point that meets the facts and these conditions."""
+        for point in self.samples:
+            if meets(conditions, point):
+                return point
+        return points.solved([*self._facts, *conditions], self.samples[0]) if self.samples else None
+
+
+def conditions_of(model: Model) -> SideConditions:
+    return SideConditions(model.symbols, model.assumptions, model.plain_signs)
 
 
 def _signs(goal: Term) -> Theorem | None:
@@ -144,15 +150,3 @@ def _factors(term: Term) -> list[Term]:
     if term.op in ("mul", "div"):
         return [factor for arg in term.args for factor in _factors(arg)]
     return [term]
-
-
-def balanced(condition: Term) -> Term:
-    """`a - b != 0` as `a != b`."""
-    if len(condition.args) != 2 or condition.args[1] != ZERO:
-        return condition
-    summands = parts(condition.args[0], "add")
-    left = join("add", (part for part in summands if part.op != "neg"))
-    right = join("add", (part.args[0] for part in summands if part.op == "neg"))
-    if right.free and not left.free:  # c < 1, and not 1 > c
-        return make(condition.op.replace(">", "<"), right, left)
-    return make(condition.op, left, right)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from derive.kernel import logic
 from derive.kernel.algebra import algebra
 from derive.kernel.chains.chain import Chain, Kind, T, chain, kolmogorov, quantity
-from derive.kernel.chains.renewal import Cycle, Renewal, of_cycle
+from derive.kernel.chains.renewal import Cycle, Renewal, cycle_measure, of_cycle
 from derive.kernel.errors import TooLarge
 from derive.kernel.rational import Ratio
 from derive.kernel.terms import ONE, Function, Term, eq, join, subterms, times
@@ -17,9 +17,13 @@ from derive.models.model import Graph, Model
 from derive.names import subscripts
 from derive.solver.chains.chain_solver import ChainSolver
 from derive.solver.chains.inverse_laplace import written
-from derive.solver.solver import Route, Subject
-from derive.solver.timers.cycles import is_printable, measures, tidied
-from derive.verdicts.findings import Finding, Group, WorkingStep
+from derive.solver.routes import Route
+from derive.solver.side_conditions import conditions_of
+from derive.solver.simplification import tidied
+from derive.solver.timers.cycles import is_printable
+from derive.verdicts.findings import Group, WorkingStep, proved_step
+from derive.verdicts.lumpings import blocks, named_blocks
+from derive.verdicts.questions import cycle_measures
 
 STEMS: dict[Kind, str] = {"at": "P", "transform": "F", "limit": "pi", "total": "tau"}
 _MOST = 12  # equations or formulas in one step
@@ -43,21 +47,6 @@ def equation(of: Chain, state: int, named: Mapping[int, Term]) -> Theorem:
     return logic.chain(raw, algebra(eq(raw.statement.args[1], join("add", flows)), lambda _: False))
 
 
-def blocks(study: ChainSolver, states: Sequence[str]) -> dict[int, Group]:
-    """Each state of the solved chain, with the subscript that it has in formulas."""
-    labels, found, merged = subscripts(states), {}, 0
-    stem = next(
-        letter
-        for letter in ("B", "G", "Z", "BB")
-        if not any(s.startswith(letter) for s in labels) or letter == "BB"
-    )
-    for block, members in sorted(study.blocks.items()):
-        merged += len(members) > 1
-        name = f"{stem}{merged}" if members[1:] else labels[members[0]]
-        found[block] = Group(name, tuple(states[i] for i in members))
-    return found
-
-
 class Explainer:
     """Tells each thing once, so that later questions build on earlier ones."""
 
@@ -69,13 +58,18 @@ class Explainer:
         self._told.add(key)
         return new
 
-    def steps(self, routes: Sequence[Route], findings: Sequence[Finding]) -> Iterator[WorkingStep]:
-        for step in self._steps(routes, findings):
+    def steps(
+        self, routes: Sequence[Route], formulas: Sequence[Term], infinite: bool = False
+    ) -> Iterator[WorkingStep]:
+        """`formulas` are those that were found. There are none if the values are only bounded."""
+        for step in self._steps(routes, formulas, infinite):
             yield replace(step, again=not self._new("kind", step.kind))
 
-    def _steps(self, routes: Sequence[Route], findings: Sequence[Finding]) -> Iterator[WorkingStep]:
+    def _steps(
+        self, routes: Sequence[Route], found: Sequence[Term], infinite: bool
+    ) -> Iterator[WorkingStep]:
         route = routes[0]
-        if not (study := route.study):
+        if not (solver := route.solver):
             groups = tuple(Group(name, ()) for name, _ in route.factors)
             formulas = tuple(theorem.statement.args[1] for _, theorem in route.factors)
             few = len(groups) <= _MOST and all(
@@ -85,31 +79,36 @@ class Explainer:
             return
         if route.renewal:
             yield from self.cycles(route.renewal, route.states)
-            kind = "never" if findings[0].infinite else f"renewal {route.term.label.kind}"
+            kind = "never" if infinite else f"renewal {route.term.label.kind}"
             yield from [WorkingStep(kind)] * self._new(kind)
             return
-        kind, named = route.term.label.kind, blocks(study, route.states)
-        names, size = {i: group.name for i, group in named.items()}, len(study.chain.rows)
-        if study.entries:
+        kind, named = (
+            route.term.label.kind,
+            named_blocks(blocks(solver.whole, solver.lumpings), route.states),
+        )
+        names, size = {i: group.name for i, group in named.items()}, len(solver.chain.rows)
+        if solver.entries:
             legend = tuple(map(Group, subscripts(route.states), zip(route.states)))
             yield WorkingStep(
                 "joint", groups=legend if self._new(legend) else (), count=len(legend)
             )
-        if study.lumpings and self._new(study.chain, "merged"):
-            for by in study.lumpings:
+        if solver.lumpings and self._new(solver.chain, "merged"):
+            for by in solver.lumpings:
                 yield WorkingStep(
                     "by inflow" if by.by_inflow else "by outflow", count=len(by.merged.rows)
                 )
             yield WorkingStep("blocks", groups=tuple(g for g in named.values() if g.members[1:]))
-        if findings[0].infinite:
+        if infinite:
             yield WorkingStep("never")
-        elif not findings[0].formula:
+        elif not found:
             yield WorkingStep(f"bounds {'at' if kind == 'until' else kind}", count=size)
         elif kind != "until":
             with suppress(TooLarge):
-                yield from self._solved(study, routes, "transform" if kind == "at" else kind, names)
+                yield from self._solved(
+                    solver, routes, "transform" if kind == "at" else kind, names
+                )
             if kind == "at":
-                yield from _inversion([found.formula for found in findings if found.formula])
+                yield from _inversion(found)
                 yield from [WorkingStep("unique")] * self._new("unique")
 
     def cycles(
@@ -125,12 +124,16 @@ class Explainer:
         if not measured:
             yield WorkingStep("measures")
         elif len(of.cycles) <= _MOST // 2:
-            theorems = measures(of, Graph(tuple(states), (), 0), subscripts(states))
-            yield from short("embedded", [theorem for _, theorem in theorems])
+            terms = cycle_measures(of, Graph(tuple(states), (), 0)).values()
+            theorems = [tidied(of_cycle(term, of.cycles[term.label.start])) for term in terms]
+            yield from short("embedded", theorems)
 
     def _during(self, cycle: Cycle, states: Sequence[str], start: int) -> Iterator[WorkingStep]:
         names = subscripts(states)
-        spent = [tidied(of_cycle(f"c_{names[j]}", cycle, "spent", [j])) for j in cycle.spent]
+        terms = (
+            cycle_measure(f"c_{names[j]}", cycle.process, start, "spent", [j]) for j in cycle.spent
+        )
+        spent = [tidied(of_cycle(term, cycle)) for term in terms]
         sides = [theorem.statement.args[1] for theorem in (*cycle.premises, *spent)]
         if not self._new(start, *sides[: len(spent)]) or len(spent) > _MOST // 2:
             return
@@ -143,9 +146,9 @@ class Explainer:
             yield from short("spent", spent)
 
     def _solved(
-        self, study: ChainSolver, routes: Sequence[Route], kind: Kind, names: Mapping[int, str]
+        self, solver: ChainSolver, routes: Sequence[Route], kind: Kind, names: Mapping[int, str]
     ) -> Iterator[WorkingStep]:
-        of, solution = study.chain, study.solution(kind)
+        of, solution = solver.chain, solver.solution(kind)
         states = list(solution.tops)
         if len(of.rows) > 10 * _MOST:
             yield WorkingStep(f"many {kind}", count=len(states))
@@ -156,10 +159,10 @@ class Explainer:
                 lasting = (Group("", tuple(names[i] for i in each)) for each in of.classes)
                 yield WorkingStep("classes", groups=tuple(lasting))
             equations = [equation(of, state, named) for state in sorted(states)[:_MOST]]
-            yield replace(_shown(f"system {kind}", equations), count=len(states))
+            yield replace(proved_step(f"system {kind}", equations), count=len(states))
             if kind != "transform" and not routes[1:] and len(states) <= _MOST:
-                yield from short(f"each {kind}", [study.formula(named[i]) for i in sorted(states)])
-        smalls = [study.carried(route.term)[0].label for route in routes]
+                yield from short(f"each {kind}", [solver.formula(named[i]) for i in sorted(states)])
+        smalls = [solver.carried(route.term)[0].label for route in routes]
         if not routes[1:]:
             weights = {i: w for i, w in sorted(smalls[0].weights.items()) if i in states}
             if len(weights) <= _MOST:
@@ -172,10 +175,18 @@ class Explainer:
                 if routes[1:]
                 else [quantity("F", of, kind, smalls[0].weights)]
             )
-            yield from short("transform", [study.formula(term) for term in wanted])
-            yield _poles(study, wanted)
-            yield from short("fractions", list(filter(None, (_in_parts(study, f) for f in wanted))))
-            yield from _constants(study, wanted[0])
+            yield from short("transform", [solver.formula(term) for term in wanted])
+            yield _poles(solver, wanted)
+            yield from short(
+                "fractions", list(filter(None, (_in_parts(solver, f) for f in wanted)))
+            )
+            yield from _constants(solver, wanted[0])
+
+
+def of_quotient(top: Route, bottom: Route, exact: bool) -> Iterator[WorkingStep]:
+    yield WorkingStep("quotient", (top.term / bottom.term,))
+    with suppress(TooLarge):
+        yield from short("known", [top.formula(), bottom.formula()] if exact else [])
 
 
 def _inversion(formulas: Sequence[Term]) -> Iterator[WorkingStep]:
@@ -192,47 +203,47 @@ def _inversion(formulas: Sequence[Term]) -> Iterator[WorkingStep]:
         yield WorkingStep("factored")
 
 
-def _factors(study: ChainSolver, terms: Sequence[Term]) -> list[tuple[Ratio, int]]:
+def _factors(solver: ChainSolver, terms: Sequence[Term]) -> list[tuple[Ratio, int]]:
     """Of the denominators of some transforms, the slowest first."""
-    fractions = study.writer.fractions
+    fractions = solver.writer.fractions
     found = {
-        str(f): (f, m) for term in terms for f, m in fractions.factors(study.value(term).bottom)
+        str(f): (f, m) for term in terms for f, m in fractions.factors(solver.value(term).bottom)
     }
-    return sorted(found.values(), key=lambda pair: study.writer.order(pair[0]))
+    return sorted(found.values(), key=lambda pair: solver.writer.order(pair[0]))
 
 
-def _root(study: ChainSolver, factor: Ratio) -> Term | None:
+def _root(solver: ChainSolver, factor: Ratio) -> Term | None:
     """Of a linear factor. The kernel sees that it is one."""
-    writer, s = study.writer, study.chain.s
+    writer, s = solver.writer, solver.chain.s
     if writer.fractions.degree(factor.top) > 1:
         return None
-    root = written(study.chain.form, writer.fractions.s - factor)
+    root = written(solver.chain.form, writer.fractions.s - factor)
     algebra(eq(put(writer.in_powers(factor, s), {s: root}), 0), lambda _: False)
     return root
 
 
-def _poles(study: ChainSolver, terms: Sequence[Term]) -> WorkingStep:
-    roots = [_root(study, factor) for factor, _ in _factors(study, terms)]
-    listed = tuple(eq(study.chain.s, root) for root in roots[:_MOST] if root)
+def _poles(solver: ChainSolver, terms: Sequence[Term]) -> WorkingStep:
+    roots = [_root(solver, factor) for factor, _ in _factors(solver, terms)]
+    listed = tuple(eq(solver.chain.s, root) for root in roots[:_MOST] if root)
     return WorkingStep("poles", listed, count=roots.count(None))
 
 
-def _constants(study: ChainSolver, term: Term) -> Iterator[WorkingStep]:
+def _constants(solver: ChainSolver, term: Term) -> Iterator[WorkingStep]:
     """For each simple root: the transform without that factor, at the root."""
-    value, s, theorems = study.value(term), study.chain.s, []
+    value, s, theorems = solver.value(term), solver.chain.s, []
     for factor, m, top in sorted(
-        study.writer.fractions.parts(value), key=lambda p: study.writer.order(p[0])
+        solver.writer.fractions.parts(value), key=lambda p: solver.writer.order(p[0])
     ):
-        if m == 1 and (root := _root(study, factor)):
-            rest = put(study.writer.transform(value * factor, s), {s: root})
-            theorems.append(algebra(eq(rest, written(study.chain.form, top)), lambda _: False))
+        if m == 1 and (root := _root(solver, factor)):
+            rest = put(solver.writer.transform(value * factor, s), {s: root})
+            theorems.append(algebra(eq(rest, written(solver.chain.form, top)), lambda _: False))
     for step in short("constants", theorems if 1 < len(theorems) <= _MOST // 2 else []):
         yield replace(step, groups=(Group(term.label.name, ()),))
 
 
-def _in_parts(study: ChainSolver, term: Term) -> Theorem | None:
-    whole = study.formula(term)
-    split = study.writer.partial_fractions(study.value(term), study.chain.s)
+def _in_parts(solver: ChainSolver, term: Term) -> Theorem | None:
+    whole = solver.formula(term)
+    split = solver.writer.partial_fractions(solver.value(term), solver.chain.s)
     if split.op != "add" or split.size > _LONGEST:
         return None
     return logic.chain(whole, algebra(eq(whole.statement.args[1], split), lambda _: False))
@@ -242,14 +253,7 @@ def short(kind: str, theorems: Sequence[Theorem]) -> Iterator[WorkingStep]:
     if theorems and all(
         th.statement.size <= _LONGEST and is_printable(th.statement) for th in theorems
     ):
-        yield _shown(kind, theorems)
-
-
-def _shown(kind: str, theorems: Sequence[Theorem]) -> WorkingStep:
-    cited = sorted({name for theorem in theorems for name in theorem.rests_on})
-    return WorkingStep(
-        kind, tuple(theorem.statement for theorem in theorems), rests_on=tuple(cited)
-    )
+        yield proved_step(kind, theorems)
 
 
 def merged_graph(model: Model) -> tuple[Graph | None, list[Group]]:
@@ -257,13 +261,14 @@ def merged_graph(model: Model) -> tuple[Graph | None, list[Group]]:
     graph = model.structure
     if not isinstance(graph, Graph) or graph.endings or len(graph.states) > _MOST_MERGED:
         return None, []
-    study = Subject(model).study(graph, False, not graph.failed)
-    if not study.lumpings:
+    apart = dict.fromkeys(graph.failed, True) or None
+    solver = ChainSolver(chain(graph.arrows, graph.start), conditions_of(model), apart)
+    if not solver.lumpings:
         return None, []
-    named = blocks(study, graph.states)
+    named = named_blocks(members := blocks(solver.whole, solver.lumpings), graph.states)
     names = tuple(group.name if group.members[1:] else group.members[0] for group in named.values())
-    failed = frozenset(block for block, own in study.blocks.items() if own[0] in graph.failed)
-    merged = Graph(names, study.chain.arrows, study.chain.start, failed)
+    failed = frozenset(block for block, own in members.items() if own[0] in graph.failed)
+    merged = Graph(names, solver.chain.arrows, solver.chain.start, failed)
     return merged, [group for group in named.values() if group.members[1:]]
 
 
@@ -274,6 +279,5 @@ def kolmogorov_step(graph: Graph) -> WorkingStep:
     near = {*first, *(i for i, j, _ in of.arrows if j in first)}
     names = subscripts(graph.states)
     named = {i: quantity(f"{STEMS['at']}_{names[i]}", of, "at", {i: ONE}) for i in near}
-    return WorkingStep(
-        "system at", tuple(equation(of, i, named).statement for i in first), count=len(of.rows)
-    )
+    step = proved_step("system at", [equation(of, i, named) for i in first])
+    return replace(step, count=len(of.rows))

@@ -33,7 +33,7 @@ def model_context(
     names: dict[str, Term | Function] = {}
     steady: dict[str, str] = {}
     numbers = state_numbers(states)
-    for i, (chance, limit) in enumerate(zip(own.chances, own.limits, strict=True)):
+    for i, (chance, limit) in enumerate(zip(own.probabilities, own.limits, strict=True)):
         ways = (chance.label.name[2:], states[i], numbers.get(i, ""))
         for index in (way for way in ways if re.fullmatch(r"\w+", way)):
             for bar in ("_", "") if index[0].isdigit() or index[0].isupper() else ("_",):
@@ -45,9 +45,9 @@ def model_context(
         names |= dict.fromkeys(("A_inf", "K", "Kг", "K_г", "Кг", "К_г"), own.steady.label)
         names["mttf"], steady["A"] = own.mttf.label, "A_inf"
     names |= model.values | {var.name: var for var in (*symbols, T)}
-    known = (*(make(">", var, 0) for var in symbols), *model.assumptions, *model.unsigned)
+    known = (*(make(">", var, 0) for var in symbols), *model.assumptions, *model.sign_conditions)
     steady = {name: new for name, new in steady.items() if isinstance(names[name], Function)}
-    return Context(context.prover, names, (*known, make(">=", T, 0))), steady
+    return Context(context.assistant, names, (*known, make(">=", T, 0))), steady
 
 
 def read_answers(source: Source, context: Context, steady: Mapping[str, str]) -> Theory:

@@ -10,14 +10,13 @@ from derive.files import write_all
 from derive.language.source import Source
 from derive.models.inputs import ModelInput, Request
 from derive.models.model import Graph
-from derive.models.reading import read_problem
 from derive.names import NEED_FAILED, TASKS
 from derive.render.documents.style import Style, foreign, is_ours
 from derive.render.formulas.text import text
+from derive.solver.entry_points import load_problem, questions
 from derive.teaching.marking_job import small_chain
 from derive.teaching.variants import MAX_STATES, MAX_VARIANTS, usual_tasks, variants
 from derive.verdicts.findings import Section
-from derive.verdicts.questions import Questions
 from derive.workers.clock import Clock
 from derive.workers.process import Worker
 from derive.workers.solving import questions_in
@@ -74,9 +73,9 @@ class ExerciseJob:
         }
         worked, answers = [], []
         for name, source in models.items():  # the key is that of the file which a student is given
-            model = read_problem(ModelInput(model=Source(name, source)), {})[0]
-            questions = Questions(model, request := Request(digits=4, explain=True))
-            answers.append([questions.answer(task) for task in tasks])
+            model = load_problem(ModelInput(model=Source(name, source)))[0]
+            solver = questions(model, request := Request(digits=4, explain=True))
+            answers.append([solver.answer(task) for task in tasks])
             worked.append(WorkedSolution(model, request, answers[-1], {}))
         exercise = Exercise(tuple(tasks), models, answers)
         if not all(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from derive.errors import InputError
 from derive.kernel.errors import TooLarge
@@ -11,13 +12,16 @@ from derive.language.source import Source
 from derive.language.theory import Claim, Theory
 from derive.models.inputs import ModelInput
 from derive.models.model import Graph, Model
-from derive.models.reading import read_problem
+from derive.prover.evidence import ClaimSearch
 from derive.render.claim_results import Result, result_of
 from derive.render.documents.translation import wording
+from derive.solver.curves import sample
+from derive.solver.entry_points import load_problem, questions
 from derive.teaching.answer_file import model_context, read_answers
-from derive.teaching.marking import MAX_STATES, Marker
+from derive.teaching.marking import MAX_STATES, marked
 from derive.teaching.mistakes import MistakeFinder
 from derive.verdicts.claims import Checker
+from derive.verdicts.model_claims import ModelChecker
 from derive.verdicts.model_names import ModelNames
 from derive.verdicts.verdict import Verdict
 from derive.workers.proof_job import ProofJob
@@ -25,7 +29,7 @@ from derive.workers.proof_job import ProofJob
 
 def small_chain(given: ModelInput, most: int, purpose: str) -> Model:
     """A model as one Markov chain."""
-    model = read_problem(given, {})[0]
+    model = load_problem(given)[0]
     try:
         graph = model.expanded(most).structure
     except TooLarge:
@@ -42,19 +46,20 @@ def small_chain(given: ModelInput, most: int, purpose: str) -> Model:
 class AboutModel:
     """A model that claims are checked against."""
 
-    def __init__(self, about: ModelInput, lang: str, context: Context) -> None:
+    def __init__(self, about: ModelInput, lang: str, context: Context, search: ClaimSearch) -> None:
         self._model = model = small_chain(about, MAX_STATES, "--model")
-        self._unknowns, self._say = ModelNames(model), wording(lang)
-        self.context, self.steady = model_context(model, self._unknowns, context)
-        self.marker = Marker(model, self._unknowns, Checker({}, context.prover))
+        self._names, self._say = ModelNames(model), wording(lang)
+        self.context, self.steady = model_context(model, self._names, context)
+        plain, point = Checker({}, search), partial(sample, model, {})
+        self.checker = ModelChecker(model, self._names, plain, questions, point)
 
-    def with_slip(self, claim: Claim, verdict: Verdict, others: Sequence[Term] = ()) -> Verdict:
+    def with_mistake(self, claim: Claim, verdict: Verdict, others: Sequence[Term] = ()) -> Verdict:
         """`others` are the author's other formulas, by which a common factor is seen."""
         if verdict.status != "refuted":
             return verdict
-        slips = MistakeFinder(self._model, self._unknowns, others)
-        found = slips.named(claim.steps[verdict.step or 0].formula)
-        return replace(verdict, slip=self._say(found[0]).format(*found[1:])) if found else verdict
+        finder = MistakeFinder(self._model, self._names, others)
+        found = finder.named(claim.steps[verdict.step or 0].formula)
+        return verdict.advised(mistake=self._say(found[0]).format(*found[1:])) if found else verdict
 
 
 class MarkingJob(ProofJob):
@@ -62,17 +67,17 @@ class MarkingJob(ProofJob):
         self._about = about, lang
         super().__init__(source, extra)
 
-    def _context(self, context: Context) -> Context:
-        self._model = AboutModel(*self._about, context)
+    def _context(self, context: Context, search: ClaimSearch) -> Context:
+        self._model = AboutModel(*self._about, context, search)
         return self._model.context
 
     def _read(self, source: Source, context: Context) -> Theory:
         return read_answers(source, context, self._model.steady)
 
     def check(self, name: str, abandoned: Mapping[str, str]) -> tuple[Result, Verdict]:
-        marker, text = self._model.marker, self.theory.text
-        if not marker.is_about_the_model(claim := self.claims[name]):
+        checker, text = self._model.checker, self.theory.text
+        if not checker.is_about_the_model(claim := self.claims[name]):
             return super().check(name, abandoned)
         formulas = [step.formula for each in self.claims.values() for step in each.steps]
-        verdict = self._model.with_slip(claim, marker.verdict(claim, text), formulas)
+        verdict = self._model.with_mistake(claim, marked(checker, claim, text), formulas)
         return result_of(claim, verdict, self.name, text), verdict

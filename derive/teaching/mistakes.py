@@ -13,12 +13,12 @@ from flint import fmpq
 
 from derive.kernel.chains.chain import T
 from derive.kernel.errors import Refusal
+from derive.kernel.evaluation import exact_point
 from derive.kernel.numeric import Evaluator, exact_term
 from derive.kernel.terms import ZERO, Term, diff, subterms
 from derive.kernel.terms import replace as put
 from derive.models.model import Model
-from derive.prover.counterexamples import points
-from derive.solver.side_conditions import SideConditions
+from derive.solver.side_conditions import conditions_of
 from derive.teaching.numeric_chain import NumericChain, gathered
 from derive.verdicts.model_names import ModelNames, unfolded
 
@@ -33,8 +33,8 @@ class MistakeFinder:
         """`formulas` are all of the student's answers, which may share one wrong factor."""
         self._unknowns, self._formulas = unknowns, list(map(unfolded, formulas))
         self._state_names = unknowns.graph.states
-        samples = SideConditions(model.symbols, model.assumptions, model.unsigned).samples
-        self._point = points.exact(samples[0] if samples else {})
+        samples = conditions_of(model).samples
+        self._point = exact_point(samples[0] if samples else {})
         self._rng = random.Random(0)
 
     def _value(self, term: Term, values: Mapping[Term, fmpq]) -> fmpq:
@@ -51,7 +51,7 @@ class MistakeFinder:
         formula, unknowns = unfolded(formula), self._unknowns
         with suppress(Refusal):
             rates = gathered((i, j, self._value(rate, {})) for i, j, rate in unknowns.graph.arrows)
-            chain = NumericChain(len(unknowns.chances), rates, unknowns.graph.start)
+            chain = NumericChain(len(unknowns.probabilities), rates, unknowns.graph.start)
             checks = (
                 self._in_kolmogorov_equation,
                 self._in_initial_value,
@@ -112,18 +112,18 @@ class MistakeFinder:
     def _in_kolmogorov_equation(self, formula: Term, chain: NumericChain) -> Iterator[Mistake]:
         """Mistakes in a Kolmogorov equation, which is tested at random probabilities."""
         unknowns, parts = self._unknowns, set(subterms(formula))
-        for state in (i for i, p in enumerate(unknowns.chances) if diff(p, T) in parts):
+        for state in (i for i, p in enumerate(unknowns.probabilities) if diff(p, T) in parts):
             for mistake, row in self._wrong_equations(chain, state):
                 chances = self._random_probabilities(chain.size)
                 slope = sum((c * p for c, p in zip(row, chances, strict=True)), fmpq(0))
-                values = dict(zip(unknowns.chances, chances, strict=True))
-                if self._holds(formula, values | {diff(unknowns.chances[state], T): slope}):
+                values = dict(zip(unknowns.probabilities, chances, strict=True))
+                if self._holds(formula, values | {diff(unknowns.probabilities[state], T): slope}):
                     yield mistake
 
     def _in_initial_value(self, formula: Term, _: NumericChain) -> Iterator[Mistake]:
         """A time-dependent result that has the wrong value at t = 0."""
         unknowns, start = self._unknowns, self._unknowns.graph.start
-        first = {p: int(i == start) for i, p in enumerate(unknowns.chances)}
+        first = {p: int(i == start) for i, p in enumerate(unknowns.probabilities)}
         first |= dict.fromkeys(
             (unknowns.availability, unknowns.reliability), int(start in unknowns.up)
         )

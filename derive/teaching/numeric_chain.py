@@ -7,6 +7,7 @@ from functools import cached_property
 from flint import fmpq, fmpq_mat
 
 from derive.kernel.chains import graph
+from derive.solver.chains.state_elimination import balance
 
 Rates = Mapping[tuple[int, int], fmpq]
 
@@ -40,7 +41,7 @@ class NumericChain:
 
     @cached_property
     def limits(self) -> list[fmpq]:
-        found = graph.long_run(self.rows, self.start, fmpq(1), graph.balance)
+        found = graph.long_run(self.rows, self.start, fmpq(1), balance)
         return [found.get(state, fmpq(0)) for state in range(self.size)]
 
     def absorbing(self, failed: Collection[int]) -> "NumericChain":
@@ -53,7 +54,7 @@ class NumericChain:
         classes = graph.closed_classes(rows)
         if any(state not in failed for states in classes for state in states):
             return None
-        times = graph.times_spent(graph.passing(rows, classes), self.start, fmpq(1), graph.balance)
+        times = graph.times_spent(graph.transient_rows(rows, classes), self.start, fmpq(1), balance)
         return sum(times.values(), fmpq(0))
 
     @property

@@ -11,11 +11,11 @@ from flint import fmpq
 
 from derive.kernel.chains.graph import closed_classes
 from derive.kernel.errors import Refusal
+from derive.kernel.evaluation import exact_point, meets
 from derive.kernel.numeric import Evaluator, fraction
 from derive.kernel.terms import by_name, number
 from derive.language.shapes import numeral
 from derive.models.model import Graph, Model
-from derive.prover.counterexamples import points
 from derive.solver.curves import sample
 from derive.teaching.numeric_chain import NumericChain, gathered
 
@@ -44,11 +44,11 @@ def _random_graphs(rng: random.Random, top: int) -> Iterator[Graph]:
 
 def _valued(model: Model, graph: Graph, rng: random.Random, top: int) -> Iterator[Graph | None]:
     """With numbers for the symbols or, if there are none, with new numbers for the rates."""
-    facts, usual = [*model.assumptions, *model.unsigned], sample(model, {}) or {}
+    facts, usual = [*model.assumptions, *model.plain_signs], sample(model, {}) or {}
     chances = {
         v
         for v, x in usual.items()
-        if x < 1 and (v.name == "rho" or not points.meets(facts, {**usual, v: Fraction(11, 10)}))
+        if x < 1 and (v.name == "rho" or not meets(facts, {**usual, v: Fraction(11, 10)}))
     }
     while True:
         point = {
@@ -57,13 +57,13 @@ def _valued(model: Model, graph: Graph, rng: random.Random, top: int) -> Iterato
         }
         try:
             rates = [
-                Evaluator().value(x, points.exact(point)) if point else fmpq(rng.randint(1, top))
+                Evaluator().value(x, exact_point(point)) if point else fmpq(rng.randint(1, top))
                 for _, _, x in graph.arrows
             ]
         except Refusal:
             rates = []
         exact = [numeral(fraction(x)) for x in rates if isinstance(x, fmpq) and x > 0]
-        fits = len(exact) == len(graph.arrows) and points.meets(facts, point)
+        fits = len(exact) == len(graph.arrows) and meets(facts, point)
         arrows = tuple((i, j, x) for (i, j, _), x in zip(graph.arrows, exact, strict=False))
         yield replace(graph, arrows=arrows) if fits else None
 

@@ -1,55 +1,77 @@
-"""From a claim to its verdict. `proved` needs the kernel's theorem, `refuted` its refutation."""
+"""The gate for claims.
 
-from collections.abc import Callable, Mapping, Sequence
+A claim is `proved` if the kernel has a theorem of each step, from no hypotheses but the claim's. It
+is `refuted` if the kernel has confirmed a point that meets those hypotheses and breaks a step. For
+either verdict the kernel must also have seen that the hypotheses can hold, because anything follows
+from a contradiction. The search only hands in these objects, and is not trusted.
+"""
+
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from functools import reduce
-from itertools import islice
+from dataclasses import dataclass, field
+from typing import Protocol
 
-from derive.kernel import logic
-from derive.kernel.errors import Refusal, TooLarge
+from derive.kernel.errors import TooLarge
+from derive.kernel.refutation import Refutation, Satisfiable
 from derive.kernel.terms import Term
-from derive.kernel.theorem import Theorem
+from derive.kernel.theorem import Theorem, states
+from derive.language.assistant import Assistant, contradictory
+from derive.language.relevance import bearing_on
 from derive.language.theory import Claim
-from derive.prover.counterexamples.diagnosis import Repair, left_over
-from derive.prover.counterexamples.instances import Instances
-from derive.prover.lemmas import generalised
-from derive.prover.prover import Prover
-from derive.prover.scope import Exhausted, Stuck
-from derive.verdicts.verdict import Verdict
+from derive.verdicts.counterexamples import described
+from derive.verdicts.verdict import Diagnosis, Verdict, undecided
 
-_NO_PROOF = (Stuck, Exhausted, TooLarge)
+Lemmas = Mapping[str, Sequence[Theorem]]  # the steps of proved claims, by name
 
 
-def _proved(proofs: Sequence[Theorem]) -> Verdict:
-    return Verdict("proved", tuple(sorted(frozenset().union(*(p.rests_on for p in proofs)))))
+@dataclass(frozen=True)
+class Evidence:
+    """What the search found: a proof of each step, a refutation of one, or neither."""
+
+    proofs: Sequence[Theorem] = ()
+    refutation: Refutation | None = None
+    step: int | None = None  # the first step that is not proved
+    diagnosis: Diagnosis = field(default_factory=Diagnosis)
+
+
+class Search(Protocol):
+    @property
+    def prover(self) -> Assistant: ...
+
+    def example(self, hypotheses: Sequence[Term], hints: Mapping[Term, Term]) -> Satisfiable | None:
+        """Values at which the hypotheses hold."""
+
+    def evidence(self, claim: Claim, hypotheses: Sequence[Term], lemmas: Lemmas | None) -> Evidence:
+        """With None for `lemmas`, only a counterexample is wanted."""
+
+    def proofs(self, claim: Claim, hypotheses: Sequence[Term]) -> Sequence[Theorem]:
+        """A proof of each step, or none. No time is spent on finding what is wrong."""
+
+    def implication(self, hypotheses: Sequence[Term], condition: Term) -> Theorem | None:
+        """A quick proof of a condition."""
+
+
+def hypotheses_of(claim: Claim) -> list[Term]:
+    """The claim's own conditions, and the assumptions that bear on it or on them."""
+    own = [*(step.formula for step in claim.steps), *claim.conditions]
+    return [*bearing_on(own, claim.assumptions), *claim.conditions]
 
 
 class Checker:
     """Checks claims in any order. A claim that another uses is checked when it is first needed."""
 
-    def __init__(
-        self,
-        claims: Mapping[str, Claim],
-        prover: Prover | None = None,
-        tacit: Callable[[Term], Sequence[Term]] = lambda _: (),
-    ) -> None:
-        """`tacit` gives the conditions that a mended link may take for granted."""
-        self._claims, self._tacit = claims, tacit
-        self._prover = prover or Prover()
-        self._examples = Instances(self._prover)
+    def __init__(self, claims: Mapping[str, Claim], search: Search) -> None:
+        self._claims, self._search = claims, search
         self._verdicts: dict[str, Verdict] = {}
-        self._theorems: dict[str, list[Theorem]] = {}
-        self._lemmas: dict[str, list[Theorem]] = {}
+        self._theorems: dict[str, Sequence[Theorem]] = {}
         self._consistent: tuple[Term, ...] = ()  # assumptions that were seen to hold together
-        self._bearing: tuple[Claim | None, list[Term]] = None, []  # for the claim in hand
 
-    def give_up(self, name: str, verdict: Verdict) -> None:
+    def give_up(self, name: str, reason: str) -> None:
         """Record that a claim is not to be tried, as after it has run out of time."""
-        self._verdicts[name] = verdict
+        self._verdicts[name] = undecided(reason)
 
     def verdict(self, name: str) -> Verdict:
-        pending = [name]  # a loop, since a long file can chain thousands of claims
+        pending = [name]  # a loop, since thousands of claims may each use the one before
         while name not in self._verdicts:
             claim = self._claims[pending[-1]]
             if missing := [used for used in claim.using if used not in self._verdicts]:
@@ -61,137 +83,77 @@ class Checker:
     def check(self, claim: Claim) -> Verdict:
         """The verdict on a claim, which need not be one of those given at the start."""
         try:
-            return self._check(claim)
+            return self._vacuous(claim) or self._judged(claim, hypotheses_of(claim))
         except RecursionError:
-            return Verdict("undecided", reason="a formula is nested too deeply")
+            return undecided("a formula is nested too deeply")
         except TooLarge as limit:
-            return Verdict("undecided", reason=str(limit))
+            return undecided(str(limit))
 
     def attempt(self, claim: Claim) -> Verdict | None:
-        """`proved`, or else None, with no search for what is wrong."""
-        hypotheses, examples = self.hypotheses(claim), self._examples
-        with suppress(*_NO_PROOF, RecursionError):
-            if any(examples.fails_simply(hypotheses, step.formula) for step in claim.steps):
-                return None
-            proofs = [self._prove(claim, step.formula) for step in claim.steps]
-            return None if self._baseless(claim) else _proved(proofs)
+        """`proved`, or else None."""
+        hypotheses = hypotheses_of(claim)
+        with suppress(TooLarge, RecursionError):
+            verdict = _proved(claim, hypotheses, self._search.proofs(claim, hypotheses))
+            return verdict if verdict and not self._vacuous(claim) else None
         return None
 
-    def _check(self, claim: Claim) -> Verdict:
-        if unsound := self._baseless(claim):
-            return unsound
-        failed = [name for name in claim.using if self.verdict(name).status != "proved"]
-        proofs, undecided = [], None
-        for i, step in enumerate(claim.steps):
-            # A look at a few points spares a long search for the proof of something false.
-            if claim.line and (refuted := self._refute(claim, i, thorough=False)).counterexample:
-                return refuted
-            if claim.erratum and (refuted := self._refute(claim, i, thorough=True)).counterexample:
-                return refuted
-            failure: Exception | None = None
-            if not failed:
-                try:
-                    proofs.append(self._prove(claim, step.formula))
-                    continue
-                except _NO_PROOF as error:
-                    failure = error
-            if (verdict := self._refute(claim, i, thorough=True)).counterexample:
-                return verdict
-            undecided = undecided or (failure and self._explained(claim, verdict, failure))
-        if failed:
-            return Verdict("undecided", reason=f"it uses {failed[0]}, which is not proved")
-        if undecided:
-            return undecided
-        self._theorems[claim.name] = proofs
-        return _proved(proofs)
+    def implies(self, claim: Claim, condition: Term) -> bool:
+        """Whether a condition is proved from a claim's assumptions and conditions."""
+        known = bearing_on([condition], [*claim.assumptions, *claim.conditions])
+        return states(self._search.implication(known, condition), condition, known)
 
-    def _baseless(self, claim: Claim) -> Verdict | None:
-        """Anything follows from a contradiction, so the hypotheses must be seen to hold."""
+    def _judged(self, claim: Claim, hypotheses: Sequence[Term]) -> Verdict:
+        failed = [name for name in claim.using if self.verdict(name).status != "proved"]
+        lemmas = None if failed else {name: self._theorems[name] for name in claim.using}
+        found = self._search.evidence(claim, hypotheses, lemmas)
+        if verdict := _refuted(claim, hypotheses, found):
+            return verdict
+        if failed:
+            return undecided(f"it uses {failed[0]}, which is not proved")
+        if verdict := _proved(claim, hypotheses, found.proofs):
+            self._theorems[claim.name] = found.proofs
+            return verdict
+        reason = found.diagnosis.reason or "the search did not prove what the claim states"
+        verdict = Verdict("undecided", step=found.step, diagnosis=found.diagnosis)
+        return verdict.advised(reason=reason)
+
+    def _vacuous(self, claim: Claim) -> Verdict | None:
+        """`undecided`, unless the hypotheses can hold. Groups that share no symbol are separate."""
         everything = [*claim.assumptions, *claim.conditions]
         seen = self._consistent[: len(claim.assumptions)]
         pending = everything[len(seen) if claim.assumptions[: len(seen)] == seen else 0 :]
         while pending:
-            group = self._prover.bearing_on(pending[:1], everything) or pending[:1]
-            if not self._examples.consistent(group, claim.example):
+            group = bearing_on(pending[:1], everything) or pending[:1]
+            example = self._search.example(group, claim.example)
+            if type(example) is not Satisfiable or set(group) - set(example.hypotheses):
                 reason = "no values were found that meet its conditions; give some with `example`"
-                with suppress(Exhausted):
-                    if self._prover.scope(group).contradiction:
+                with suppress(TooLarge):
+                    if contradictory(self._search.prover, group):
                         reason = "its conditions contradict each other, so it says nothing"
-                return Verdict("undecided", reason=reason)
+                return undecided(reason)
             pending = [hypothesis for hypothesis in pending if hypothesis not in group]
         self._consistent = max(self._consistent, claim.assumptions, key=len)
         return None
 
-    def hypotheses(self, claim: Claim) -> list[Term]:
-        """The claim's own conditions, and the assumptions that bear on it or on them."""
-        if self._bearing[0] is not claim:
-            own = [*(step.formula for step in claim.steps), *claim.conditions]
-            self._bearing = claim, self._prover.bearing_on(own, claim.assumptions)
-        return [*self._bearing[1], *claim.conditions]
 
-    def implies(self, claim: Claim, condition: Term) -> bool:
-        """Whether a condition is seen to follow from a claim's assumptions and conditions."""
-        known = [*claim.assumptions, *claim.conditions]
-        with suppress(*_NO_PROOF, Refusal):
-            scope = self._prover.scope(self._prover.bearing_on([condition], known), steps=2000)
-            return bool(scope.prove(condition))
-        return False
+def _proved(claim: Claim, hypotheses: Sequence[Term], proofs: Sequence[Theorem]) -> Verdict | None:
+    if not proofs or len(proofs) != len(claim.steps):
+        return None
+    pairs = zip(proofs, claim.steps, strict=True)
+    if not all(states(proof, step.formula, hypotheses) for proof, step in pairs):
+        return None
+    return Verdict("proved", tuple(sorted(frozenset().union(*(p.rests_on for p in proofs)))))
 
-    def _prove(self, claim: Claim, formula: Term, extra: Sequence[Term] = ()) -> Theorem:
-        hypotheses = [*self.hypotheses(claim), *extra]
-        lemmas = [lemma for name in claim.using for lemma in self._lemmas_of(name)]
-        theorem = self._prover.prove(formula, hypotheses, lemmas, claim.method)
-        # The search is not trusted, so this is the one place where its result is accepted.
-        as_stated = theorem.statement == formula and set(theorem.hypotheses) <= set(hypotheses)
-        if type(theorem) is not Theorem or not as_stated:
-            raise Stuck(formula)
-        return theorem
 
-    def _lemmas_of(self, name: str) -> list[Theorem]:
-        """What a proved claim offers: the relation of its ends, and each link of an inequality."""
-        if name not in self._lemmas:
-            steps = self._theorems.get(name, [])
-            whole = [reduce(logic.chain, steps)] if steps else []
-            offered = whole + steps * any(step.statement.op != "=" for step in steps)
-            distinct = {theorem.statement: theorem for theorem in offered}
-            self._lemmas[name] = [generalised(theorem) for theorem in distinct.values()]
-        return self._lemmas[name]
-
-    def _refute(self, claim: Claim, i: int, thorough: bool) -> Verdict:
-        """`refuted`, with its diagnosis; or `undecided`, with the instances that hold."""
-        examples, step, hypotheses = self._examples, claim.steps[i], self.hypotheses(claim)
-        instances = examples.instances(hypotheses, step.formula, claim.example, thorough)
-        instance, found, held = examples.counterexample(hypotheses, step.formula, instances)
-        if not instance or not found:
-            return Verdict("undecided", step=i, instances=tuple(held))
-        verdict = Verdict("refuted", step=i, counterexample=found)
-        if claim.erratum:
-            return verdict
-        if not found.undefined:
-            verdict = replace(verdict, difference=self._left_over(claim, i))
-
-        def provable(formula: Term, extra: Sequence[Term]) -> bool:
-            with suppress(*_NO_PROOF, Refusal):
-                return bool(self._prove(claim, formula, [*extra, *self._tacit(formula)]))
-            return False
-
-        generic = examples.instances(hypotheses, step.formula, claim.example, thorough=False)
-        repair = Repair(examples, [instance, *islice(generic, 3)], provable)
-        return replace(verdict, fix=repair.likely_fix(step, i == 0, bool(found.undefined)))
-
-    def _left_over(self, claim: Claim, i: int) -> Term | None:
-        scope = self._prover.scope(self.hypotheses(claim), steps=2000)
-        return left_over(scope, claim.steps[i].formula)
-
-    def _explained(self, claim: Claim, verdict: Verdict, failure: Exception) -> Verdict:
-        i = verdict.step or 0
-        if isinstance(failure, TooLarge):
-            return replace(verdict, reason=str(failure))
-        stuck = failure if isinstance(failure, Stuck) else Stuck(claim.steps[i].formula)
-        return replace(
-            verdict,
-            reason=str(stuck),
-            unshown=stuck.goal if stuck.goal != claim.steps[i].formula else None,
-            cases=stuck.cases,
-            difference=self._left_over(claim, i),
-        )
+def _refuted(claim: Claim, hypotheses: Sequence[Term], found: Evidence) -> Verdict | None:
+    refutation, formulas = found.refutation, [step.formula for step in claim.steps]
+    if type(refutation) is not Refutation or refutation.statement not in formulas:
+        return None
+    if set(hypotheses) - set(refutation.hypotheses):
+        return None
+    return Verdict(
+        "refuted",
+        step=formulas.index(refutation.statement),
+        counterexample=described(refutation),
+        diagnosis=found.diagnosis,
+    )

@@ -1,16 +1,15 @@
 """Decimals in which every digit is right: the true value, rounded to the nearest."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 
 from flint import arb, ctx, fmpq, fmpz
 
-from derive.kernel.chains.enclosure import dyadic
 from derive.kernel.numeric import Evaluator, Unsure, Value
 from derive.kernel.terms import Term
 
 _MAX_BITS = 300_000
-_MAX_ESTIMATED = 1_200  # bits
 _NEAR_TIE = 100  # further bits within which a value counts as halfway between two decimals
 
 
@@ -21,9 +20,12 @@ def precisions(digits: int, most: int = _MAX_BITS) -> Iterator[int]:
         bits *= 3
 
 
-def decimal(low: Term, high: Term, digits: int, most: int = _MAX_BITS) -> str | None:
-    """The digits that all numbers between two bounds share. A formula is both of its own bounds."""
-    for bits in precisions(digits, most):
+def decimal(low: Term, high: Term, digits: int) -> str | None:
+    """The digits that all numbers between two bounds share. A formula is both of its own bounds.
+
+    Cancellation in a formula may call for many bits. More bits do not bring two bounds closer.
+    """
+    for bits in islice(precisions(digits), None if high is low else 3):
         with ctx.workprec(bits + 64), suppress(Unsure):
             judge = Evaluator(steps=10**8)
             value = judge.value(low, {})
@@ -34,19 +36,8 @@ def decimal(low: Term, high: Term, digits: int, most: int = _MAX_BITS) -> str | 
     return None
 
 
-def estimate(compute: Callable[[], list[arb]], digits: int) -> list[tuple[str, Term, Term]] | None:
-    """The digits and the ends of balls that rest on quadrature, once all are narrow enough."""
-    for bits in precisions(digits + 8, _MAX_ESTIMATED):
-        with ctx.workprec(bits), suppress(Unsure):
-            balls = compute()
-            if all(texts := [rounded(ball, digits) or "" for ball in balls]):
-                pairs = zip(texts, balls, strict=True)
-                return [(text, dyadic(x.lower()), dyadic(x.upper())) for text, x in pairs]
-    return None
-
-
 def rounded(value: Value, digits: int) -> str | None:
-    """None if the ball is too wide. Only a value that is exact in fewer digits gets fewer."""
+    """None if the interval is too wide. Only a value that is exact in fewer digits gets fewer."""
     if value == 0:
         return "0"
     if value < 0:

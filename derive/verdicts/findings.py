@@ -1,20 +1,23 @@
-"""What `solve` is asked and what it finds: plain data that any process can print."""
+"""What `solve` finds: plain data that any process can print.
 
-from collections.abc import Mapping
+Other packages may make a finding that is `undecided`. Only this package makes one that is `proved`.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from derive.kernel.errors import require
 from derive.kernel.terms import Term
-
-READINGS = ("isolated", "one_link", "cascade")  # of a network
-IN_TIME = (
-    *("transient", "availability", "unavailability", "reliability", "unreliability"),
-    *("reward", "accumulated_reward", *READINGS),
-)
+from derive.kernel.theorem import Theorem
 
 
 class Declined(Exception):
     """A question does not suit the model. The message says why."""
+
+
+class NoAnswer(Exception):
+    """A question suits the model, but no answer was found. The message says why."""
 
 
 @dataclass(frozen=True)
@@ -27,14 +30,22 @@ class Group:
 
 @dataclass(frozen=True)
 class WorkingStep:
-    """One move of a derivation. The templates have the words for each kind."""
+    """One step of a worked solution. The templates have the words for each kind."""
 
     kind: str
-    formulas: tuple[Term, ...] = ()  # statements of theorems
+    formulas: tuple[Term, ...] = ()
     groups: tuple[Group, ...] = ()
     count: int = 0  # of the states that it is about
     again: bool = False  # a step of its kind has been explained before
     rests_on: tuple[str, ...] = ()
+    verdict: Literal["proved"] | None = None  # if each formula is the statement of a theorem
+
+
+def proved_step(kind: str, theorems: Sequence[Theorem]) -> WorkingStep:
+    require(all(type(theorem) is Theorem for theorem in theorems), "a step is not a theorem")
+    cited = tuple(sorted({name for theorem in theorems for name in theorem.rests_on}))
+    formulas = tuple(theorem.statement for theorem in theorems)
+    return WorkingStep(kind, formulas, rests_on=cited, verdict="proved")
 
 
 @dataclass(frozen=True)
@@ -50,7 +61,7 @@ class Root:
 @dataclass(frozen=True, kw_only=True)
 class Finding:
     key: str
-    verdict: Literal["proved", "numeric", "undecided"] = "proved"
+    verdict: Literal["proved", "numeric", "undecided"]
     symbol: Term | None = None  # what it is called in a formula
     formula: Term | None = None
     where: tuple[Term, ...] = ()  # equations that name some of its parts
@@ -84,23 +95,5 @@ class Section:
     declined: bool = False  # it is undecided because the question does not suit the model
 
 
-@dataclass(frozen=True)
-class Outline:
-    """What there is to say of a model before any question is put."""
-
-    states: tuple[str, ...]
-    summary: str
-    symbols: tuple[str, ...]
-    warnings: tuple[str, ...]
-    can_fail: bool
-    usual: tuple[str, ...]  # questions
-    offered: tuple[str, ...]  # all those that can be put to a model of its kind
-    kind: str
-    advice: Mapping[bool, str]  # for an answer that is too large, by whether it is in time
-    times: tuple[Term, ...]
-    rewarded: bool = False
-    legend: tuple[tuple[str, str], ...] = ()  # text that a formula may hold, and what it means
-
-
-def undecided(key: str, reason: str) -> Finding:
+def unanswered(key: str, reason: str) -> Finding:
     return Finding(key=key, verdict="undecided", reason=reason)

@@ -1,261 +1,170 @@
-"""From theorems to findings. This is the one place where a result of `solve` becomes `proved`."""
+"""The gate for `solve`: the one place where a result becomes `proved`.
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+The caller builds a term or a statement from the model. The gate accepts only a kernel theorem of
+that statement. The formula is the theorem's right side, and the conditions are its hypotheses,
+apart from those that the model itself states. Some values must meet all of those conditions, since
+anything follows from a contradiction.
+"""
+
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
-from fractions import Fraction
+from functools import cache
+from typing import Any
 
-from flint import arb
-
-from derive.kernel import logic
-from derive.kernel.algebra import algebra
 from derive.kernel.chains.chain import T
-from derive.kernel.chains.enclosure import in_the_end
-from derive.kernel.chains.graph import gather
-from derive.kernel.errors import TooLarge, require
-from derive.kernel.normal_form import NormalForm
-from derive.kernel.terms import ZERO, Term, between, by_name, eq, join, subterms
+from derive.kernel.chains.timers import Mean, means_in
+from derive.kernel.errors import Refusal, TooLarge, require
+from derive.kernel.evaluation import meets
+from derive.kernel.terms import ZERO, Term, between, eq, join, make, parts, subterms
 from derive.kernel.terms import replace as put
 from derive.kernel.theorem import Theorem
-from derive.language.shapes import numeral
 from derive.models.inputs import Request
-from derive.solver.chains.chain_solver import MAX_SYMBOLS, at_time
-from derive.solver.chains.inverse_laplace import shortest
-from derive.solver.side_conditions import SideConditions, balanced
-from derive.solver.solver import Route
-from derive.solver.timers.cycles import is_printable, rewritten, spelt_out
-from derive.solver.timers.quadrature import Quadrature, means_in
-from derive.verdicts.digits import decimal, estimate, precisions
-from derive.verdicts.findings import Declined, Finding, undecided
+from derive.models.model import Model
+from derive.verdicts.digits import decimal
+from derive.verdicts.findings import Finding, unanswered
+from derive.verdicts.solver_interface import FoundValue, Solver, Target
 
-_FEW_STATES = 12  # up to which values in time come from a formula
-_MAX_LENGTH = 3_000_000  # of the answers to one question: symbols, and a tenth of the bits
-_MAX_EXPANDED = 20  # symbols of a formula that is tried in lowest terms
-_MAX_BITS = 8_000  # of an enclosure
-_NUMERIC = "the value comes from quadrature, and is not proved"
+_MIRRORED = {"=": "=", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
+_NO_DIGITS = "its digits could not be determined"
+_NUMERIC = "the value comes from numerical integration, and is not proved"
 
 
-class Values:
-    def __init__(
-        self, conditions: SideConditions, request: Request, quadrature: Quadrature | None = None
-    ) -> None:
-        self._conditions, self._request, self._quadrature = conditions, request, quadrature
+class Gate:
+    def __init__(self, model: Model, request: Request, solver: Solver) -> None:
+        self._model, self._request, self._solver = model, request, solver
+        self._symbols = model.symbols.union(*(each.free for each in model.assumptions))
+        self._stated = {*(make(">", symbol, 0) for symbol in self._symbols), *model.assumptions}
+        self._can_hold = cache(self._has_example)
 
-    def accepted(self, key: str, theorem: Theorem, statement: Term) -> Finding:
-        """A finding without a formula, if the theorem states this and its conditions can hold."""
-        require(type(theorem) is Theorem and theorem.statement == statement, "not what was asked")
-        theorem = self._conditions.closed(theorem) if theorem.hypotheses else theorem
-        needs = self._conditions.remaining(theorem)
-        if not self._conditions.can_hold(needs):
-            return undecided(key, "no values were found that meet the conditions of its formula")
-        shown: dict[object, Term] = {}
-        for need in map(balanced, needs):
-            shown.setdefault(frozenset(need.args) if need.op == "!=" else need, need)
+    def accepted(self, key: str, *proofs: tuple[Term, Theorem | None]) -> Finding:
+        """A finding without a formula, if each statement comes with its theorem."""
+        needs, cited = dict[Term, None](), set[str]()
+        for statement, theorem in proofs:
+            if type(theorem) is not Theorem or theorem.statement != statement:
+                raise Refusal("this is not a theorem of what was asked")
+            needs.update((need, None) for need in theorem.hypotheses if need not in self._stated)
+            cited |= theorem.rests_on
+        if not self._can_hold(tuple(needs)):
+            return unanswered(key, "no values were found that meet the conditions of its formula")
+        conditions = tuple(_distinct(map(_two_sided, needs)))
         return Finding(
-            key=key, conditions=tuple(shown.values()), rests_on=tuple(sorted(theorem.rests_on))
+            key=key, verdict="proved", conditions=conditions, rests_on=tuple(sorted(cited))
         )
 
-    def stated(self, key: str, term: Term, theorem: Theorem) -> Finding:
-        """The finding of a theorem `term = formula`."""
-        formula = theorem.statement.args[1]
-        if formula.size > MAX_SYMBOLS:
-            raise TooLarge(f"it has {formula.size:,} symbols")
-        found = self.accepted(key, theorem, eq(term, formula))
-        return replace(found, symbol=term, formula=formula) if found.verdict == "proved" else found
-
-    def equation(self, key: str, term: Term, theorem: Theorem) -> Finding:
-        return replace(self.stated(key, term, theorem), equation=True)
-
-    def evaluated(self, key: str, term: Term, theorem: Theorem) -> Finding:
-        """The same, with the formula's values."""
-        theorem, where = self._spelt(theorem) if self._quadrature else (theorem, ())
-        found = self.stated(key, term, theorem)
-        found = replace(found, where=where) if where else found
-        times = self._request.times if T in term.free else (T,)
-        if not found.formula:
-            return found
-        points = (
-            [at_time(theorem, time).statement.args[1] for time in times]
-            if T in found.formula.free
-            else [found.formula] * len(times)
-        )
-        if len(times) == 1 and T in term.free:
-            found = replace(found, at_time=points[0])
-        formula = theorem.statement.args[1]
-        if (means := self._quadrature) and not formula.free and means_in(formula):
-            if not means.suits(formula):
-                return found
-            found = found if is_printable(formula) else replace(found, formula=None)
-            return self._estimated([found], lambda: [means.value(formula)])[0]
-        return self._valued(found, points)
-
-    def _spelt(self, theorem: Theorem) -> tuple[Theorem, tuple[Term, ...]]:
-        """With closed forms for transforms; in lowest terms, if that is shorter and no weaker."""
-        theorem, forms = spelt_out(theorem)
-        formula = theorem.statement.args[1]
-        rational = all(part.op != "exp" and part.op != "call" for part in subterms(formula))
-        if forms and rational and (short := _short(formula).statement.args[1]) != formula:
-            before, after = map(self._conditions.closed, (theorem, rewritten(theorem, short)))
-            if set(self._conditions.remaining(after)) <= set(before.hypotheses):
-                return after, ()
-        return theorem, tuple(forms) if formula.free else ()
-
-    def family(self, theorem: Theorem, var: Term) -> Callable[[Fraction], Finding]:
-        """From `term = formula` in t and one variable, the finding for any number in its place."""
-        base, times = self.stated("", theorem.statement.args[0], theorem), self._request.times
-        general = [logic.generalise(var, at_time(theorem, time)) for time in (T, *times)]
-
-        def instance(value: Fraction) -> Finding:
-            term = numeral(value)
-            formula, *points = (logic.specialise(th, term).statement.args[1] for th in general)
-            now = points[0] if len(points) == 1 else None
-            return self._valued(replace(base, formula=formula, at_time=now), points)
-
-        return instance
-
-    def _valued(self, found: Finding, points: Sequence[Term]) -> Finding:
-        if not points or any(point.free for point in points):
-            return found
-        values = [decimal(point, point, self._request.digits) for point in points]
-        if None in values:
-            return undecided(found.key, "its digits could not be settled")
-        return replace(found, values=tuple(filter(None, values)), bounds=(points[0], points[0]))
-
-    def _estimated(self, found: list[Finding], compute: Callable[[], list[arb]]) -> list[Finding]:
-        if not (values := estimate(compute, self._request.digits)):
-            return [undecided(f.key, "quadrature did not settle its digits") for f in found]
-        return [
-            replace(f, verdict="numeric", reason=_NUMERIC, values=(value,), bounds=(low, high))
-            for f, (value, low, high) in zip(found, values, strict=True)
-        ]
-
-    def of(self, routes: Mapping[str, Route]) -> list[Finding]:
-        """Formulas; or bounds, where the rates are numbers and formulas would be of no use."""
-        route = next(iter(routes.values()))
-        study, timed, times = route.study, T in route.term.free, self._request.times
-        dated = not timed or bool(times and not any(time.free for time in times))
-        numeric = dated and study is not None and all(r.term.free <= {T} for r in routes.values())
-        given = _given(routes) if route.renewal else ZERO
-        means = self._quadrature if means_in(given) else None
-        if not (study and numeric and timed and len(study.chain.rows) > _FEW_STATES):
-            try:
-                return self._exact(routes)
-            except TooLarge:
-                if not numeric or (means and not means.suits(given)):
-                    raise
-        return self._by_quadrature(routes, means) if means else self._enclosed(routes)
-
-    def _by_quadrature(self, routes: Mapping[str, Route], means: Quadrature) -> list[Finding]:
-        entries = [route.study.entries[route.term] for route in routes.values() if route.study]
-        quantities = [entry.statement.args[1].label for entry in entries]
-
-        def compute() -> list[arb]:
-            chain = quantities[0].chain
-            rows: dict[int, dict[int, arb]] = {state: {} for state in chain.rows}
-            for i, j, rate in chain.arrows:
-                gather(rows[i], j, means.value(rate))
-            x = in_the_end(chain, quantities[0].kind, rows)
-            return [
-                sum((x[i] * means.value(w) for i, w in own.weights.items() if i in x), arb(0))
-                for own in quantities
-            ]
-
-        pairs = zip(routes, entries, strict=True)
-        found = [replace(self.accepted(k, e, e.statement), symbol=routes[k].term) for k, e in pairs]
-        return self._estimated(found, compute) if all(f.answered for f in found) else found
-
-    def _exact(self, routes: Mapping[str, Route]) -> list[Finding]:
-        found, length = [], 0
-        for key, route in routes.items():
-            theorem = route.formula() if route.study else shortened(route.formula())
-            found.append(self.evaluated(key, route.term, theorem))
-            length += _length(theorem.statement.args[1])
-            if length * len(routes) > _MAX_LENGTH * len(found) and length > _MAX_LENGTH // 50:
-                raise TooLarge(f"its {len(routes):,} formulas are too long together")
-        return found
-
-    def _enclosed(self, routes: Mapping[str, Route]) -> list[Finding]:
-        study, terms = next(iter(routes.values())).study, [r.term for r in routes.values()]
-        assert study
-        times = self._request.times if T in terms[0].free else ()
-        for bits in precisions(self._request.digits, _MAX_BITS):
-            theorems = list(study.bounds(terms, bits, times))
-            found = [
-                self._bounded(key, term, theorems[i :: len(terms)], times or [T], 4 * bits)
-                for i, (key, term) in enumerate(zip(routes, terms, strict=True))
-            ]
-            if all(each.verdict == "proved" for each in found):
-                break
-        return found
-
-    def _bounded(
-        self, key: str, term: Term, theorems: Sequence[Theorem], times: Sequence[Term], bits: int
+    def formula(
+        self,
+        key: str,
+        term: Term,
+        theorem: Theorem,
+        *more: tuple[Term, Theorem | None],
+        unknowns: Container[Term] = (),
     ) -> Finding:
+        """From `term = formula`. The formula may not contain unsolved quantities, as in
+        MTTF = MTTF, apart from the `unknowns` of an equation."""
+        formula = theorem.statement.args[-1]
+        solved = (
+            part in unknowns or isinstance(part.label, Mean)
+            for part in subterms(formula)
+            if part.op in ("call", "diff", "det")
+        )
+        require(formula.kind == "n" and formula.free <= term.free and all(solved), "not a formula")
+        found = self.accepted(key, (eq(term, formula), theorem), *more)
+        return replace(found, symbol=term, formula=formula) if found.answered else found
+
+    def values(
+        self, targets: Mapping[str, Target], attempts: Iterable[Sequence[FoundValue]]
+    ) -> list[Finding]:
+        """The value of each target, by its key, from the first attempt that settles them all."""
+        found: list[Finding] = []
+        fault = Refusal("the solver gave no answer")
+        for attempt in attempts:
+            require(len(attempt) == len(targets), "a value is missing")
+            try:
+                pairs = zip(targets.items(), attempt, strict=True)
+                found = [self.value(key, target.term, each) for (key, target), each in pairs]
+            except TooLarge as limit:
+                fault = limit
+                continue
+            if all(each.answered for each in found):
+                break
+        if not found:
+            raise fault
+        return found
+
+    def value(self, key: str, term: Term, offered: FoundValue) -> Finding:
+        if offered.formula:
+            found = self.formula(key, term, offered.formula)
+            if where := tuple(theorem.statement for theorem in offered.abbreviations):
+                found = replace(found, where=where)
+        elif offered.estimate:
+            cited = tuple(sorted(offered.estimate.rests_on))
+            found = Finding(key=key, verdict="numeric", symbol=term, rests_on=cited)
+        else:
+            return self._bounded(key, term, offered.bounds)
+        if found.answered and (estimate := offered.estimate):
+            values, bounds = (estimate.digits,), estimate.bounds
+            return replace(found, verdict="numeric", reason=_NUMERIC, values=values, bounds=bounds)
+        return self.evaluated(found)
+
+    def _times(self, term: Term) -> Sequence[Term]:
+        return self._request.times if T in term.free else (T,)
+
+    def evaluated(self, found: Finding) -> Finding:
+        """With the values of its formula, as far as those are numbers."""
+        if not (formula := found.formula) or not (term := found.symbol):
+            return found
+        times = self._times(term)
+        points = [put(formula, {T: time}) if T in formula.free else formula for time in times]
+        at_time = points[0] if len(times) == 1 and T in term.free else None
+        if not points or any(x.free for x in points) or (self._model.timers and means_in(formula)):
+            return replace(found, at_time=at_time)
+        return self._with_digits(found, [(point, point) for point in points], at_time=at_time)
+
+    def _bounded(self, key: str, term: Term, theorems: Sequence[Theorem]) -> Finding:
+        times = self._times(term)
+        shaped = all([part.op for part in th.statement.args] == ["<=", "<="] for th in theorems)
+        require(shaped and 0 < len(theorems) == len(times), "these are not bounds for each time")
         bounds = [(th.statement.args[0].args[0], th.statement.args[1].args[1]) for th in theorems]
-        values = [decimal(*pair, self._request.digits, bits) for pair in bounds]
+        statements = (
+            between(low, put(term, {T: time}), high)
+            for (low, high), time in zip(bounds, times, strict=True)
+        )
+        found = self.accepted(key, *zip(statements, theorems, strict=True))
+        return self._with_digits(found, bounds, symbol=term) if found.answered else found
+
+    def _with_digits(
+        self, found: Finding, bounds: Sequence[tuple[Term, Term]], **fields: Any
+    ) -> Finding:
+        values = [decimal(low, high, self._request.digits) for low, high in bounds]
         if None in values:
-            return undecided(key, "its digits could not be settled")
-        for theorem, (low, high), time in zip(theorems, bounds, times, strict=True):
-            found = self.accepted(key, theorem, between(low, put(term, {T: time}), high))
-        return replace(found, symbol=term, values=tuple(filter(None, values)), bounds=bounds[0])
+            return unanswered(found.key, _NO_DIGITS)
+        return replace(found, values=tuple(filter(None, values)), bounds=bounds[0], **fields)
 
-    def quotient(
-        self, key: str, symbol: Term, top: Route, bottom: Route
-    ) -> tuple[Finding, list[Theorem]]:
-        """One limit over another, with the formulas of both if they have any."""
-        digits = self._request.digits + (8 if self._quadrature else 40)
-        finer = Values(self._conditions, replace(self._request, digits=digits), self._quadrature)
-        above, below = (finer.of({key: route})[0] for route in (top, bottom))
-        if below.values == ("0",) or below.formula == ZERO:
-            raise Declined("it is not defined, since failures stop in the long run")
-        if above.formula and below.formula:
-            equations = [r.formula() if r.study else shortened(r.formula()) for r in (top, bottom)]
-            whole = top.term / bottom.term
-            if top.study:
-                theorem = top.study.quotient(top.term, bottom.term)
-            else:
-                short = _short(put(whole, {top.term: above.formula, bottom.term: below.formula}))
-                back = logic.rewrite(eq(whole, short.statement.args[1]), equations)[1]
-                theorem = logic.cut(back, short)
-            return replace(self.evaluated(key, whole, theorem), symbol=symbol), equations
-        if above.bounds and below.bounds:
-            bounds = above.bounds[0] / below.bounds[1], above.bounds[1] / below.bounds[0]
-            if value := decimal(*bounds, self._request.digits):
-                weaker = above if above.verdict == "numeric" else below
-                return replace(
-                    weaker, symbol=symbol, formula=None, values=(value,), bounds=bounds
-                ), []
-        return undecided(key, above.reason or below.reason or "its digits could not be settled"), []
+    def _has_example(self, conditions: tuple[Term, ...]) -> bool:
+        """A condition on t has none, so a formula is accepted only if it holds at all times."""
+        if not conditions and not self._model.assumptions:
+            return True
+        point = self._solver.example(conditions)
+        if point is None or not all(v in self._symbols and x > 0 for v, x in point.items()):
+            return False
+        return meets([*self._model.assumptions, *conditions], point)
 
 
-def _given(routes: Mapping[str, Route]) -> Term:
-    """A term that holds the rates and the weights of some quantities of a chain of cycles."""
-    own = [r.study.entries[r.term].statement.args[1].label for r in routes.values() if r.study]
-    rates = (rate for _, _, rate in own[0].chain.arrows)
-    means = (means_in(x) for x in (*rates, *(w for each in own for w in each.weights.values())))
-    return join("add", dict.fromkeys(mean for some in means for mean in some))
+def _distinct(conditions: Iterable[Term]) -> Iterable[Term]:
+    """`a != b` and `b != a` are one condition."""
+    kept: dict[object, Term] = {}
+    for need in conditions:
+        kept.setdefault(frozenset(need.args) if need.op == "!=" else need, need)
+    return kept.values()
 
 
-def _length(term: Term) -> int:
-    numbers = (part.label for part in subterms(term) if part.op == "number")
-    return term.size + sum(x.numerator.bit_length() for x in numbers) // 10
-
-
-def _short(term: Term) -> Theorem:
-    """`term = its lowest terms`, if those are cheap and shorter; or else `term = term`."""
-    best = term
-    if T not in term.free and len(term.free) <= _MAX_EXPANDED:
-        with suppress(TooLarge):
-            form = NormalForm(lambda _: False)
-            *_, value = form.of([*by_name(term.free), term])
-            new = shortest(form, value)
-            best = new if new.size <= term.size or value.constant() is not None else term
-    return algebra(eq(term, best), lambda _: False)
-
-
-def shortened(theorem: Theorem) -> Theorem:
-    formula = theorem.statement.args[1]
-    if T in formula.free or formula.size > MAX_SYMBOLS:
-        return theorem
-    step = _short(formula)
-    return theorem if step.statement.args[1] == formula else logic.chain(theorem, step)
+def _two_sided(condition: Term) -> Term:
+    """`a - b != 0` as `a != b`, and `1 - c > 0` as `c < 1`."""
+    if condition.op not in _MIRRORED or condition.args[1] != ZERO:
+        return condition
+    summands = parts(condition.args[0], "add")
+    left = join("add", (part for part in summands if part.op != "neg"))
+    right = join("add", (part.args[0] for part in summands if part.op == "neg"))
+    if right.free and not left.free:
+        return make(_MIRRORED[condition.op], right, left)
+    return make(condition.op, left, right)

@@ -24,7 +24,7 @@ class ModelNames:
             return function(*own)
 
         pairs = list(zip(subscripts(self.graph.states), self.graph.states, strict=True))
-        self.chances = [named(f"P_{short}", "transient", state) for short, state in pairs]
+        self.probabilities = [named(f"P_{short}", "transient", state) for short, state in pairs]
         self.limits = [named(f"pi_{short}", "steady", state) for short, state in pairs]
         self.availability, self.reliability = named("A", "availability"), named("R", "reliability")
         self.steady, self.mttf = named("A_inf", "steady_availability"), named("MTTF", "mttf")

@@ -1,11 +1,17 @@
-"""The verdict on a claim: plain data that any process can print."""
+"""The verdict on a claim: plain data that any process can print.
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+Other packages may make an `undecided` or a `skipped` verdict, and may add conditions or advice to
+any verdict. Only this package makes one that is `proved` or `refuted`.
+"""
 
-from derive.kernel.terms import Term
-from derive.language.theory import Place, Point
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from derive.kernel.terms import Point, Term
+from derive.language.theory import Place
 
 Status = Literal["proved", "refuted", "undecided", "skipped"]
 
@@ -22,12 +28,25 @@ class Counterexample:
 
 @dataclass(frozen=True)
 class Fix:
-    """One small edit after which the link is proved."""
+    """One small edit after which the step is proved."""
 
     kind: Literal["sign", "replace", "remove", "relation", "condition"]
     place: Place | None = None
-    term: Term | None = None  # the replacement, the corrected link, or the missing condition
+    term: Term | None = None  # the replacement, the corrected step, or the missing condition
     bracketed: bool = False  # whether the replacement needs brackets where it goes
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """Advice on a claim that is not proved. It comes from the search, and is not trusted."""
+
+    reason: str | None = None  # why the claim is undecided or skipped
+    unshown: Term | None = None  # the side condition or step at which the proof stopped
+    cases: tuple[Term, ...] = ()  # and in which case
+    difference: Term | None = None  # the step's right side minus its left
+    fix: Fix | None = None
+    mistake: str | None = None  # the common mistake that a wrong answer about a model looks like
+    instances: tuple[Point, ...] = ()  # where an undecided step was seen to hold
 
 
 @dataclass(frozen=True)
@@ -35,12 +54,40 @@ class Verdict:
     status: Status
     rests_on: tuple[str, ...] = ()
     conditions: tuple[Term, ...] = ()  # not stated by its author, under which it is proved
-    step: int | None = None  # the first wrong link, or else the first that is not proved
-    reason: str | None = None  # why it is undecided or skipped
-    unshown: Term | None = None  # the side condition or step at which the proof stopped
-    cases: tuple[Term, ...] = ()  # and in which case
-    difference: Term | None = None  # the link's right side minus its left
+    notes: tuple[str, ...] = ()  # more such conditions, in words
+    step: int | None = None  # the first wrong step, or else the first that is not proved
     counterexample: Counterexample | None = None
-    fix: Fix | None = None
-    slip: str | None = None  # the usual mistake that a wrong answer about a model looks like
-    instances: tuple[Point, ...] = ()  # where an undecided link was seen to hold
+    diagnosis: Diagnosis = Diagnosis()
+
+    def provided(self, conditions: Iterable[Term] = (), notes: Iterable[str] = ()) -> Verdict:
+        """With more conditions, which are listed before those that it has."""
+        return replace(
+            self,
+            conditions=tuple(dict.fromkeys((*conditions, *self.conditions))),
+            notes=tuple(dict.fromkeys((*notes, *self.notes))),
+        )
+
+    def advised(self, **advice: Any) -> Verdict:
+        """With some fields of its diagnosis changed."""
+        return replace(self, diagnosis=replace(self.diagnosis, **advice))
+
+
+def undecided(reason: str | None = None, step: int | None = None) -> Verdict:
+    return Verdict("undecided", step=step, diagnosis=Diagnosis(reason))
+
+
+def skipped(reason: str | None = None) -> Verdict:
+    return Verdict("skipped", step=0, diagnosis=Diagnosis(reason))
+
+
+def combined(first: Verdict, *later: Verdict) -> Verdict:
+    """The verdict on a calculation, from those on its steps. A wrong step outweighs a doubt."""
+    verdicts: Sequence[Verdict] = (first, *later)
+    for status in ("refuted", "undecided", "skipped"):
+        for step, verdict in enumerate(verdicts):
+            if verdict.status == status:
+                return replace(verdict, step=step)
+    cited = tuple(sorted({name for each in verdicts for name in each.rests_on}))
+    conditions = (condition for each in verdicts for condition in each.conditions)
+    notes = (note for each in verdicts for note in each.notes)
+    return Verdict("proved", cited).provided(conditions, notes)

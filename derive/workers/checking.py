@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from derive.errors import InputError
 from derive.language.source import Source
@@ -16,12 +16,9 @@ from derive.models.inputs import ModelInput
 from derive.names import is_manuscript
 from derive.render.claim_results import Result
 from derive.render.documents.style import Style
-from derive.verdicts.verdict import Verdict
+from derive.verdicts.verdict import Verdict, skipped, undecided
 from derive.workers.clock import PER_CLAIM, READING, Clock, Progress
 from derive.workers.process import Stopped, Worker
-
-if TYPE_CHECKING:
-    pass
 
 _PER_STEP = 4.0  # and for a link of a manuscript
 _LEAST_READING = 5.0
@@ -38,7 +35,7 @@ class CheckedFile:
         parallel: bool = True,
         *,
         extra: Source | None = None,
-        about: "ModelInput | None" = None,
+        about: ModelInput | None = None,
         lang: str = "en",
     ) -> None:
         """`extra` is its context. It may be `about` a model, whose slips are named in `lang`."""
@@ -85,7 +82,7 @@ class CheckedFile:
 
     def check(self, claim: Result, seconds: float, worker: int = 0) -> Result:
         if claim.verdict == "skipped":
-            self._checked[claim.name] = claim, Verdict("skipped")
+            self._checked[claim.name] = claim, skipped()
             return claim
         try:
             abandoned = dict(self._abandoned)
@@ -93,7 +90,7 @@ class CheckedFile:
             result, verdict = self._workers[worker].call(seconds, "check", claim.name, abandoned)
         except Stopped as stopped:
             self._abandoned[claim.name] = str(stopped)
-            verdict = Verdict("undecided", reason=str(stopped))
+            verdict = undecided(str(stopped))
             message = f"{claim.file}:{claim.line}: undecided: {stopped}"
             result = replace(claim, message=message, reason=str(stopped))
             with suppress(Stopped):  # so that reading the file again is not the next claim's loss

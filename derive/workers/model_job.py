@@ -4,21 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from derive.errors import InputError
-from derive.models.inputs import ModelInput, Request
-from derive.models.model import Model, Network
-from derive.models.reading import read_problem, read_requirement
+from derive.models.inputs import ModelInput
+from derive.models.requirement import read_requirement
 from derive.render.documents.style import Style
+from derive.render.overview import outline
+from derive.render.solve_results import Outline
 from derive.render.web.slider_symbols import tunable
-from derive.solver.advice import offered, outline
-from derive.solver.asking import Asking
-from derive.verdicts.findings import Finding, Outline, Section
-from derive.verdicts.networks.questions import NetworkQuestions
-from derive.verdicts.questions import Questions
+from derive.solver.entry_points import load_problem, questions
+from derive.verdicts.answering import offered
+from derive.verdicts.findings import Finding, Section
 from derive.verdicts.smallest_size import smallest
-
-
-def questions(model: Model, request: Request) -> Asking:
-    return (NetworkQuestions if isinstance(model.structure, Network) else Questions)(model, request)
 
 
 class ModelJob:
@@ -30,7 +25,7 @@ class ModelJob:
     def _load(self, run: int, given: ModelInput, extra: Mapping[str, int]) -> None:
         if self._run != (run, extra):
             self._run = None
-            self._model, self._request = read_problem(given, extra)
+            self._model, self._request = load_problem(given, extra)
             self._questions, self._run = questions(self._model, self._request), (run, extra)
 
     def outline(self, run: int, given: ModelInput, extra: Mapping[str, int]) -> Outline:
@@ -49,7 +44,7 @@ class ModelJob:
 
         def measure(size: int) -> Finding | None:
             try:
-                model, request = read_problem(given, {wanted.name: size})
+                model, request = load_problem(given, {wanted.name: size})
             except InputError as error:
                 if sizes:
                     raise
@@ -63,7 +58,7 @@ class ModelJob:
             if wanted.key not in offered(model)[1]:
                 raise InputError(f"--require: {wanted.key} is not found for {offered(model)[0]}")
             request = replace(request, explain=False)
-            return Questions(model, request).answer(wanted.key).findings[0]
+            return questions(model, request).answer(wanted.key).findings[0]
 
         section = smallest(wanted, measure)
         if not sizes:

@@ -1,31 +1,28 @@
 """What runs inside a worker: checking one proof file, and deriving a paper."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 from derive.language.proof_file import Context, read_context, read_proof
 from derive.language.source import Source
 from derive.language.theory import Theory
-from derive.prover.prover import Prover
+from derive.prover.evidence import ClaimSearch
 from derive.render.claim_results import Result, result_of
 from derive.render.documents.style import Style
 from derive.verdicts.claims import Checker
-from derive.verdicts.verdict import Verdict
-
-if TYPE_CHECKING:
-    pass
+from derive.verdicts.verdict import Verdict, undecided
 
 
 class ProofJob:
     def __init__(self, source: Source, extra: Source | None = None) -> None:
         """`extra` is a proof file whose declarations, assumptions and definitions come first."""
-        context = self._context(Context(Prover()))
+        search = ClaimSearch()
+        context = self._context(Context(search.prover), search)
         self.name = source.name
         self.theory = self._read(source, read_context(extra, context) if extra else context)
         self.claims = self.theory.claims
-        self.checker = Checker(self.claims, context.prover)
+        self.checker = Checker(self.claims, search)
 
-    def _context(self, context: Context) -> Context:
+    def _context(self, context: Context, search: ClaimSearch) -> Context:
         return context
 
     def _read(self, source: Source, context: Context) -> Theory:
@@ -33,13 +30,13 @@ class ProofJob:
 
     def outline(self) -> list[tuple[Result, tuple[str, ...]]]:
         """Each claim, as yet undecided, with the names of those that it uses."""
-        waiting = Verdict("undecided")
+        waiting = undecided()
         return [(result_of(c, waiting, self.name, ""), c.using) for c in self.claims.values()]
 
     def check(self, name: str, abandoned: Mapping[str, str]) -> tuple[Result, Verdict]:
         """`abandoned` says why some claims are not to be tried again."""
         for other, reason in abandoned.items():
-            self.checker.give_up(other, Verdict("undecided", reason=reason))
+            self.checker.give_up(other, reason)
         verdict = self.checker.verdict(name)
         return result_of(self.claims[name], verdict, self.name, self.theory.text), verdict
 

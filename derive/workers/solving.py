@@ -15,12 +15,12 @@ from derive.errors import InputError
 from derive.files import packaged, require_writable, write_all
 from derive.language.source import Source
 from derive.models.inputs import MAX_DIGITS, ModelInput
-from derive.names import EXPORTS, NEED_FAILED, QUESTIONS, REWARDS
+from derive.names import EXPORTS, IN_TIME, NEED_FAILED, QUESTIONS, READINGS, REWARDS
 from derive.render.documents.style import Style, foreign, is_ours
 from derive.render.formulas.text import text
 from derive.render.solve_listing import LONG
-from derive.render.solve_results import Solved, as_table
-from derive.verdicts.findings import IN_TIME, READINGS, Outline, Section, undecided
+from derive.render.solve_results import Outline, Solved, as_table
+from derive.verdicts.findings import Section, unanswered
 from derive.workers.clock import READING, Clock, Progress
 from derive.workers.process import OutOfTime, Stopped, Worker
 
@@ -178,7 +178,7 @@ class _Run:
             outline: Outline = self._call(max(self._clock.left(READING), 2.0), "outline")
         except Stopped as stopped:
             lost = ["smallest"] * (given.smallest is not None) + (asked or []) or ["model"]
-            sections = [Section(key, (undecided(key, str(stopped)),)) for key in lost]
+            sections = [Section(key, (unanswered(key, str(stopped)),)) for key in lost]
             return Solved(
                 given.name,
                 Outline((), "not solved", (), (), False, (), (), "", {}, ()),
@@ -231,7 +231,7 @@ class _Run:
         except Stopped as stopped:
             reason = f"{stopped}{outline.advice[question in IN_TIME] if outline.symbols else ''}"
             reason += "; or allow more with --timeout" * isinstance(stopped, OutOfTime)
-            return Section(question, (undecided(question, reason),))
+            return Section(question, (unanswered(question, reason),))
         return section
 
     def written(self, method: str, *args: object) -> str:

@@ -73,7 +73,11 @@ def test_python_gets_sympy_expressions(tmp_path):
     markov = chance.subs(sympy.Function("g"), sympy.Lambda(s, 1 / (1 + s))).doit()
     assert sympy.cancel(markov.subs("nu", 1) - a**3 / (1 + a + a**2 + a**3)) == 0
     balance = library.solve(PROOFS / "lobaty-phase.model", "density").results["balance[unit]"]
-    assert [type(need.lhs) for need in balance.conditions] == [sympy.Limit] * 2
+    assert [type(need.lhs) for need in balance.conditions] == [
+        sympy.Limit,
+        sympy.Limit,
+        sympy.Derivative,
+    ]
 
 
 @pytest.mark.parametrize(

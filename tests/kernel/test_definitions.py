@@ -28,9 +28,10 @@ from kernel.support import (
 )
 
 from derive.kernel import cited, logic
-from derive.kernel.definitions import define, functions_in, interpret, shown_by, unfold
+from derive.kernel.definitions import define, functions_in, interpret, unfold
 from derive.kernel.domain import conditions
 from derive.kernel.terms import ONE, ZERO, Term, diff, eq, over, replace
+from derive.kernel.theorem import shown_by
 
 head = unknown("f", n)
 g = unknown("g", x)

@@ -38,8 +38,9 @@ from derive.kernel.algebra import algebra
 from derive.kernel.arithmetic import Problem, arithmetic
 from derive.kernel.definitions import define
 from derive.kernel.errors import TooLarge
+from derive.kernel.evaluation import evaluate
 from derive.kernel.numeric import Evaluator, Unsure
-from derive.kernel.refutation import evaluate, refute
+from derive.kernel.refutation import refute
 from derive.kernel.terms import FALSE, ONE, TRUE, ZERO, Term, eq, forall, number, over
 
 

@@ -42,7 +42,9 @@ def test_a_true_step_comes_with_its_conditions():
 
 def test_a_less_likely_reading_and_a_constant_are_reported():
     assert judged(r"$\log 8 = 3$")[0].conditions == ("log has base 2",)
-    assert judged("$1 - 10^{-4} = 0.999$")[0].conditions == ("the decimal is cut, and not rounded",)
+    assert judged("$1 - 10^{-4} = 0.999$")[0].conditions == (
+        "the decimal is cut off, and not rounded",
+    )
     assert judged("$2/3 = 0.67$")[0].conditions == ()
     [slope] = judged(r"$\frac{d}{dt}(t P_0) = P_0$")
     assert slope.conditions == ("P does not depend on t",)

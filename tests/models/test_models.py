@@ -6,8 +6,8 @@ from chains import read
 from derive.errors import InputError
 from derive.language.source import Source
 from derive.models.inputs import ModelInput
-from derive.models.reading import read_problem
 from derive.render.formulas.text import text
+from derive.solver.entry_points import load_problem
 
 
 def arrows(model):
@@ -38,7 +38,7 @@ def test_a_model_as_people_type_it(typed):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1251"])
 def test_encodings(encoding, tmp_path):
     (tmp_path / "m.model").write_bytes("исправна -> отказ : 0,1\r\nfailed отказ".encode(encoding))
-    model, _ = read_problem(ModelInput(model=Source.load(str(tmp_path / "m.model"))), {})
+    model, _ = load_problem(ModelInput(model=Source.load(str(tmp_path / "m.model"))))
     assert arrows(model) == [("исправна", "отказ", "0.1")]
 
 
@@ -218,12 +218,12 @@ def test_a_table_takes_its_start_and_failed_states_from_options():
 @pytest.mark.parametrize("cell", ["NaN", "inf", "-Infinity", "n/a", "#N/A", "NULL", "2*nan"])
 def test_a_missing_number_is_no_symbol(cell):
     with pytest.raises(InputError, match="missing or infinite") as refusal:
-        read_problem(ModelInput(model=Source("m.csv", f"from,to,rate\nup,down,{cell}")), {})
+        load_problem(ModelInput(model=Source("m.csv", f"from,to,rate\nup,down,{cell}")))
     assert refusal.value.line == 2
 
 
 def test_names_over_numbers_beside_an_empty_column():
-    model, _ = read_problem(ModelInput(model=Source("m.csv", ",up,down\n,-2,2\n,3,-3")), {})
+    model, _ = load_problem(ModelInput(model=Source("m.csv", ",up,down\n,-2,2\n,3,-3")))
     assert arrows(model) == [("down", "up", "3"), ("up", "down", "2")]
 
 

@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 import sympy
-from checking import theory
+from checking import new_checker, theory
 
 from derive.files import packaged
 from derive.kernel.terms import ONE, Term, number, replace, subterms
@@ -17,7 +17,6 @@ from derive.papers.zhurbin.instance import Instance
 from derive.papers.zhurbin.notation import T
 from derive.papers.zhurbin.solution import SAMPLE, TIMES
 from derive.render.formulas.text import text
-from derive.verdicts.claims import Checker
 
 THEORY = theory((packaged("proofs") / "zhurbin.proof").read_text(encoding="utf-8"))
 
@@ -33,7 +32,7 @@ def texts(terms):
 
 @pytest.mark.parametrize("n", [1, 2, 4, 7, 13])
 def test_every_step_is_proved(n):
-    checker = Checker(THEORY.claims)
+    checker = new_checker(THEORY.claims)
     claims = [claim for step in PAPERS["zhurbin"] for claim in case(n).claims(step.key)]
     assert {checker.check(claim).status for claim in claims} == {"proved"}
     assert len({claim.name for claim in claims}) == len(claims) > 10 * n
@@ -47,7 +46,7 @@ def test_the_outline_holds_every_claim_of_the_proof_file():
 
 
 def test_only_the_guessed_statements_rest_on_cited_theorems():
-    checker = Checker(THEORY.claims)
+    checker = new_checker(THEORY.claims)
     for name in ("lemma1", "lemma2", "lemma3", "initial", "normalisation"):
         assert (checker.verdict(name).status, checker.verdict(name).rests_on) == ("proved", ())
     assert checker.verdict("unique").rests_on == ("uniqueness for linear ODEs",)
@@ -130,7 +129,7 @@ def spoilt(claim, old, new):
 )
 def test_each_check_can_fail(step, name, old, new):
     [claim] = [claim for claim in case(3).claims(step) if claim.name == name]
-    verdict = Checker(THEORY.claims).check(spoilt(claim, number(old), number(new)))
+    verdict = new_checker(THEORY.claims).check(spoilt(claim, number(old), number(new)))
     assert verdict.status == "refuted"
 
 

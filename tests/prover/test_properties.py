@@ -6,7 +6,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 import pytest
-from checking import theory
+from checking import new_checker, theory
 from independent import Unknown, holds, random_point, random_term
 
 from derive.kernel.errors import TooLarge
@@ -25,7 +25,6 @@ from derive.kernel.terms import (
 from derive.prover.prover import Prover
 from derive.prover.scope import Exhausted, Stuck
 from derive.render.formulas.text import text
-from derive.verdicts.claims import Checker
 
 x, y = map(variable, "xy")
 n, k = (variable(name, True) for name in "nk")
@@ -103,7 +102,7 @@ def test_verdicts_agree_with_an_independent_evaluator(seed):
     rng, confirmed = random.Random(seed), Counter()
     for _ in range(60):
         claim = random_claim(rng, 1)
-        verdict = Checker({}).check(claim)
+        verdict = new_checker().check(claim)
         if verdict.status == "proved":
             confirmed["proved"] += confirmations(rng, claim) > 0
         elif found := verdict.counterexample:

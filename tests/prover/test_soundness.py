@@ -6,6 +6,7 @@ from checking import theory, verdicts
 from derive.errors import InputError
 from derive.kernel import cited, logic
 from derive.kernel.terms import eq
+from derive.prover.evidence import ClaimSearch
 from derive.prover.lemmas import generalised
 from derive.prover.prover import Prover
 from derive.prover.scope import Exhausted, Stuck
@@ -312,8 +313,8 @@ def test_nothing_rests_on_a_claim_that_failed(lemma):
         f"{NAMES}claim l: {lemma}\nclaim near: x = x using l\nclaim far: y = y using near\n"
         "claim false: y = y + 1 using l\nclaim apart: x = x"
     )
-    assert found["near"].reason == "it uses l, which is not proved"
-    assert found["far"].reason == "it uses near, which is not proved"
+    assert found["near"].diagnosis.reason == "it uses l, which is not proved"
+    assert found["far"].diagnosis.reason == "it uses near, which is not proved"
     statuses = [found[name].status for name in ("near", "far", "false", "apart")]
     assert statuses == ["undecided", "undecided", "refuted", "proved"]
 
@@ -364,7 +365,7 @@ def test_the_checker_does_not_take_the_word_of_the_search(cheat):
             return cheat(goal)
 
     claims = theory(file_of("", "x = x")).claims
-    assert Checker(claims, Cheat()).verdict("c").status == "undecided"
+    assert Checker(claims, ClaimSearch(Cheat())).verdict("c").status == "undecided"
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ import pytest
 import derive as library
 from derive.cli.main import main
 from derive.models.inputs import ModelInput
-from derive.models.reading import read_problem
 from derive.render.pictures import graphs
 from derive.render.pictures.elements import Label
+from derive.solver.entry_points import load_problem
 from derive.workers.solving import gallery, source_of
 
 UNITS = "component u for i = 1..3\n up -> down : lambda\n down -> up : mu\nfailed count(down) >= 3"
@@ -77,7 +77,7 @@ def test_a_gallery_page_is_small_and_whole(name, tmp_path):
 def test_labels_do_not_collide(name, tmp_path):
     (tmp_path / "cube").write_text(UNITS)
     source = source_of(str(tmp_path / name) if name == "cube" else name)
-    graph = read_problem(ModelInput(model=source), {})[0].expanded(8).structure
+    graph = load_problem(ModelInput(model=source))[0].expanded(8).structure
     picture = graphs.of_graph(graph)
     boxes = [s.box for group in picture.groups for s in group.shapes if isinstance(s, Label)]
     assert len(boxes) == len(graph.states) + len({arrow[:2] for arrow in graph.arrows})

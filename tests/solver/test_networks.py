@@ -12,7 +12,8 @@ from chains import close, evaluate, solve
 
 from derive.render.formulas.text import text
 from derive.render.formulas.to_sympy import expression
-from derive.verdicts.networks import density, intensities
+from derive.solver.networks import density
+from derive.verdicts.networks import intensities
 
 PROOFS = Path(__file__).parents[2] / "proofs"
 EXAMPLE = (PROOFS / "lobaty.model").read_text()

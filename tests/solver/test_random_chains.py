@@ -10,8 +10,8 @@ from chains import DIGITS, close, evaluate, expected, model_text, random_arrows,
 
 from derive.names import MEASURES
 from derive.render.formulas.text import text
+from derive.solver import values as finder
 from derive.solver.chains import linear_equations
-from derive.verdicts import gate
 
 QUESTIONS = ["transient", "steady", *MEASURES]
 POINT = {"a": Fraction(7, 10), "b": Fraction(13, 9), "t": Fraction(6, 5)}
@@ -50,7 +50,7 @@ def test_formulas(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_values(seed, enclosed, monkeypatch):
     if enclosed:
-        monkeypatch.setattr(gate, "_FEW_STATES", 0)
+        monkeypatch.setattr(finder, "_FEW_STATES", 0)
         monkeypatch.setattr(linear_equations, "MAX_DENSE", 0)
         monkeypatch.setattr(linear_equations, "MAX_BITS", 0)
     size, arrows = random_arrows(seed, ["1", "1", "2", "0.3", "0.000001", "17"], most=7)

@@ -172,10 +172,14 @@ def quantity(name: str, of: Chain, kind: Kind, weights: Mapping[int, Term]) -> T
     return function(*function.parameters)
 
 
+def is_plain(term: Term, symbol: type[Symbol]) -> bool:
+    """Whether a term is a symbol of this class, applied to its own parameters."""
+    return term.op == "call" and type(term.label) is symbol and term.args == term.label.parameters
+
+
 def opened(term: Term, *kinds: Kind) -> tuple[Quantity, list[Term]]:
     """The quantity that a term is, and the hypotheses under which it has its meaning."""
-    function = term.label
-    named = term.op == "call" and type(function) is Quantity and term.args == function.parameters
+    function, named = term.label, is_plain(term, Quantity)
     require(named and function.kind in kinds, "not a quantity of the kind that the rule is for")
     needs = [function.chain.positive, *conditions(*function.weights.values())]
     if function.kind == "total":

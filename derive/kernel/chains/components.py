@@ -24,6 +24,7 @@ from derive.kernel.chains.chain import (
     Symbol,
     T,
     chain,
+    is_plain,
     quantity,
     signature,
     symbols_of,
@@ -91,7 +92,13 @@ def system(families: Iterable[Iterable[Part]], counters: Sequence[Term], down: T
 
 def measure(name: str, of: System, kind: Kind, event: Event) -> Term:
     pairs = ("at up", "at down", "at unfailed", "at failed", "total unfailed")
-    known = f"{kind} {event}" in (*pairs, "limit up", "limit down", "limit failing")
+    known = f"{kind} {event}" in (
+        *pairs,
+        "limit up",
+        "limit down",
+        "limit failing",
+        "limit unfailed",
+    )
     require(type(of) is System and known, "not a measure of a system")
     symbols = symbols_of(symbol for part in of.parts for symbol in part.chain.symbols)
     function = _seal(Measure, system=of, event=event, **signature(name, kind, T, symbols))
@@ -99,9 +106,8 @@ def measure(name: str, of: System, kind: Kind, event: Event) -> Term:
 
 
 def measured(term: Term) -> Measure:
+    require(is_plain(term, Measure), "not a measure of a system")
     function: Measure = term.label
-    named = term.op == "call" and type(function) is Measure and term.args == function.parameters
-    require(named, "not a measure of a system")
     return function
 
 

@@ -1,29 +1,44 @@
-"""Bounds on the quantities of a chain whose rates are numbers, in Arb's balls."""
+"""Bounds on the quantities of a chain whose rates are numbers, in interval arithmetic."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial, reduce
-from itertools import count, pairwise
-from operator import add, itemgetter, mul
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
 
-from flint import arb, arb_mat, ctx, fmpq
+from flint import arb, ctx, fmpq
 
 from derive.kernel.chains import graph
 from derive.kernel.chains.chain import LIMITS, Chain, Kind, T, opened
-from derive.kernel.errors import require
+from derive.kernel.chains.uniformisation import Uniformisation, Vector
+from derive.kernel.errors import Refusal, require
 from derive.kernel.numeric import Evaluator
 from derive.kernel.terms import Term, between, number, replace
 from derive.kernel.theorem import Theorem, _theorem
 
 _GUARD = 64  # bits
-_CHECK_EVERY = 32  # steps
-Vector = list[arb]
 
 
-def enclosed(terms: Sequence[Term], bits: int, times: Sequence[Term] = ()) -> Iterator[Theorem]:
+class Approximation(NamedTuple):
+    """A solver's solution of the balance equations. See `_bounded_balance`."""
+
+    fixed: int  # the state whose weight is exact
+    weights: Mapping[int, arb]
+    errors: Mapping[int, arb]
+
+
+Approximate = Callable[[graph.Rows], Approximation]
+
+
+def enclosed(
+    terms: Sequence[Term],
+    bits: int,
+    times: Sequence[Term] = (),
+    approximate: Approximate | None = None,
+) -> Iterator[Theorem]:
     """`low <= quantity <= high` for each of some quantities of one chain and kind.
 
-    Those in t are bounded at each of the ascending times. The bounds are sure, and aim at `bits`.
+    Those in t are bounded at each of the ascending times. The others need a solver to `approximate`
+    them. The bounds are certain, and aim at an accuracy of `bits`.
     """
     terms, times = tuple(terms), tuple(times)  # the caller runs between one theorem and the next
     first, _ = opened(terms[0], "at", "until", "limit", "total")
@@ -46,10 +61,11 @@ def enclosed(terms: Sequence[Term], bits: int, times: Sequence[Term] = ()) -> It
             return [sum((x[i] * w for i, w in each.items() if i in x), arb(0)) for each in kept]
 
         if not times:
-            found = [sums(in_the_end(chain, first.kind, rows))]
+            balance = partial(_bounded_balance, approximate)
+            found = [sums(without_time(chain, first.kind, rows, balance))]
         else:
             wanted = graph.reach(graph.reverse(rows), (i for each in weights for i in each))
-            motion = _Motion(chain, rows, sorted(wanted), partial(sums, skip=True), bits)
+            motion = Uniformisation(chain, rows, sorted(wanted), partial(sums, skip=True), bits)
             moved = motion.through(exact) if first.kind == "at" else motion.summed(exact)
             found = [sums(vector) for vector in moved]
         bounds = [[(ball.lower(), ball.upper()) for ball in balls] for balls in found]
@@ -59,138 +75,55 @@ def enclosed(terms: Sequence[Term], bits: int, times: Sequence[Term] = ()) -> It
             yield _theorem(statement, needs, cites=None if times else LIMITS)
 
 
-def in_the_end(chain: Chain, kind: Kind, rows: graph.Rows) -> dict[int, arb]:
+def without_time(
+    chain: Chain, kind: Kind, rows: graph.Rows, balance: graph.Balance
+) -> dict[int, arb]:
     """The limits or the totals of the states, for these values of the rates."""
     if kind == "limit":
-        return graph.long_run(rows, chain.start, arb(1), graph.balance)
-    return graph.times_spent(graph.passing(rows, chain.classes), chain.start, arb(1), graph.balance)
+        return graph.long_run(rows, chain.start, arb(1), balance)
+    transient = graph.transient_rows(rows, chain.classes)
+    return graph.times_spent(transient, chain.start, arb(1), balance)
+
+
+def _bounded_balance(
+    approximate: Approximate | None, rows: graph.Rows, kept: int, one: arb
+) -> dict[int, arb]:
+    """Intervals that contain the true weights, from approximate weights x and an error vector y.
+
+    Arrows that leave the rows are led back to `kept`, so that every state leads to every other.
+    Write (vA)[j] for the outflow minus the inflow of state j under the weights v. Without the fixed
+    state, A has an inverse with no negative entry. So if |xA| <= e*yA in each other state, the true
+    weights are within e*y of x.
+    """
+    if not approximate:
+        raise Refusal("a limit or a total needs an approximate solution")
+    closed: dict[int, dict[int, arb]] = {state: {} for state in rows}
+    for state, row in rows.items():
+        for other, rate in row.items():
+            graph.gather(closed[state], other if other in rows else kept, rate)
+    fixed, x, y = approximate({state: dict(row) for state, row in closed.items()})
+    require(fixed in rows and x.keys() == y.keys() == rows.keys(), "these are not the states")
+    x, y = {i: x[i].mid() for i in rows}, {i: y[i].mid() for i in rows} | {fixed: arb(0)}
+    residual, slack = _net_outflow(closed, x), _net_outflow(closed, y)
+    others = rows.keys() - {fixed}
+    require(all(slack[i] > 0 for i in others), "the error vector gives no bound")
+    ratios = [abs(residual[i] / slack[i]).upper() for i in others]
+    require(all(ratio.is_finite() for ratio in ratios), "a bound is not finite")
+    worst = max(ratios, default=arb(0))
+    found = {i: x[i] + arb(0, 1) * worst * y[i] for i in rows}
+    return {state: weight / found[kept] * one for state, weight in found.items()}
+
+
+def _net_outflow(rows: graph.Rows, weights: Mapping[int, arb]) -> dict[int, arb]:
+    net = dict.fromkeys(rows, arb(0))
+    for state, row in rows.items():
+        for other, rate in row.items():
+            flow = weights[state] * rate
+            net[state], net[other] = net[state] + flow, net[other] - flow
+    return net
 
 
 def dyadic(value: arb) -> Term:
     require(value.is_finite(), "a bound is not finite")
     mantissa, exponent = value.man_exp()
     return number(int(mantissa)) * number(2) ** int(exponent)
-
-
-class _Motion:
-    """The probabilities in time of some states, which no other state leads to.
-
-    They are a Poisson mixture of the steps of a nonnegative matrix P = I + Q/speed.
-    """
-
-    def __init__(
-        self,
-        chain: Chain,
-        rows: graph.Rows,
-        states: list[int],
-        sums: Callable[[dict[int, arb]], Vector],
-        bits: int,
-    ) -> None:
-        self._states, self._sums, self._bits = states, sums, bits
-        self._first = [arb(int(state == chain.start)) for state in states]
-        outflow = [sum(rows[state].values(), arb(0)) for state in states]
-        self._speed = (max([x.upper() for x in outflow], default=arb(0)) * 17 / 16).upper()
-        if self._speed == 0:
-            self._speed = arb(1)
-        place = {state: i for i, state in enumerate(states)}
-        self._into = [[(i, 1 - x / self._speed)] for i, x in enumerate(outflow)]
-        for state in states:
-            for other in rows[state].keys() & place.keys():
-                self._into[place[other]].append((place[state], rows[state][other] / self._speed))
-        # The k-th arrows into all states form a layer, so that the loops run inside `map`.
-        self._order = sorted(range(len(states)), key=lambda j: -len(self._into[j]))
-        self._rank = sorted(range(len(states)), key=self._order.__getitem__)
-        self._layers = []
-        for k in range(len(self._into[self._order[0]]) if states else 0):
-            cells = [self._into[j][k] for j in self._order if k < len(self._into[j])]
-            self._layers.append((itemgetter(0, *(i for i, _ in cells)), [p for _, p in cells]))
-
-    def through(self, times: Sequence[fmpq]) -> Iterator[dict[int, arb]]:
-        vector = self._first
-        for before, now in pairwise([fmpq(0), *times]):
-            if now > before and vector:
-                mean = self._speed * (now - before)
-                vector = self._mixed(vector, mean) or self._squared(vector, mean)
-            yield self._by_state(vector)
-
-    def summed(self, times: Sequence[fmpq]) -> Iterator[dict[int, arb]]:
-        """The integrals of the probabilities from 0 to each time."""
-        total, spans = [arb(0)] * len(self._first), pairwise([fmpq(0), *times])
-        for (before, now), start in zip(spans, self.through([fmpq(0), *times]), strict=False):
-            if now > before and total:
-                vector, mean = list(start.values()), self._speed * (now - before)
-                more = self._mixed(vector, mean, True) or self._squared(vector, mean, True)
-                total = [x + y / self._speed for x, y in zip(total, more, strict=True)]
-            yield self._by_state(total)
-
-    def _by_state(self, vector: Vector) -> dict[int, arb]:
-        return dict(zip(self._states, vector, strict=True))
-
-    def _step(self, vector: Vector) -> Vector:
-        (pick, chances), *others = self._layers
-        new = list(map(mul, pick(vector)[1:], chances))
-        for pick, chances in others:
-            new[: len(chances)] = map(add, new, map(mul, pick(vector)[1:], chances))
-        return [new[rank] for rank in self._rank]
-
-    def _mixed(self, vector: Vector, mean: arb, summed: bool = False) -> Vector | None:
-        """None once the steps have cost what squaring the matrix would.
-
-        With N the Poisson number of steps, step k has the weight P(N = k). In the integral over
-        the mean from 0, which is `summed`, it has P(N > k), and these add up to the mean.
-        """
-        weight, found = (-mean).exp(), [arb(0)] * len(vector)
-        beyond, unspent = 1 - weight, mean
-        budget = 64 + len(vector) ** 3 // sum(map(len, self._into)) // 3
-        mass, tiny = sum(map(abs, vector), arb(0)), arb(2) ** -self._bits
-        for k in count():
-            after = self._step(vector)
-            if k and k % _CHECK_EVERY == 0:
-                if k > mean:  # the weights from here on fall faster than a geometric series
-                    error = arb(0, (mass * weight / (1 - mean / k) ** (1 + summed)).upper())
-                    sums = self._sums(self._by_state(found))
-                    if all(abs(error) < abs(x).upper() * tiny for x in sums):
-                        return [x + error for x in found]
-                rest = self._settled(vector, after, k, mean, tiny, unspent if summed else None)
-                if rest is not None:
-                    return [x + rest * v for x, v in zip(found, vector, strict=True)]
-                if k > budget:
-                    break
-            found = list(map(add, found, map((beyond if summed else weight).__mul__, vector)))
-            vector, weight, unspent = after, weight * mean / (k + 1), unspent - beyond
-            beyond -= weight
-        return None
-
-    @staticmethod
-    def _settled(
-        vector: Vector, after: Vector, k: int, mean: arb, tiny: arb, unspent: arb | None
-    ) -> arb | None:
-        """If a step multiplies each state by a number within one narrow ball, so does every later
-        step, as P is nonnegative. The rest of the mixture is then this multiple of the vector."""
-        ends = after[0] / vector[0] - after[-1] / vector[-1]
-        if not (abs(ends) * mean < tiny and all(x > 0 for x in vector)):
-            return None
-        ratio: Any = reduce(arb.union, (y / x for x, y in zip(vector, after, strict=True)))
-        if unspent is None:
-            tail = (mean * ratio).gamma_lower(k, regularized=1)
-            rest: arb = (mean * (ratio - 1)).exp() * tail / ratio**k
-        else:  # at most N powers are left, each within (1 + gap)^N - 1 of 1
-            gap = abs(ratio - 1).upper()
-            rest = unspent + arb(0, (mean * ((1 + gap) * (mean * gap).exp() - 1)).upper())
-        return rest if ratio > 0 and rest.rad() < rest * tiny else None
-
-    def _squared(self, vector: Vector, mean: arb, summed: bool = False) -> Vector:
-        """For the integral, one more state feeds the vector in at a steady rate."""
-        size = len(vector)
-        matrix: Any = arb_mat(size + summed, size + summed)
-        for j, cells in enumerate(self._into):
-            for i, chance in cells:
-                matrix[i, j] = (chance - int(i == j)) * mean
-            if summed:
-                matrix[size, j] = vector[j] * mean
-        row: Any = arb_mat([[*[arb(0)] * size, arb(1)] if summed else vector])
-        turns = 1 << size.bit_length() - 1  # each halving spares a product of two matrices
-        part = (matrix / turns).exp()
-        for _ in range(turns):
-            row *= part
-        return list(row.entries())[:size]

@@ -45,8 +45,10 @@ def verified(
     at_home = all(p.context() is form.ring for x in given for p in (x.top, x.bottom))
     require(at_home, "the solution is not in the chain's ring")
     require(bottom and not any(x.bottom.is_zero() for x in given), "a denominator is zero")
-    passing = graph.passing(chain.rows, chain.classes).keys()
-    wanted = {"total": passing, "limit": chain.rows.keys() - passing}.get(kind, chain.rows.keys())
+    transient = graph.transient_rows(chain.rows, chain.classes).keys()
+    wanted = {"total": transient, "limit": chain.rows.keys() - transient}.get(
+        kind, chain.rows.keys()
+    )
     require(tops.keys() == wanted, "the solution is not of the right states")
     net = dict.fromkeys(chain.rows, zero)
     for state, top in tops.items():

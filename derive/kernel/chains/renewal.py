@@ -23,7 +23,9 @@ from derive.kernel.chains.chain import (
     Symbol,
     T,
     chain,
+    is_plain,
     quantity,
+    signature,
     solved_by,
     symbols_of,
 )
@@ -35,6 +37,7 @@ from derive.kernel.terms import ONE, ZERO, Term, eq, join, make
 from derive.kernel.theorem import Sealed, Theorem, _seal, _theorem
 
 RENEWAL = "limits and hitting times of a Markov renewal process"
+EMBEDDED = "the embedded chain of a Markov renewal process"
 
 Ending = tuple[int, int, Timer, Term]  # with its chance
 Weights = Mapping[int, Term]
@@ -53,6 +56,7 @@ class Cycle(Sealed):
     """From a regeneration in one state. Where `needs` hold, every term in it is positive."""
 
     process: Process
+    start: int
     length: Term
     spent: Weights  # the mean time in each state
     ended: Weights  # the chance that the timer ends there
@@ -65,6 +69,29 @@ class Renewal(Sealed):
     process: Process
     cycles: Mapping[int, Cycle]  # from the start on; a state with no exit has none
     chain: Chain
+
+
+class CycleMeasure(Symbol):
+    """Of the cycle that begins in `start`: the mean time `spent` in some states, or the probability
+    that it `jumps` to one of them, so that the next cycle begins there."""
+
+    process: Process
+    start: int
+    what: Literal["spent", "jumps"]
+    states: frozenset[int]
+
+
+class ProcessReward(Symbol):
+    """It grows at the rate `weights[i]` in a state, and by `counts[i]` when a timer ends there.
+
+    Its `limit` is the mean of its long-run average per unit of time, and its `total` the mean of
+    its last value. If it may have no last value, the total is the chain's, which no rule computes.
+    """
+
+    process: Process
+    start: int
+    weights: Weights
+    counts: Weights
 
 
 def process(arrows: Iterable[Arrow], endings: Iterable[Ending]) -> Process:
@@ -125,7 +152,7 @@ def _cycle(of: Process, start: int, solve: Callable[[Term], Theorem]) -> Cycle:
     }
     length = form.term(form.reduced(graph.total(times.values())))
     fields = {"needs": tuple(dict.fromkeys(needs)), "premises": tuple(premises)}
-    return _seal(Cycle, process=of, length=length, **tables, **fields)
+    return _seal(Cycle, process=of, start=start, length=length, **tables, **fields)
 
 
 def renewal(of: Process, start: int, solve: Callable[[Term], Theorem]) -> Renewal:
@@ -145,32 +172,42 @@ def renewal(of: Process, start: int, solve: Callable[[Term], Theorem]) -> Renewa
     return _seal(Renewal, process=of, cycles=ordered, chain=chain(arrows, start))
 
 
-def _named(name: str, kind: Kind, of: Process, *terms: Term) -> Term:
-    symbols = symbols_of([*of.symbols, *terms])
-    return _seal(Symbol, name=name, kind=kind, parameters=symbols, shown=0)()
+def cycle_measure(
+    name: str, of: Process, start: int, what: Literal["spent", "jumps"], states: Iterable[int]
+) -> Term:
+    require(type(of) is Process and what in ("spent", "jumps"), "not a measure of a cycle")
+    fields = {"process": of, "start": start, "what": what, "states": frozenset(states)}
+    return _seal(CycleMeasure, **signature(name, "total", T, of.symbols), **fields)()
 
 
-def of_cycle(
-    name: str, cycle: Cycle, what: Literal["spent", "jumps"], states: Iterable[int]
-) -> Theorem:
-    """The mean time in some states during a cycle, or the chance that the next starts in one."""
-    require(type(cycle) is Cycle and what in ("spent", "jumps"), "not a measure of a cycle")
-    table: Weights = getattr(cycle, what)
-    value = join("add", (table[state] for state in sorted(table.keys() & states)))
-    return _theorem(eq(_named(name, "total", cycle.process), value), cycle.needs, *cycle.premises)
+def of_cycle(term: Term, cycle: Cycle) -> Theorem:
+    """A measure of a cycle equals the value that the cycle's own Kolmogorov equations give."""
+    own = term.label
+    fits = is_plain(term, CycleMeasure) and type(cycle) is Cycle
+    fits = fits and own.process is cycle.process and own.start == cycle.start
+    require(fits, "not a measure of this cycle")
+    table: Weights = getattr(cycle, own.what)
+    value = join("add", (table[state] for state in sorted(table.keys() & own.states)))
+    return _theorem(eq(term, value), cycle.needs, *cycle.premises, cites=EMBEDDED)
 
 
-def renewed(
-    name: str, of: Renewal, kind: Kind, weights: Weights, counts: Weights
-) -> tuple[Theorem, list[Theorem]]:
-    """`reward = quantity of the chain`, and the theorems that give that quantity its meaning.
+def process_reward(
+    name: str, of: Process, start: int, kind: Kind, weights: Weights, counts: Weights
+) -> Term:
+    require(type(of) is Process and kind in ("limit", "total"), "not a reward of a process")
+    weights, counts = MappingProxyType(dict(weights)), MappingProxyType(dict(counts))
+    symbols = symbols_of([*of.symbols, *weights.values(), *counts.values()])
+    fields = {"process": of, "start": start, "weights": weights, "counts": counts}
+    return _seal(ProcessReward, **signature(name, kind, T, symbols), **fields)()
 
-    The reward grows at the rate `weights[i]` in a state, and by `counts[i]` when a timer ends
-    there. Its `limit` is the mean of its long-run average per unit of time, and its `total` the
-    mean of its last value. If it may have none, the total is the chain's, which no rule computes.
-    """
-    require(type(of) is Renewal and kind in ("limit", "total"), "not a reward of a process")
-    weights, counts, rates = dict(weights), dict(counts), {}
+
+def on_chain_of_cycles(term: Term, of: Renewal) -> tuple[Theorem, list[Theorem]]:
+    """`reward = quantity of the chain`, and the theorems that give that quantity its meaning."""
+    own = term.label
+    fits = is_plain(term, ProcessReward) and type(of) is Renewal
+    fits = fits and own.process is of.process and own.start == of.chain.start
+    require(fits, "not a reward of this process")
+    weights, counts, rates = own.weights, own.counts, {}
     for state in of.chain.rows:
         cycle = of.cycles[state] if state in of.process.timers else None
         each = {weights.get(i, ZERO) for i in (cycle.spent if cycle else [state])}
@@ -180,7 +217,8 @@ def renewed(
             rates[state] = join("add", gains) / cycle.length
         elif each != {ZERO}:
             [rates[state]] = each
-    given, equal = [*weights.values(), *counts.values()], quantity(name, of.chain, kind, rates)
+    given = [*weights.values(), *counts.values()]
+    equal = quantity(own.name, of.chain, own.kind, rates)
     needs = [*conditions(*given), *(need for cycle in of.cycles.values() for need in cycle.needs)]
     premises = [theorem for cycle in of.cycles.values() for theorem in cycle.premises]
     facts = [
@@ -188,5 +226,4 @@ def renewed(
     ]
     signs = [*needs, *(make(">", x, 0) for x in given if x != ONE)]
     facts += [_theorem(make(">", x, 0), signs, *premises) for x in rates.values() if x not in given]
-    function = _named(name, kind, of.process, *given)
-    return _theorem(eq(function, equal), needs, *premises, cites=RENEWAL), facts
+    return _theorem(eq(term, equal), needs, *premises, cites=RENEWAL), facts

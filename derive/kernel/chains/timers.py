@@ -29,6 +29,7 @@ from derive.kernel.terms import (
     number,
     power,
     replace,
+    subterms,
     times,
     variable,
 )
@@ -161,3 +162,8 @@ def _exponentials(expansion: Expansion, form: NormalForm) -> Iterator[tuple[Rati
         half = c / form.constant(2)
         yield half, k, b - wave[1]
         yield half if wave[0].op == "cosh" else -half, k, b + wave[1]
+
+
+def means_in(term: Term) -> list[Term]:
+    """The parts that stand for a mean over some timer's distribution."""
+    return [part for part in subterms(term) if isinstance(part.label, Mean)]

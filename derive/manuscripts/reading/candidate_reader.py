@@ -23,7 +23,7 @@ from itertools import combinations
 from derive.kernel.errors import TooLarge
 from derive.kernel.terms import ONE, ZERO, Term, eq, make, parts
 from derive.language.theory import Place, Step
-from derive.manuscripts.reading.candidates import Candidate, Case, Hints, Printed, Reading
+from derive.manuscripts.reading.candidates import Candidate, Case, Hints, Reading
 from derive.manuscripts.reading.history import Definition, family_key, name_and_arguments, names_in
 from derive.manuscripts.reading.manuscript import Manuscript, StepEntry
 from derive.manuscripts.reading.name_lookup import NameResolver
@@ -34,6 +34,7 @@ from derive.manuscripts.syntax import prose_cues
 from derive.manuscripts.syntax.calculations import EQUALS
 from derive.manuscripts.syntax.nodes import Node, Unreadable
 from derive.manuscripts.syntax.typography import DEFINES, EQUALS_WITH_REASON
+from derive.verdicts.rounding import Printed
 
 _MAX_AMBIGUITIES = 4  # the number of ambiguities in a step whose alternatives are tried
 _MAX_RELATIONS = 8

@@ -2,25 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 
-from derive.kernel.terms import Term, make, number
+from derive.kernel.terms import Term
 from derive.language.theory import Step
-
-
-@dataclass(frozen=True)
-class Printed:
-    """A number as it is printed."""
-
-    value: Fraction
-    unit: Fraction  # of its last digit
-    decimal: bool  # and not a whole number
-
-    def bounds(self, true: Term) -> tuple[Term, Term]:
-        """Together these say that it is the true value, rounded or cut."""
-        size = -true if self.value < 0 else true
-        least, past = abs(self.value) - self.unit / 2, abs(self.value) + self.unit
-        return make("<=", number(least), size), make("<", size, number(past))
+from derive.verdicts.rounding import Printed
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
+from derive.kernel.evaluation import meets
 from derive.kernel.terms import Function, Term, bind, make, parts, subterms, variable
 from derive.kernel.terms import replace as put
 from derive.manuscripts.reading.history import (
@@ -31,7 +32,6 @@ from derive.manuscripts.reading.symbols import Symbols
 from derive.manuscripts.syntax.calculations import Calculation
 from derive.manuscripts.syntax.nodes import MATRIX_REASON, Node, Unreadable
 from derive.names import GREEK
-from derive.prover.counterexamples.points import meets
 
 _MAX_SIZE = 20_000  # of the term that a definition unfolds to
 _MAX_UNFOLDINGS = 2_000

@@ -17,7 +17,6 @@ from derive.models.builder import GraphBuilder, ModelBuilder, choices
 from derive.models.formats.prism_constants import deciding, without_extrema
 from derive.models.model import MAX_STATES, Reward
 from derive.models.rates import Value, as_term, formula
-from derive.prover.polynomials import simplified
 
 _DEFINED = "defined"
 _KINDS = {
@@ -189,7 +188,7 @@ class StormModel:
             return Fraction(text)
         value = self._builder.settings.value(formula(text), {})
         return (
-            self._builder.settings.value(simplified(value), {})
+            self._builder.settings.value(self._builder.simplified(value), {})
             if isinstance(value, Term)
             else value
         )

@@ -7,14 +7,13 @@ from fractions import Fraction
 
 from derive.errors import InputError
 from derive.kernel.chains.chain import T
+from derive.kernel.evaluation import computed
 from derive.kernel.terms import ZERO, Term, make, variable
 from derive.models.builder import ModelBuilder, choices
 from derive.models.model import MAX_STATES, Intensities, Network, Phase
 from derive.models.model_file.lines import ARROW, Line
 from derive.models.model_file.ranges import Ranges, split_for
 from derive.models.rates import Indices, as_term, formula
-from derive.prover.scope import computed
-from derive.solver.networks.integrals import is_integrable
 
 NETWORK_KEYWORDS = ("subsystem", "link", "phase")
 MAX_STRUCTURES = 20
@@ -55,7 +54,6 @@ class _Reader:
         self._links: dict[tuple[int, int], int] = {}
         self._targets: dict[str, _Target] = {}
         self._phases: dict[int, Phase] = {}
-        self._checked: set[Term] = set()
         self._plain = Ranges(builder, None)
 
     def _parts(self, line: Line) -> tuple[str, str, str, Ranges]:
@@ -83,11 +81,7 @@ class _Reader:
         value, what = self._settings.value(term, indices), f"the intensity of {owner}"
         if isinstance(value, Fraction) or T not in value.free:
             return self._builder.rate(value, line.number, what) or ZERO
-        if value not in self._checked:
-            self._checked.add(value)
-            if not is_integrable(value):
-                raise InputError(f"{what} is neither polynomial nor exponential in t")
-            self._builder.varying(value, line.number, what)
+        self._builder.varying.setdefault(value, (line.number, what))
         return value
 
     def _known(self, name: str) -> int:

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from derive.errors import InputError
 from derive.kernel.chains.chain import T
+from derive.kernel.evaluation import computed
 from derive.kernel.terms import ONE, Term, make, variable
 from derive.language.formulas import near_miss
 from derive.language.tokens import canonical
@@ -13,7 +14,6 @@ from derive.models.builder import ModelBuilder, choices
 from derive.models.model import Timer
 from derive.models.model_file.lines import Line
 from derive.models.rates import as_term, formula
-from derive.prover.scope import computed
 
 AFTER = re.compile(r"(?i)after\s+([^\s,]+)(?:,?\s+with\s+(?:(?:probability|chance)\s+)?(.+))?")
 MAX_TIMERS = 200

@@ -12,22 +12,22 @@ from derive.models.model import Graph, Model
 from derive.papers.contents import LISTED
 from derive.papers.zhurbin.notation import LAMBDA, MU, Notation, T
 from derive.papers.zhurbin.units import Units
-from derive.verdicts.questions import Questions
+from derive.solver.entry_points import questions
 
 
 def solved(given: Notation) -> list[Claim]:
     """Its merging has a block for each level, and its formula for each state is (20)."""
     n = given.n
     graph = replace(of_states(n) if n <= LISTED else of_levels(n), failed=frozenset())
-    questions = Questions(Model("units", graph), Request())
+    answers = questions(Model("units", graph), Request())
     levels = [state.bit_count() for state in Units(n).states()] if n <= LISTED else range(n + 1)
     sizes = [1 if n <= LISTED else comb(n, k) for k in range(n + 1)]
     sides = [{times(number(size), given.call("R", k, T)): None} for k, size in enumerate(sizes)]
-    for level, found in zip(levels, questions.answer("transient").findings, strict=True):
+    for level, found in zip(levels, answers.answer("transient").findings, strict=True):
         if not found.formula or found.conditions:
             raise Refusal(f"the solver found no formula: {found.reason}")
         sides[level][found.formula] = None
-    blocks = questions.answer("lumping").findings[0].blocks
+    blocks = answers.answer("lumping").findings[0].blocks
     count = given.claim("solved[levels]", number(len(blocks)), number(n + 1))
     return [count, *(given.claim(f"solved[{k}]", *each) for k, each in enumerate(sides))]
 

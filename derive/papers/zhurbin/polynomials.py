@@ -8,7 +8,8 @@ from derive.language.theory import Claim
 from derive.papers.contents import NESTED
 from derive.papers.zhurbin.notation import LAMBDA, MU, Notation, S, X
 from derive.papers.zhurbin.systems import matrix_of
-from derive.solver.chains.root_guessing import NumericMatrix, characteristic
+from derive.solver.chains.root_guessing import NumericMatrix
+from derive.verdicts.spectrum import characteristic
 
 
 class Polynomial:

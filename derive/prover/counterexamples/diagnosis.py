@@ -9,6 +9,7 @@ from flint import fmpq
 
 from derive.kernel.domain import conditions, strict_parts
 from derive.kernel.errors import Refusal
+from derive.kernel.evaluation import meets
 from derive.kernel.numeric import fraction
 from derive.kernel.terms import (
     Term,
@@ -25,7 +26,6 @@ from derive.kernel.terms import (
 from derive.language.theory import Place, Step
 from derive.prover import search
 from derive.prover.attempt import Attempt
-from derive.prover.counterexamples import points
 from derive.prover.counterexamples.edits import Edit, edits
 from derive.prover.counterexamples.instances import Instance, Instances
 from derive.prover.polynomials import simplified
@@ -131,7 +131,7 @@ class Repair:
             signs = [(">=", 0), (">=", 1)] if is_integer(var) else [("!=", 0), (">=", 0), (">", 0)]
             needs += [make(op, var, bound) for op, bound in signs]
         for need in needs:
-            kept = [each for each in self.instances if points.meets([need], each.point)]
+            kept = [each for each in self.instances if meets([need], each.point)]
             if self.instances[0] not in kept and kept and self._holds(formula, kept):
                 yield Fix("condition", None, need), formula, [need]
 

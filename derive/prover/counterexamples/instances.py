@@ -6,19 +6,19 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain, islice
 
-from flint import arb, ctx, fmpq
+from flint import ctx
 
-from derive.kernel.arithmetic import Problem
 from derive.kernel.definitions import define, functions_in, interpret
 from derive.kernel.domain import Definition, conditions
 from derive.kernel.errors import Refusal, TooLarge
-from derive.kernel.numeric import SIGNS, Evaluator, Undefined, Value, fraction
-from derive.kernel.refutation import PRECISIONS, refute
+from derive.kernel.evaluation import PRECISIONS, exact_point, meets
+from derive.kernel.numeric import SIGNS, Evaluator, Undefined, Value
+from derive.kernel.refutation import Refutation, Satisfiable, refute, satisfiable
 from derive.kernel.terms import (
     ONE,
-    UNDEFINED,
     ZERO,
     Function,
+    Point,
     Term,
     by_name,
     eq,
@@ -29,12 +29,10 @@ from derive.kernel.terms import (
     replace,
 )
 from derive.language.linear_forms import constant, linear
-from derive.language.theory import Point
 from derive.prover.counterexamples import points
 from derive.prover.indices import solve
 from derive.prover.moves.comparisons import difference
 from derive.prover.prover import Prover
-from derive.verdicts.verdict import Counterexample
 
 _STEPS = 200_000  # of one evaluation
 
@@ -52,29 +50,44 @@ class Instances:
         self._prover = prover
         self._choices: dict[tuple[Function, Term], Definition | None] = {}
         self._general: dict[tuple[object, ...], bool] = {}
-        self._consistent: dict[tuple[Term, ...], bool] = {}
+        self._examples: dict[tuple[Term, ...], Satisfiable | None] = {}
 
-    def consistent(self, hypotheses: Sequence[Term], hints: Mapping[Term, Term]) -> bool:
-        """Whether the hypotheses are seen to hold somewhere, so that a proof from them counts."""
+    def example(self, hypotheses: Sequence[Term], hints: Mapping[Term, Term]) -> Satisfiable | None:
+        """Values at which the hypotheses hold. They may be rational, or come from the author's
+        hints, or be what equations among the hypotheses give."""
         key = (*hypotheses, *hints, *hints.values())
-        if key not in self._consistent:
-            values = {v: x for v, x in hints.items() if v.op == "variable" and constant(x) is None}
-            variants = (hypotheses, [replace(h, values) for h in hypotheses], _solved(hypotheses))
-            distinct = dict.fromkeys(map(tuple, variants))
-            self._consistent[key] = any(self._satisfied(variant, hints) for variant in distinct)
-        return self._consistent[key]
+        if key not in self._examples:
+            hinted = [
+                (v, x) for v, x in hints.items() if v.op == "variable" and constant(x) is None
+            ]
+            starts = dict.fromkeys([(), tuple(hinted), tuple(_solutions(hypotheses))])
+            found = (self._example(hypotheses, values, hints) for values in starts)
+            self._examples[key] = next(filter(None, found), None)
+        return self._examples[key]
 
-    def _satisfied(self, hypotheses: Sequence[Term], hints: Mapping[Term, Term]) -> bool:
-        closed = [h for h in hypotheses if h.kind == "c" and not h.free and not _unknowns(h)]
+    def _example(
+        self,
+        hypotheses: Sequence[Term],
+        values: Sequence[tuple[Term, Term]],
+        hints: Mapping[Term, Term],
+    ) -> Satisfiable | None:
+        """Complete some values to an example."""
+        rest = list(hypotheses)
+        for var, value in values:
+            solved = [h for h in rest if h.op == "=" and solve(difference(h), var) == value]
+            rest = [make("<", x - 1, x) for x in (value, *map(difference, solved))] + [
+                h for h in rest if h not in solved
+            ]  # the first of these say that the terms are defined
+            rest = [replace(h, {var: value}) for h in rest]
+        closed = [h for h in rest if h.kind == "c" and not h.free and not _unknowns(h)]
         if not all(map(self._prover.outright, closed)):
-            return False
-        rest = [h for h in hypotheses if h not in closed]
-        if next(self.instances(rest, eq(0, 0), hints, thorough=True), None):
-            return True
+            return None
+        rest = [h for h in rest if h not in closed]
+        found = next(self.instances(rest, eq(0, 0), hints, thorough=True), Instance({}, {}))
+        values = [*values, *((var, number(x)) for var, x in found.point.items())]
         with suppress(Refusal):
-            problem = Problem(rest)
-            return problem.exact and problem.ask() == "sat"
-        return False
+            return satisfiable(hypotheses, values, found.choices, self._prover.outright)
+        return None
 
     def instances(
         self, hypotheses: Sequence[Term], goal: Term, hints: Mapping[Term, Term], thorough: bool
@@ -92,7 +105,7 @@ class Instances:
         candidates = _points(variables, plain, goal, thorough)
         if fixed:
             pinned = ({**point, **fixed} for point in _points(variables, [], goal, thorough))
-            pinned = (point for point in pinned if points.meets(plain, point))
+            pinned = (point for point in pinned if meets(plain, point))
             candidates = chain(islice(pinned, 200 if bodies else 1), () if bodies else candidates)
         seen, refused = set(), 0
         for point in candidates:
@@ -157,7 +170,7 @@ class Instances:
     def sides(self, goal: Term, instance: Instance) -> tuple[Value, Value]:
         """The values of a comparison's sides. Raises `Undefined`, or another `Refusal`."""
         judge = Evaluator(self._prover.outright, self._prover.limit, _STEPS)
-        point = points.exact(instance.point)
+        point = exact_point(instance.point)
         left, right = interpret([goal], instance.choices)[0].args
         with ctx.workprec(PRECISIONS[-1]):
             first, second = judge.values([left, right], point)
@@ -174,12 +187,12 @@ class Instances:
         """A screen: whether it is false or undefined where one variable is 0 or negative."""
         plain = [h for h in hypotheses if h.kind == "c" and not _unknowns(h)]
         variables = _ordered(goal.free.union(*(h.free for h in plain)))
-        usual = next((p for p in points.generic(variables, 20) if points.meets(plain, p)), None)
+        usual = next((p for p in points.generic(variables, 20) if meets(plain, p)), None)
         if not usual or _unknowns(*hypotheses):
             return False
         for point in ({**usual, v: Fraction(x)} for v in variables[:8] for x in (0, -2)):
             try:
-                if points.meets(plain, point) and self.seems_false(goal, self.generic(goal, point)):
+                if meets(plain, point) and self.seems_false(goal, self.generic(goal, point)):
                     return True
             except Refusal as refusal:
                 if isinstance(refusal, Undefined):
@@ -188,7 +201,7 @@ class Instances:
 
     def counterexample(
         self, hypotheses: Sequence[Term], goal: Term, instances: Iterable[Instance]
-    ) -> tuple[Instance | None, Counterexample | None, list[Point]]:
+    ) -> tuple[Instance | None, Refutation | None, list[Point]]:
         """The first false instance or, failing that, an undefined one; and those that held."""
         undefined: list[Instance] = []
         held: list[Point] = []
@@ -222,7 +235,7 @@ class Instances:
 
         def fails(point: Point) -> bool:
             try:
-                return points.meets(hypotheses, point) and (
+                return meets(hypotheses, point) and (
                     self.seems_false(goal, Instance(point, {})) is fault
                 )
             except Refusal as refusal:
@@ -232,43 +245,11 @@ class Instances:
 
     def _confirmed(
         self, hypotheses: Sequence[Term], goal: Term, instance: Instance
-    ) -> Counterexample | None:
-        """The kernel's refutation, as plain data."""
+    ) -> Refutation | None:
         prove, limit = self._prover.outright, self._prover.limit
-        try:
-            found = refute(hypotheses, goal, instance.point, instance.choices, prove, limit, _STEPS)
-        except Refusal:
-            return None
-        functions = {f(*f.parameters): choice.body for f, choice in found.choices.items()}
-        if fault := found.undefined:
-            around = (fault.point or {}).items()
-            own = {
-                v: fraction(x) for v, x in around if v in fault.part.free and isinstance(x, fmpq)
-            }
-            indices = {var: x for var, x in own.items() if found.point.get(var) != x}
-            part = fault.call if fault.call and fault.part == UNDEFINED else fault.part
-            call = fault.call if fault.call != part else None
-            return Counterexample(found.point, functions, part, indices, call)
-        values = None
         with suppress(Refusal):
-            left, right = self.sides(goal, instance)
-            values = _shown(left, right), _shown(right, left)
-        return Counterexample(found.point, functions, values=values)
-
-
-def _shown(value: Value, other: Value) -> str:
-    """A value in few digits, but in enough to tell it from the other."""
-    most = 64 if value == value.floor() else 24 * isinstance(other, fmpq)  # bits
-    if isinstance(value, fmpq) and value.height_bits() < most:
-        return str(value)
-    if not (value > 0 or value < 0):
-        return "0"  # to hundreds of digits
-    with ctx.workprec(PRECISIONS[-1]):
-        for digits in (6, 12, 24, 48):
-            mine, theirs = (arb(x).str(digits, radius=False) for x in (value, other))
-            if mine != theirs:
-                break
-    return mine
+            return refute(hypotheses, goal, instance.point, instance.choices, prove, limit, _STEPS)
+        return None
 
 
 def _unknowns(*terms: Term) -> list[Function]:
@@ -289,7 +270,7 @@ def _points(
     variables: Sequence[Term], plain: Sequence[Term], goal: Term, thorough: bool
 ) -> Iterator[Point]:
     def valid(candidates: Iterable[Point | None]) -> Iterator[Point]:
-        return (p for p in candidates if p is not None and points.meets(plain, p))
+        return (p for p in candidates if p is not None and meets(plain, p))
 
     if not thorough:
         for turn, usual in enumerate(islice(valid(points.generic(variables, 40)), 2)):
@@ -315,13 +296,13 @@ def _points(
             yield from valid(points.counting(first, var, 130))
 
 
-def _solved(hypotheses: Sequence[Term]) -> list[Term]:
-    """The hypotheses with each real variable eliminated that an equation gives a value to."""
+def _solutions(hypotheses: Sequence[Term]) -> Iterator[tuple[Term, Term]]:
+    """Each variable for which an equation can be solved, with its value in the later ones."""
     for i, equation in enumerate(hypotheses):
         for var in linear(difference(equation)) if equation.op == "=" else ():
             value = solve(difference(equation), var) if var.op == "variable" else None
             if value is not None and var not in value.free:
-                defined = make("<", difference(equation) - 1, difference(equation))
-                rest = [defined, *hypotheses[:i], *hypotheses[i + 1 :]]
-                return _solved([replace(h, {var: value}) for h in rest])
-    return list(hypotheses)
+                rest = [*hypotheses[:i], *hypotheses[i + 1 :]]
+                yield var, value
+                yield from _solutions([replace(h, {var: value}) for h in rest])
+                return

@@ -6,31 +6,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement, count, islice
 
-from flint import ctx, fmpq
-
 from derive.kernel.arithmetic import Problem
 from derive.kernel.errors import Refusal
-from derive.kernel.numeric import Evaluator
-from derive.kernel.refutation import PRECISIONS
-from derive.kernel.terms import Term, eq, is_integer, number, subterms
-from derive.language.theory import Point
+from derive.kernel.terms import Point, Term, eq, is_integer, number, subterms
 
 _INTEGERS = [Fraction(i) for i in (1, 0, 2, 3, -1, 4, 5, -2, 6)]
 _REALS = [Fraction(x) for x in ("1", "2", "1/2", "0", "-1", "3", "1/3", "-2", "-1/2")]
 _MODEL_ENTRY = re.compile(r"\((v\d+)\s+(\(-\s+)?(?:\(/\s+(\(-\s+)?)?([\d.]+)\)?(?:\s+([\d.]+))?")
-
-
-def exact(point: Point) -> dict[Term, fmpq]:
-    return {var: fmpq(x.numerator, x.denominator) for var, x in point.items()}
-
-
-def meets(conditions: Sequence[Term], point: Point) -> bool:
-    try:
-        with ctx.workprec(PRECISIONS[0]):
-            judge, values = Evaluator(steps=20_000), exact(point)
-            return all(judge.holds(condition, values) for condition in conditions)
-    except Refusal:
-        return False
 
 
 def small(variables: Sequence[Term], most: int) -> Iterator[Point]:

@@ -16,16 +16,18 @@ from derive.kernel.calculus import derivative, same_function
 from derive.kernel.definitions import unfold
 from derive.kernel.domain import definition_of, strict_parts
 from derive.kernel.errors import Refusal
+from derive.kernel.evaluation import computed
 from derive.kernel.numeric import Evaluator, exact_term
 from derive.kernel.terms import ONE, Term, bind, eq, is_integer, make, number, subterms
 from derive.kernel.theorem import Theorem
 from derive.language.linear_forms import constant, linear
+from derive.language.relevance import symbols
 from derive.prover.attempt import Attempt, Move
 from derive.prover.indices import gap, solve, tidy
 from derive.prover.lemmas import OPAQUE
 from derive.prover.moves.comparisons import difference, known_equations
 from derive.prover.polynomials import simplified
-from derive.prover.scope import Scope, Stuck, computed, is_simple, symbols, tried
+from derive.prover.scope import Scope, Stuck, is_simple, tried
 
 _MAX_RECURSION_DEPTH = 1_000  # the largest measure at which a recursion is unfolded to its end
 _MAX_SPECULATIVE_UNFOLDINGS = 2

@@ -26,6 +26,7 @@ from derive.kernel import logic, sums
 from derive.kernel.algebra import algebra
 from derive.kernel.atoms import Powers, collect
 from derive.kernel.errors import Refusal
+from derive.kernel.evaluation import exact_point, meets
 from derive.kernel.normal_form import NormalForm
 from derive.kernel.numeric import Evaluator
 from derive.kernel.rational import Ratio
@@ -47,7 +48,7 @@ from derive.kernel.terms import (
 from derive.kernel.theorem import Theorem
 from derive.language.linear_forms import linear
 from derive.prover.attempt import Attempt
-from derive.prover.counterexamples.points import exact, generic, meets
+from derive.prover.counterexamples.points import generic
 from derive.prover.indices import gap, term_of, tidy
 from derive.prover.moves.comparisons import known_equations, remainder
 from derive.prover.moves.rewriting import unfold_definitions
@@ -161,7 +162,7 @@ def _body_varies(attempt: Attempt, operands: Sequence[ShiftedSum]) -> bool | Non
         line = ({**point, index: Fraction(i)} for i in range(-2, 10))
         evaluator, inner = Evaluator(steps=5_000), [p for p in line if meets([within], p)]
         with suppress(Refusal):
-            values = [evaluator.value(body, exact(p)) for p in inner]
+            values = [evaluator.value(body, exact_point(p)) for p in inner]
             if any(value > values[0] or value < values[0] for value in values):
                 return True
             seen = False

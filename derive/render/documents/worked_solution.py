@@ -9,13 +9,14 @@ from derive.kernel.chains.chain import T
 from derive.kernel.terms import Function, Term, eq, replace
 from derive.models.inputs import Request
 from derive.models.model import Components, Graph, Model, Network
+from derive.names import READINGS
 from derive.render import network_tables
 from derive.render.formulas.abbreviations import named
 from derive.render.formulas.text import text
 from derive.render.solve_listing import is_shown
 from derive.solver.curves import Curves
 from derive.solver.working import kolmogorov_step, merged_graph
-from derive.verdicts.findings import READINGS, Finding, Section
+from derive.verdicts.findings import Finding, Section
 
 _MOST = 30  # rows of a table, and results of one question
 _MOST_SPOKEN = 8  # arrows of a state

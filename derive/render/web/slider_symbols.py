@@ -10,9 +10,9 @@ from derive.kernel.terms import Term, variable
 from derive.language.linear_forms import constant
 from derive.models.inputs import ModelInput
 from derive.models.model import Graph, Model
-from derive.models.reading import read_problem
 from derive.names import subscripts
 from derive.solver.curves import MAX_STATES, MAX_SYMBOLS
+from derive.solver.entry_points import load_problem
 
 _MAX_RATES = 8  # of a model of plain numbers, which each get a symbol
 
@@ -29,7 +29,7 @@ def tunable(
         if (value := constant(term) or 0) > 0:
             with suppress(InputError):
                 freed = [*(var.name for var in chosen), name]
-                wider = read_problem(bare, extra, freed)[0]
+                wider = load_problem(bare, extra, freed)[0]
                 if wider.states == model.states and variable(name) in wider.symbols:
                     model, chosen[variable(name)] = wider, Fraction(value)
     graph = model.structure

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
+from derive.kernel.evaluation import meets
 from derive.kernel.terms import Term, make
-from derive.prover.counterexamples import points
 from derive.render.pictures.plots import HEIGHT, WIDTH
 from derive.solver.curves import STEPS, Curves
 
@@ -36,4 +36,4 @@ def sliders(found: Curves) -> Iterator[tuple[Term, float, bool]]:
     """Each symbol, its value, and whether it is a chance, which cannot go past 1."""
     for var, value in found.point.items():
         beyond = {**found.point, var: Fraction(101, 100)}
-        yield var, float(value), value <= 1 and not points.meets(found.conditions, beyond)
+        yield var, float(value), value <= 1 and not meets(found.conditions, beyond)

@@ -5,7 +5,6 @@ from functools import cached_property, reduce
 
 from derive.kernel import logic
 from derive.kernel.chains.chain import Chain, Kind, T, limit_is_positive, quantity, renamed
-from derive.kernel.chains.enclosure import enclosed
 from derive.kernel.chains.exact import ExactSolution, conclude, conclude_quotient, weighted
 from derive.kernel.chains.lumping import Lumping, merged
 from derive.kernel.errors import TooLarge
@@ -13,7 +12,7 @@ from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import Ratio
 from derive.kernel.terms import Term, eq, join, number
 from derive.kernel.theorem import Theorem
-from derive.solver.chains import linear_equations, lumping
+from derive.solver.chains import enclosures, linear_equations, lumping
 from derive.solver.chains.inverse_laplace import TransformWriter, shortest
 from derive.solver.chains.product_forms import ProductForms
 from derive.solver.side_conditions import SideConditions
@@ -51,14 +50,6 @@ class ChainSolver:
     def chain(self) -> Chain:
         """The one that is solved."""
         return self.lumpings[-1].merged if self.lumpings else self.whole
-
-    @property
-    def blocks(self) -> dict[int, list[int]]:
-        """The states of the whole that each state of the solved chain stands for."""
-        found = {state: [state] for state in self.whole.rows}
-        for by in self.lumpings:
-            found = {b: sorted(s for m in ms for s in found[m]) for b, ms in by.members.items()}
-        return found
 
     @cached_property
     def writer(self) -> TransformWriter:
@@ -155,7 +146,7 @@ class ChainSolver:
     def bounds(self, terms: Sequence[Term], bits: int, times: Sequence[Term]) -> Iterator[Theorem]:
         """`low <= term <= high`, for each time in turn and each term."""
         carried = [self.carried(term) for term in terms]
-        found = enclosed([small for small, _ in carried], bits, times)
+        found = enclosures.bounds([small for small, _ in carried], bits, times)
         for time in times or [T]:
             for (_, steps), theorem in zip(carried, found, strict=False):
                 for step in reversed(steps):

@@ -10,12 +10,23 @@ from flint import arb, ctx, fmpq, fmpq_mpoly
 from derive.kernel.atoms import Atoms
 from derive.kernel.chains.chain import Chain, T
 from derive.kernel.errors import Refusal
+from derive.kernel.evaluation import exact_point
 from derive.kernel.numeric import Evaluator, fraction
 from derive.kernel.rational import Ratio
-from derive.kernel.terms import ONE, ZERO, Term, join, literal, make, number, parts, power, times
+from derive.kernel.terms import (
+    ONE,
+    ZERO,
+    Point,
+    Term,
+    join,
+    literal,
+    make,
+    number,
+    parts,
+    power,
+    times,
+)
 from derive.language.shapes import added, numeral, polynomial, scaled
-from derive.language.theory import Point
-from derive.prover.counterexamples import points
 from derive.prover.polynomials import irreducible, multiplied_out, readable
 from derive.solver.chains.partial_fractions import Mode, PartialFractions
 from derive.solver.timers.nested_forms import MAX_TERMS, Nesting
@@ -42,7 +53,7 @@ class TransformWriter:
 
     def __init__(self, chain: Chain, witness: Point) -> None:
         self.form, self.fractions = chain.form, PartialFractions(chain)
-        self._witness = points.exact(witness)
+        self._witness = exact_point(witness)
         self._plain = {v: 1 + fmpq(i * i, 100_003) for i, v in enumerate(chain.symbols)}
         self._decays: dict[str, Term] = {}
 

@@ -8,10 +8,11 @@ from flint import fmpq, fmpq_mat, fmpz
 from derive.kernel.chains import graph
 from derive.kernel.chains.chain import Chain, Kind
 from derive.kernel.chains.exact import ExactSolution, verified
-from derive.kernel.chains.graph import OUTSIDE, SOURCE, Number, Rows
+from derive.kernel.chains.graph import SOURCE, Number, Rows
 from derive.kernel.errors import TooLarge
 from derive.kernel.rational import Ratio
 from derive.prover.polynomials import common_denominator
+from derive.solver.chains.state_elimination import OUTSIDE, balance
 
 MAX_TERMS = 8_000  # of a polynomial on the way to a solution
 MAX_WORK = 3_000_000  # the terms of all of them
@@ -30,8 +31,8 @@ def solve(chain: Chain, kind: Kind, times: Callable[[], ExactSolution]) -> Exact
     if kind == "limit":
         values = graph.long_run(rows, chain.start, one, method)
     else:
-        passing = graph.passing(rows, chain.classes if kind == "total" else ())
-        values = graph.times_spent(passing, chain.start, one, method)
+        transient = graph.transient_rows(rows, chain.classes if kind == "total" else ())
+        values = graph.times_spent(transient, chain.start, one, method)
     if numeric:
         whole = reduce(fmpz.lcm, (value.q for value in values.values()), fmpz(1))
         bottom = form.constant(whole)
@@ -53,7 +54,7 @@ def _in_symbols(rows: Rows, kept: int, one: Ratio) -> dict[int, Ratio]:
         if size > MAX_TERMS or work > MAX_WORK:
             raise TooLarge(f"its polynomials pass {min(size, MAX_TERMS):,} terms")
 
-    found = _reversible(rows, kept, one, watch) or graph.balance(rows, kept, one, watch)
+    found = _reversible(rows, kept, one, watch) or balance(rows, kept, one, watch)
     if kept != SOURCE:  # these are about to be added up
         reduce(lambda a, b: watch(a) or a + b, found.values())  # type: ignore[func-returns-value]
     return found
@@ -69,7 +70,7 @@ def _in_numbers(rows: Rows, kept: int, one: fmpq) -> dict[int, fmpq]:
             raise TooLarge("the exact fractions are too long")
 
     try:
-        return _reversible(rows, kept, one, watch) or graph.balance(rows, kept, one, watch)
+        return _reversible(rows, kept, one, watch) or balance(rows, kept, one, watch)
     except TooLarge:
         if len(rows) > MAX_DENSE or sum(map(len, rows.values())) <= 2 * len(rows):
             raise

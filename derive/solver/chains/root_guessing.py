@@ -1,24 +1,14 @@
 """The characteristic polynomial of a matrix of rates, and a guess at its roots."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from flint import fmpq_mpoly, fmpz_mat, fmpz_poly
 
-from derive.kernel.chains.chain import Arrow, Chain
-from derive.kernel.terms import Term, join
+from derive.kernel.chains.chain import Chain
+from derive.kernel.terms import Term
 from derive.language.linear_forms import Linear, linear
 from derive.prover.indices import term_of
-
-Matrix = Sequence[Mapping[int, Term]]  # rows of entries by column, linear in the rates
-
-
-def characteristic(matrix: Matrix, x: Term) -> Term:
-    """det(xI - M), left for the kernel to expand."""
-    cells = {(i, i): x for i in range(len(matrix))}
-    for i, row in enumerate(matrix):
-        for j, entry in row.items():
-            cells[i, j] = x - entry if i == j else -entry
-    return Term("det", tuple(cells.values()), (len(matrix), tuple(cells)))
+from derive.verdicts.spectrum import Matrix, generator
 
 
 class NumericMatrix:
@@ -45,15 +35,6 @@ class NumericMatrix:
         values = {rate: base**i for i, rate in enumerate(rates)}
         roots = sorted(-int(root) for root, m in self.polynomial(values).roots() for _ in range(m))
         return [{rate: b // value % base for rate, value in values.items()} for b in roots]
-
-
-def generator(arrows: Iterable[Arrow], size: int) -> list[dict[int, Term]]:
-    """The matrix of rates, with minus each row's sum on its diagonal."""
-    cells: list[dict[int, list[Term]]] = [{} for _ in range(size)]
-    for i, j, rate in arrows:
-        cells[i].setdefault(j, []).append(rate)
-        cells[i].setdefault(i, []).append(-rate)
-    return [{j: join("add", rates) for j, rates in row.items()} for row in cells]
 
 
 def guessed_factors(chain: Chain) -> list[fmpq_mpoly]:

@@ -1,6 +1,7 @@
 """Means over a timer's distribution by mpmath's quadrature. Their error bounds are estimates."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -10,9 +11,12 @@ from flint import arb, ctx, fmpq
 
 from derive.kernel.chains import timers
 from derive.kernel.chains.chain import T
+from derive.kernel.chains.enclosure import dyadic
+from derive.kernel.chains.timers import means_in
 from derive.kernel.numeric import Evaluator, Unsure
-from derive.kernel.terms import Term, replace, subterms, variable
+from derive.kernel.terms import Term, replace, variable
 from derive.models.model import Timer
+from derive.verdicts.digits import precisions, rounded
 
 Real = Any  # an mpmath number
 _GUARD = 20  # bits
@@ -98,11 +102,6 @@ def _real(x: fmpq | arb) -> Real:
     return mpmath.mpf(tuple(map(int, arb(x).mid().man_exp())))
 
 
-def means_in(term: Term) -> list[Term]:
-    """The parts that stand for a mean over some timer's distribution."""
-    return [part for part in subterms(term) if isinstance(part.label, timers.Mean)]
-
-
 class Quadrature:
     """Evaluates terms that hold means, at Arb's current precision."""
 
@@ -131,3 +130,17 @@ class Quadrature:
                 return _real(value) * shape.weight(z)
 
             return _integral(integrand) / _integral(shape.weight)
+
+
+_MAX_ESTIMATED = 1_200  # bits
+
+
+def estimate(compute: Callable[[], list[arb]], digits: int) -> list[tuple[str, Term, Term]] | None:
+    """The digits and the ends of balls that rest on quadrature, once all are narrow enough."""
+    for bits in precisions(digits + 8, _MAX_ESTIMATED):
+        with ctx.workprec(bits), suppress(Unsure):
+            balls = compute()
+            if all(texts := [rounded(ball, digits) or "" for ball in balls]):
+                pairs = zip(texts, balls, strict=True)
+                return [(text, dyadic(x.lower()), dyadic(x.upper())) for text, x in pairs]
+    return None

@@ -1,52 +1,57 @@
 """The questions that can be put to a network of subsystems."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, cached_property
 
-from derive.kernel import logic
-from derive.kernel.algebra import algebra
 from derive.kernel.chains.chain import T, chain, quantity
-from derive.kernel.chains.survival import staying
-from derive.kernel.errors import TooLarge, require
-from derive.kernel.terms import ONE, ZERO, Function, Term, eq, join, number, times, variable
-from derive.kernel.theorem import Theorem
+from derive.kernel.chains.survival import survival
+from derive.kernel.errors import TooLarge
+from derive.kernel.terms import ONE, ZERO, Function, Term, diff, eq, join, number, variable
+from derive.kernel.terms import replace as put
 from derive.language.linear_forms import constant
+from derive.language.shapes import numeral
 from derive.models.inputs import Request
 from derive.models.model import Model, Network
 from derive.names import subscripts
-from derive.prover.scope import computed
-from derive.solver.asking import Asking
-from derive.solver.chains.chain_solver import MAX_IN_TIME, ChainSolver
-from derive.solver.networks.integrals import gathered
-from derive.solver.side_conditions import SideConditions, balanced
-from derive.verdicts.findings import Declined, Finding
-from derive.verdicts.gate import Values
+from derive.verdicts.answering import Answering
+from derive.verdicts.findings import Declined, Finding, WorkingStep
+from derive.verdicts.gate import Gate
 from derive.verdicts.networks import intensities
 from derive.verdicts.networks.density import Density
+from derive.verdicts.solver_interface import FoundValue, NetworkSolver
 
 MAX_CELLS = 250_000  # of a matrix
-_C = variable("c")
+_MAX_JOINT = 160  # states of the chain of all the subsystems
 _MAX_NAMED = 100  # subsystems whose results get symbols of their own, for a document
+_ANY_NUMBER = variable("?c")  # no model has a symbol of this name
 _STEMS = {"isolated": "Q", "one_link": "P", "cascade": "C"}
 
 
-def _equal(left: Term, right: Term) -> Theorem:
-    return algebra(eq(left, right), lambda _: False)
-
-
-class NetworkQuestions(Asking):
-    def __init__(self, model: Model, request: Request) -> None:
-        super().__init__(model, request)
+class NetworkQuestions(Answering):
+    def __init__(self, model: Model, request: Request, solver: NetworkSolver) -> None:
+        super().__init__(model, solver)
         assert isinstance(model.structure, Network)
         self._network, self._short = model.structure, subscripts(model.states)
-        self._conditions = SideConditions(model.symbols, model.assumptions, model.unsigned)
-        self._values, self._gathered = Values(self._conditions, request), cache(gathered)
+        self._solver, self._gate = solver, Gate(model, request, solver)
         self._flows = cache(
             lambda way: intensities.intensities(self._network, way, self._network.targets)
         )
-        self._chance, self._sum = cache(self._chance_for), cache(self._sum_of)
+        self._survival, self._sum = cache(self._survival_of), cache(self._sum_of)
+        self._sign = cache(self._sign_of)
+
+    def _found(self, question: str, asked: bool) -> tuple[list[Finding], Sequence[WorkingStep]]:
+        return getattr(self, f"_{question}", self._measure)(question), ()
+
+    def _sign_of(self, condition: Term) -> tuple[Term, ...]:
+        found = self._gate.accepted("", (condition, self._solver.positive(condition)))
+        return found.conditions if found.answered else (condition,)
+
+    def _signs(self, term: Term) -> Iterable[Term]:
+        """The conditions under which the intensities that share a symbol with it are positive."""
+        own = (x for x in self.model.sign_conditions if not x.free.isdisjoint(term.free))
+        return dict.fromkeys(need for condition in own for need in self._sign(condition))
 
     def _each(
         self, key: str, stem: str, terms: Sequence[Term], find: Callable[[Term], Finding]
@@ -57,9 +62,9 @@ class NetworkQuestions(Asking):
         found = [
             replace(find(term), key=before + name + after, symbol=None) for name, term in pairs
         ]
-        for i, term in enumerate(terms if self._model.unsigned else ()):  # that it is an intensity
-            taken = (need for need in self._model.unsigned if not need.free.isdisjoint(term.free))
-            found[i] = replace(found[i], conditions=(*found[i].conditions, *map(balanced, taken)))
+        for i, term in enumerate(terms if self.model.sign_conditions else ()):
+            needs = dict.fromkeys((*found[i].conditions, *self._signs(term)))
+            found[i] = replace(found[i], conditions=tuple(needs))
         for i, short in enumerate(self._short[:_MAX_NAMED]):
             timed = T in terms[i].free or stem in _STEMS.values()
             named = Function(f"{stem}_{short}", (T,), False, int(timed))
@@ -67,25 +72,24 @@ class NetworkQuestions(Asking):
         return found
 
     def _sum_of(self, term: Term) -> Finding:
-        goal = eq(term, self._gathered(term)[0])
-        theorem = (not goal.free and computed(goal)) or _equal(*goal.args)
-        return self._values.evaluated("", term, theorem)
+        return self._gate.value("", term, FoundValue(self._solver.summed(term)))
 
     @cached_property
-    def _constant(self) -> Callable[[Fraction], Finding]:
+    def _general(self) -> Finding:
         """One theorem serves every intensity that is a number."""
-        return self._values.family(staying("P", _C, _C * T)[0], _C)
+        term = survival("P", _ANY_NUMBER)
+        return self._gate.formula("", term, self._solver.survival(term))
 
-    def _chance_for(self, intensity: Term) -> Finding:
-        total, integral = self._gathered(intensity)
-        if not intensity.free and (value := constant(total)) not in (None, 0, 1):
-            require(total == intensity or computed(eq(intensity, total)), "not their sum")
-            return self._constant(Fraction(value or 0))
-        theorem, _ = staying("P", intensity, integral)
-        return self._values.evaluated("", theorem.statement.args[0], theorem)
+    def _survival_of(self, intensity: Term) -> Finding:
+        value = None if intensity.free else constant(intensity)
+        if value not in (None, 0, 1) and (general := self._general).formula:
+            formula = put(general.formula, {_ANY_NUMBER: numeral(Fraction(value or 0))})
+            return self._gate.evaluated(replace(general, formula=formula))
+        term = survival("P", intensity)
+        return self._gate.value("", term, FoundValue(self._solver.survival(term)))
 
     def _measure(self, key: str) -> list[Finding]:
-        return self._each(f"{key}[{{}}]", _STEMS[key], self._flows(key), self._chance)
+        return self._each(f"{key}[{{}}]", _STEMS[key], self._flows(key), self._survival)
 
     def _intensity(self, _: str) -> list[Finding]:
         network, found = self._network, []
@@ -98,39 +102,33 @@ class NetworkQuestions(Asking):
         return found
 
     def _equations(self, _: str) -> list[Finding]:
-        found = []
-        for name, short, term in zip(
-            self._network.names, self._short, self._flows("one_link"), strict=True
-        ):
-            intensity, integral = self._gathered(term)
-            raw = staying(f"P_{short}", term, integral)[1]
-            slope, flow = raw.statement.args
-            tidy = times(-ONE, intensity, flow.args[0].args[1]) if intensity != ZERO else ZERO
-            found.append(
-                self._values.equation(
-                    f"equation[{name}]", slope, logic.chain(raw, _equal(flow, tidy))
-                )
-            )
-        return found
+        found, flows = [], self._flows("one_link")
+        for name, short, intensity in zip(self._network.names, self._short, flows, strict=True):
+            key, term = f"equation[{name}]", survival(f"P_{short}", intensity)
+            theorem = self._solver.survival_equation(term)
+            found.append(self._gate.formula(key, diff(term, T), theorem, unknowns=[term]))
+        return [replace(each, equation=True) for each in found]
 
     def _matrices(self, _: str) -> list[Finding]:
         """They are proved to give the one-link intensities, as nu0 + V^T*nu - A_reduced*mu."""
         network, size = self._network, len(self._network.names)
         if size * max(size, len(network.links)) > MAX_CELLS:
             raise TooLarge(f"a matrix has over {MAX_CELLS:,} cells")
-        built, found = intensities.matrices(network), Finding(key="")
+        built, claims = intensities.matrices(network), []
         for i, total in enumerate(self._flows("one_link")):
             terms = []
             for target in network.targets:
                 cells = [*(row[i] for row in built["V"]), *(-x for x in built["A_reduced"][i])]
                 pairs = zip(cells, (*target.passed, *target.carried), strict=True)
                 terms += [target.own[i], *(number(cell) * x for cell, x in pairs if cell)]
-            claim = eq(join("add", terms), total)
-            if not (
-                found := self._values.accepted("matrices", _equal(*claim.args), claim)
-            ).answered:
-                return [found]
-        return [Finding(key=f"matrix[{k}]", symbol=variable(k), matrix=m) for k, m in built.items()]
+            claims.append(eq(join("add", terms), total))
+        found = self._gate.accepted("matrices", *((x, self._solver.identity(x)) for x in claims))
+        if not found.answered:
+            return [found]
+        return [
+            replace(found, key=f"matrix[{k}]", symbol=variable(k), matrix=m)
+            for k, m in built.items()
+        ]
 
     def _influence(self, key: str) -> list[Finding]:
         """The intensity that each subsystem adds to all the others together."""
@@ -177,17 +175,16 @@ class NetworkQuestions(Asking):
             for new, rate in ((state | mask, rate) for mask, rate in shocks if mask & ~state):
                 states += [new] * (numbers.setdefault(new, len(states)) == len(states))
                 arrows.append((numbers[state], numbers[new], rate))
-            if len(states) > MAX_IN_TIME:
-                raise Declined(f"the joint chain has over {MAX_IN_TIME} states")
+            if len(states) > _MAX_JOINT:
+                raise Declined(f"the joint chain has over {_MAX_JOINT} states")
         whole, found = chain(arrows, 0), []
         for i, (name, cascade) in enumerate(
             zip(self._network.names, self._measure("cascade"), strict=True)
         ):
             working: Mapping[int, Term] = {k: ONE for k, s in enumerate(states) if not s >> i & 1}
             term = quantity(f"J_{self._short[i]}", whole, "at", working)
-            theorem = ChainSolver(whole, self._conditions, working).formula(term)
-            same = _equal(theorem.statement.args[1], cascade.formula or ZERO)
-            found.append(self._values.evaluated(f"{key}[{name}]", term, logic.chain(theorem, same)))
+            theorem = self._solver.confirmed(term, cascade.formula or ZERO)
+            found.append(self._gate.value(f"{key}[{name}]", term, FoundValue(theorem)))
         return found
 
     def _density(self, _: str) -> list[Finding]:
@@ -195,8 +192,9 @@ class NetworkQuestions(Asking):
             raise Declined("no subsystem has a coordinate; give one with a `phase` line")
         found: list[Finding] = []
         for phase in self._network.phases:
-            intensity, integral = self._gathered(self._flows("one_link")[phase.subsystem])
-            density = Density(self._model, phase, intensity, integral)
+            intensity = self._flows("one_link")[phase.subsystem]
+            signs = tuple(self._signs(intensity))
+            density = Density(self.model, phase, intensity, signs, self._solver)
             found += density.findings(self._network.names[phase.subsystem])
         return found
 

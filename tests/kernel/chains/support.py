@@ -12,6 +12,7 @@ from derive.kernel.chains.chain import chain, quantity
 from derive.kernel.chains.components import Part, system
 from derive.kernel.chains.exact import conclude, verified, weighted
 from derive.kernel.terms import ONE, eq, number, variable
+from derive.solver.chains.state_elimination import balance
 
 a, b, c, s = map(variable, "abcs")
 POINT = {a: Fraction(2, 3), b: Fraction(5), c: Fraction(7, 4), s: Fraction(3, 2)}
@@ -61,11 +62,11 @@ def reference(arrows, kind, at=None, start=0):
 def tops_of(model, kind):
     rows, start, one = model.rows, model.start, model.form.one
     if kind == "limit":
-        return graph.long_run(rows, start, one, graph.balance)
+        return graph.long_run(rows, start, one, balance)
     if kind == "total":
-        return graph.times_spent(graph.passing(rows, model.classes), start, one, graph.balance)
+        return graph.times_spent(graph.transient_rows(rows, model.classes), start, one, balance)
     leaking = {i: {**row, max(rows) + 1: model.generator(model.s)} for i, row in rows.items()}
-    return graph.times_spent(leaking, start, one, graph.balance)
+    return graph.times_spent(leaking, start, one, balance)
 
 
 def solution(model, kind):

@@ -2,13 +2,16 @@ import random
 from fractions import Fraction
 
 import pytest
+from flint import arb
 from independent import value
 from kernel.chains.support import MP, UNIT, a, of_state, random_arrows, real, reference
 from kernel.support import HALF, TWO, exp, refuses, sqrt
 
 from derive.kernel.chains.chain import LIMITS, chain, quantity
-from derive.kernel.chains.enclosure import _Motion, enclosed
+from derive.kernel.chains.enclosure import Approximation, enclosed
+from derive.kernel.chains.uniformisation import Uniformisation
 from derive.kernel.terms import ONE, ZERO, literal, number
+from derive.solver.chains.enclosures import bounds as solved
 
 BITS = 50
 DECAY = chain([(0, 1, ONE)], 0)
@@ -52,8 +55,9 @@ def outcomes(monkeypatch):
 
         return spied
 
-    monkeypatch.setattr(_Motion, "_settled", staticmethod(spy(_Motion._settled)))
-    monkeypatch.setattr(_Motion, "_squared", spy(_Motion._squared))
+    own = Uniformisation
+    monkeypatch.setattr(own, "_tail_if_settled", staticmethod(spy(own._tail_if_settled)))
+    monkeypatch.setattr(own, "_by_matrix_exponential", spy(own._by_matrix_exponential))
     return seen
 
 
@@ -73,8 +77,12 @@ def integral(arrows, time):
     ("arrows", "times", "way"),
     [
         (random_arrows(random.Random(1), 4), [Fraction(1, 1000), Fraction(1, 2), 1], set()),
-        ([(i, j, ONE) for i in range(12) for j in range(12) if i != j], [10**4], {"_settled"}),
-        ([(0, 1, number(1000)), (1, 0, ONE), (1, 2, ONE / 100)], [700], {"_squared"}),
+        (
+            [(i, j, ONE) for i in range(12) for j in range(12) if i != j],
+            [10**4],
+            {"_tail_if_settled"},
+        ),
+        ([(0, 1, number(1000)), (1, 0, ONE), (1, 2, ONE / 100)], [700], {"_by_matrix_exponential"}),
     ],
 )
 def test_bounds_on_an_integral_in_time(arrows, times, way, outcomes):
@@ -100,13 +108,13 @@ def test_bounds_hold_once_the_steps_have_settled(outcomes, leak, time):
     ladder = [(i, j, ONE) for i in range(5) for j in range(5) if i != j]
     arrows = [*mixing, *leak] if time > 100 else ladder + [(i, 5, HALF) for i in range(5) if leak]
     check_in_time(arrows, [Fraction(time)], [0, 2])
-    assert outcomes == {"_settled"}
+    assert outcomes == {"_tail_if_settled"}
 
 
 def test_bounds_hold_on_a_stiff_chain(outcomes):
     arrows = [(0, 1, number(10**6)), (1, 0, number(10**6)), (1, 2, ONE), (2, 0, HALF)]
     check_in_time(arrows, [Fraction(1, 3), Fraction(1, 3), Fraction(2)], [0, 2])
-    assert outcomes == {"_squared"}
+    assert outcomes == {"_by_matrix_exponential"}
 
 
 def test_a_tiny_probability_keeps_its_digits():
@@ -122,7 +130,7 @@ def test_limits_and_totals_hold_the_solution(kind, seed):
     weights = {
         i: number(-i - 1) for i in (lasting if kind == "limit" else model.rows.keys() - lasting)
     }
-    [theorem] = enclosed([quantity("p", model, kind, weights)], BITS)
+    [theorem] = solved([quantity("p", model, kind, weights)], BITS)
     assert holds_tightly(theorem, sum(real(literal(w)) * truth[i] for i, w in weights.items()))
     assert (theorem.hypotheses, theorem.rests_on) == ((model.positive,), {LIMITS})
 
@@ -130,7 +138,7 @@ def test_limits_and_totals_hold_the_solution(kind, seed):
 def test_chains_and_sums_with_nothing_in_them():
     [still] = enclosed([of_state(chain([], 0), "at", 0)], BITS, [TWO])
     [empty] = enclosed([quantity("p", DECAY, "at", {})], BITS, [TWO])
-    [passed] = enclosed([of_state(DECAY, "limit", 0)], BITS)
+    [passed] = solved([of_state(DECAY, "limit", 0)], BITS)
     assert holds_tightly(still, 1)
     assert bounds(empty) == bounds(passed) == [0, 0]
 
@@ -167,5 +175,45 @@ def test_times_are_rational_and_ascend(kind, times):
 
 def test_a_rate_that_is_lost_in_rounding_gives_no_bound():
     model = chain([(0, 1, exp(ONE / 10**200) - 1)], 0)
-    with refuses("a bound is not finite"):
-        next(enclosed([of_state(model, "total", 0)], BITS))
+    with refuses("gives no bound|not finite"):
+        solved([of_state(model, "total", 0)], BITS)
+
+
+RING = chain([(0, 1, ONE), (1, 2, TWO), (2, 0, number(4))], 0)  # its limits are 4/7, 2/7 and 1/7
+
+
+def with_certificate(weights, errors, fixed=0):
+    tables = (dict(enumerate(map(arb, each))) for each in (weights, errors))
+    certificate = Approximation(fixed, *tables)
+    return next(enclosed([of_state(RING, "limit", 1)], BITS, approximate=lambda _: certificate))
+
+
+@pytest.mark.parametrize(
+    "weights", [(1, 0.5, 0.25), (1, 0.51, 0.25), (1, 0.45, 0.3), (3, 1.5, 0.7)]
+)
+def test_a_poor_approximation_only_widens_the_bounds(weights):
+    low, high = bounds(with_certificate(weights, (0, 1, 1)))
+    assert low < MP.mpf(2) / 7 < high
+    assert (high - low < 1e-15) == (weights == (1, 0.5, 0.25))
+
+
+@pytest.mark.parametrize(
+    ("weights", "errors", "fixed", "reason"),
+    [
+        ((1, 0.5), (0, 1), 0, "these are not the states"),
+        ((1, 0.5, 0.25), (0, 1), 0, "these are not the states"),
+        ((1, 0.5, 0.25), (0, 1, 1), 3, "these are not the states"),
+        ((1, 0.5, 0.25), (0, 1, 0.5), 0, "the error vector gives no bound"),
+        ((1, 0.5, 0.25), (0, -1, -1), 0, "the error vector gives no bound"),
+        ((1, float("nan"), 0.25), (0, 1, 1), 0, "a bound is not finite"),
+        ((0, 0, 0), (0, 1, 1), 0, "a bound is not finite"),
+    ],
+)
+def test_a_certificate_that_bounds_nothing_is_refused(weights, errors, fixed, reason):
+    with refuses(reason):
+        with_certificate(weights, errors, fixed)
+
+
+def test_a_limit_needs_a_certificate():
+    with refuses("needs an approximate solution"):
+        next(enclosed([of_state(RING, "limit", 1)], BITS))

@@ -6,6 +6,7 @@ from independent import value
 from kernel.chains.support import near, random_arrows, reference
 
 from derive.kernel.chains import graph
+from derive.solver.chains.state_elimination import balance
 
 ONE = Fraction(1)
 
@@ -36,9 +37,9 @@ def test_closed_classes_agree_with_the_transitive_closure(seed):
 def test_limits_and_times_agree_with_a_linear_solver(seed):
     arrows = random_arrows(random.Random(seed), 6)
     rows = rows_of(arrows, 6)
-    limits = graph.long_run(rows, 0, ONE, graph.balance)
-    passing = graph.passing(rows, graph.closed_classes(rows))
-    times = graph.times_spent(passing, 0, ONE, graph.balance)
+    limits = graph.long_run(rows, 0, ONE, balance)
+    passing = graph.transient_rows(rows, graph.closed_classes(rows))
+    times = graph.times_spent(passing, 0, ONE, balance)
     assert sorted([*limits, *times]) == list(rows)
     for kind, found in (("limit", limits), ("total", times)):
         truth = reference(arrows, kind)
@@ -47,6 +48,6 @@ def test_limits_and_times_agree_with_a_linear_solver(seed):
 
 def test_the_watcher_sees_the_weights():
     seen = []
-    weights = graph.balance({0: {1: ONE}, 1: {0: 4 * ONE}}, 0, ONE, seen.append)
+    weights = balance({0: {1: ONE}, 1: {0: 4 * ONE}}, 0, ONE, seen.append)
     assert weights == {0: 1, 1: Fraction(1, 4)}
     assert weights[1] in seen

@@ -12,14 +12,17 @@ from derive.kernel import logic
 from derive.kernel.chains.chain import opened, quantity
 from derive.kernel.chains.laplace import LAPLACE
 from derive.kernel.chains.renewal import (
+    EMBEDDED,
     RENEWAL,
     Cycle,
     Process,
     Renewal,
+    cycle_measure,
     of_cycle,
+    on_chain_of_cycles,
     process,
+    process_reward,
     renewal,
-    renewed,
 )
 from derive.kernel.chains.timers import timer
 from derive.kernel.terms import ONE, TRUE, ZERO, eq, forall, number
@@ -37,6 +40,15 @@ def honest(wanted):
 def race(of=FIXED, rate=a):
     """From 0, an arrow to 1 races a timer that leads to 2."""
     return process([(0, 1, rate)], [(0, 2, of, ONE)])
+
+
+def renewed(name, of, kind, weights, counts):
+    term = process_reward(name, of.process, of.chain.start, kind, weights, counts)
+    return on_chain_of_cycles(term, of)
+
+
+def measured(cycle, what, among):
+    return of_cycle(cycle_measure("m", cycle.process, cycle.start, what, among), cycle)
 
 
 def reward(of, kind, weights, counts, point=POINT):
@@ -95,7 +107,7 @@ def test_a_cycle_with_waves_agrees_with_its_phases():
     erlang = timer("gamma", [TWO, ONE])
     ring = [(i, (i + 1) % 3, ONE) for i in range(3)]
     model = process(ring, [(i, 3, erlang, ONE) for i in range(3)])
-    theorem = of_cycle("m", renewal(model, 0, honest).cycles[0], "spent", [1])
+    theorem = measured(renewal(model, 0, honest).cycles[0], "spent", [1])
     named = theorem.statement.args[1].label
 
     def weighted(z):
@@ -113,11 +125,11 @@ def test_the_measures_of_a_cycle():
         ("jumps", [1, 2], ONE),
         ("jumps", [0], ZERO),
     ]:
-        theorem = of_cycle("m", cycle, what, among)
+        theorem = measured(cycle, what, among)
         assert near(value(theorem.statement.args[1], POINT), value(answer, POINT))
         assert theorem.statement.args[0].args == (a, b)
         assert {gt(a, 0), gt(b, 0)} <= set(theorem.hypotheses)
-        assert theorem.rests_on == {LAPLACE}
+        assert theorem.rests_on == {EMBEDDED, LAPLACE}
 
 
 def test_a_timer_that_only_starts_itself_again():
@@ -148,7 +160,7 @@ def test_nothing_is_said_of_a_process_that_is_none(model, point):
     of = renewal(model, 0, honest)
     theorem, facts = renewed("r", of, "total", {0: ONE}, {0: ONE})
     assert all(unmet(each, point) for each in (theorem, *facts))
-    assert unmet(of_cycle("m", of.cycles[0], "spent", [0]), point)
+    assert unmet(measured(of.cycles[0], "spent", [0]), point)
 
 
 def test_a_reward_depends_on_its_weights_which_have_to_be_defined():
@@ -175,7 +187,7 @@ def test_what_a_solver_assumes_stays_a_hypothesis():
     of = renewal(race(), 0, assuming)
     [claim] = of.cycles[0].premises[0].hypotheses
     theorem, facts = renewed("r", of, "total", {0: ONE}, {0: ONE})
-    for each in (theorem, *facts, of_cycle("m", of.cycles[0], "jumps", [1])):
+    for each in (theorem, *facts, measured(of.cycles[0], "jumps", [1])):
         assert claim in each.hypotheses
 
 
@@ -220,14 +232,43 @@ def test_each_rule_takes_its_own_kind_of_argument():
     of = renewal(race(), 0, honest)
     with refuses("not a process"):
         renewal(of, 0, honest)
-    for cycle, what in ((of, "spent"), (of.cycles[0], "ended")):
+    for given, what in ((of, "spent"), (of.process, "ended")):
         with refuses("not a measure of a cycle"):
-            of_cycle("m", cycle, what, [0])
-    for given, kind in ((of.process, "limit"), (of, "at"), (of, "until"), (of, "transform")):
+            cycle_measure("m", given, 0, what, [0])
+    for given, kind in [
+        (of, "limit"),
+        *((of.process, kind) for kind in ("at", "until", "transform")),
+    ]:
         with refuses("not a reward of a process"):
-            renewed("r", given, kind, {}, {})
+            process_reward("r", given, 0, kind, {}, {})
     with refuses("in the model's symbols alone"):
         renewed("r", of, "limit", {}, {0: t})
     for cls in (Process, Cycle, Renewal):
         with refuses("only the kernel makes"):
             cls()
+
+
+def test_a_measure_is_computed_from_its_own_cycle_only():
+    of, other = renewal(race(), 0, honest), race(rate=c)
+    own = cycle_measure("m", of.process, 0, "spent", [0])
+    foreign = (
+        cycle_measure("m", other, 0, "spent", [0]),
+        cycle_measure("m", of.process, 1, "spent", [0]),
+    )
+    for term, cycle in [
+        (own, of),
+        *((bad, of.cycles[0]) for bad in (*foreign, own.label(b, a), a)),
+    ]:
+        with refuses("not a measure of this cycle"):
+            of_cycle(term, cycle)
+
+
+def test_a_reward_is_computed_from_its_own_process_and_start_only():
+    of, other = renewal(race(), 0, honest), race(rate=c)
+    own, *foreign = (
+        process_reward("r", model, start, "total", {0: ONE}, {})
+        for model, start in ((of.process, 0), (other, 0), (of.process, 1))
+    )
+    for term, given in [(own, of.chain), *((bad, of) for bad in (*foreign, own.label(b, a), a))]:
+        with refuses("not a reward of this process"):
+            on_chain_of_cycles(term, given)

@@ -1,0 +1,63 @@
+"""What can be said of a model before any question is asked: its size, and what suits it."""
+
+from collections.abc import Iterator
+
+from derive.kernel.terms import by_name
+from derive.models.inputs import Request
+from derive.models.model import CLOSED_LAWS, Components, Graph, Model
+from derive.names import subscripts
+from derive.render.solve_results import Outline
+from derive.solver.advice import advice, usual
+from derive.verdicts.answering import offered
+
+_FEW_NAMED = 12  # states, whose numbers in formulas are worth a legend
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)
+
+
+def _summary(model: Model) -> str:
+    graph = model.structure
+    if isinstance(graph, Components):
+        return _counted(len(graph.members), "independent component")
+    if not isinstance(graph, Graph):
+        return f"{_counted(len(graph.names), 'subsystem')}; {_counted(len(graph.links), 'link')}"
+    summary = f"{len(graph.states):,} states; start {graph.states[graph.start]}"
+    failed = [graph.states[i] for i in sorted(graph.failed)]
+    named = (
+        ", ".join(failed)
+        if len(failed) < 6 and len("".join(failed)) < 80
+        else f"{len(failed):,} of them"
+    )
+    return summary + f"; failed {named}" * bool(failed)
+
+
+def _legend(model: Model) -> Iterator[tuple[str, str]]:
+    for timer in model.timers:
+        transform, mean = timer.names
+        if timer.law not in CLOSED_LAWS:
+            yield f"{transform}(", f"{transform}(s) is the mean of exp(-s*{timer.name})"
+            yield from [(mean, f"{mean} is the mean of {timer.name}")] * timer.names_its_mean
+    if len(states := model.states) <= _FEW_NAMED and subscripts(states) != states:
+        pairs = zip(subscripts(states), states, strict=True)
+        numbered = ", ".join(f"{number} is {state}" for number, state in pairs)
+        yield from [("diff(P_", f"in subscripts, {numbered}")] * (len(model.graphs) < 2)
+
+
+def outline(model: Model, request: Request) -> Outline:
+    kind, questions = offered(model)
+    return Outline(
+        tuple(model.states),
+        _summary(model),
+        tuple(var.name for var in by_name(model.symbols)),
+        model.warnings,
+        model.can_fail,
+        tuple(usual(model)),
+        questions,
+        kind,
+        {timed: advice(model, timed) for timed in (False, True)},
+        request.times,
+        model.reward is not None,
+        tuple(_legend(model)),
+    )

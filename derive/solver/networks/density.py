@@ -1,0 +1,72 @@
+"""The Fokker-Planck-Kolmogorov equation in expanded form, and its Gaussian solution."""
+
+from collections.abc import Mapping
+
+from derive.kernel.calculus import differentiated
+from derive.kernel.chains.chain import T
+from derive.kernel.terms import ONE, ZERO, Term, diff, make, number, times
+from derive.kernel.terms import replace as put
+from derive.language.shapes import added, scaled
+from derive.models.model import Phase
+from derive.prover.polynomials import simplified
+from derive.verdicts.findings import Declined
+from derive.verdicts.networks.density import (
+    CURVATURE,
+    DENSITY,
+    GAIN,
+    RESTORATION,
+    SLOPE,
+    WORKING,
+    X,
+)
+from derive.verdicts.solver_interface import DensityTerms, Gaussian
+
+
+def _slope(term: Term) -> Term:
+    return simplified(differentiated(diff(term, X)))
+
+
+def _combined(weights: Mapping[Term, Term]) -> Term:
+    plain = ((simplified(weight), field) for field, weight in weights.items())
+    return added(
+        [
+            scaled(weight, ONE) * field if weight.op == "div" else times(weight, field)
+            for weight, field in plain
+            if weight != ZERO
+        ]
+    )
+
+
+def expanded(phase: Phase, intensity: Term) -> DensityTerms:
+    a, b, f = phase.drift, phase.diffusion, intensity
+    own = _slope(_slope(b)) / 2 - _slope(a) - f
+    return DensityTerms(
+        flux=_combined({DENSITY: a - _slope(b) / 2, SLOPE: -b / 2}),
+        change=_combined({CURVATURE: b / 2, SLOPE: _slope(b) - a, DENSITY: own, GAIN: ONE}),
+        balance=_combined({RESTORATION: ONE, WORKING: -f}),
+    )
+
+
+def gaussian(phase: Phase, integral: Term) -> Gaussian:
+    """With the drift push - pull*x, the mean m and the variance v obey m' = push - pull*m and
+    v' = diffusion - 2*pull*v. This is the Ornstein-Uhlenbeck process."""
+    assert phase.start
+    pull, push = simplified(-_slope(phase.drift)), simplified(put(phase.drift, {X: ZERO}))
+    if not {X, T}.isdisjoint(pull.free | push.free | phase.diffusion.free):
+        raise Declined(
+            "a Gaussian density needs a drift that is linear in x, and constant coefficients"
+        )
+    mean, variance = phase.start
+    return Gaussian(
+        _relaxed(mean, pull, push), _relaxed(variance, number(2) * pull, phase.diffusion), integral
+    )
+
+
+def _relaxed(first: Term, rate: Term, source: Term) -> Term:
+    """The solution of y' = source - rate*y."""
+    if (rate := simplified(rate)) == ZERO:
+        return added([first, scaled(source, T) if source != ZERO else ZERO])
+    decay = make("exp", scaled(simplified(-rate), T))
+    last = simplified(source / rate)
+    rest = times(last, ONE - decay) if last != ZERO else ZERO
+    return added([times(first, decay) if first != ZERO else ZERO, rest])

@@ -1,0 +1,55 @@
+"""The same equation with a shorter right side."""
+
+from contextlib import suppress
+
+from derive.kernel import logic
+from derive.kernel.algebra import algebra
+from derive.kernel.chains.chain import T
+from derive.kernel.domain import own_conditions, strict_parts
+from derive.kernel.errors import TooLarge
+from derive.kernel.normal_form import NormalForm
+from derive.kernel.terms import Term, by_name, eq
+from derive.kernel.theorem import Theorem
+from derive.solver.chains.chain_solver import MAX_SYMBOLS
+from derive.solver.chains.inverse_laplace import shortest
+
+_MAX_EXPANDED = 20  # variables of a formula that is tried in lowest terms
+
+
+def lowest_terms(term: Term) -> tuple[Term, bool]:
+    """The term as one fraction, and whether that is a number."""
+    form = NormalForm(lambda _: False)
+    *_, value = form.of([*by_name(term.free), term])
+    return shortest(form, value), value.constant() is not None
+
+
+def rewritten(theorem: Theorem, new: Term) -> Theorem:
+    """With an equal right side. The equation itself shows that the old one is defined."""
+    statement = theorem.statement
+    step = algebra(eq(statement.args[1], new), lambda _: False)
+    parts = (part for part in strict_parts(statement.args[1]) if own_conditions(part))
+    facts = (
+        logic.cut(fact, theorem) for part in parts for fact in logic.presupposed(statement, part)
+    )
+    return logic.chain(theorem, logic.cut(step, *facts))
+
+
+def tidied(theorem: Theorem) -> Theorem:
+    """With the right side in lowest terms, even if that is longer."""
+    return rewritten(theorem, lowest_terms(theorem.statement.args[1])[0])
+
+
+def shorter(term: Term) -> Term:
+    """The term in lowest terms if that is cheap to find and is shorter, or else the term itself."""
+    if T not in term.free and len(term.free) <= _MAX_EXPANDED:
+        with suppress(TooLarge):
+            new, is_number = lowest_terms(term)
+            return new if is_number or new.size <= term.size else term
+    return term
+
+
+def shortened(theorem: Theorem) -> Theorem:
+    formula = theorem.statement.args[1]
+    if formula.size > MAX_SYMBOLS or (short := shorter(formula)) == formula:
+        return theorem
+    return logic.chain(theorem, algebra(eq(formula, short), lambda _: False))
