@@ -3,9 +3,11 @@
 from derive.language.proof_file import Context, read_proof
 from derive.language.source import Source
 from derive.manuscripts.job import ManuscriptJob
+from derive.models.inputs import ModelInput
 from derive.prover.evidence import ClaimSearch
 from derive.prover.prover import Prover
 from derive.render.claim_results import result_of
+from derive.teaching.marking_job import MarkingJob
 from derive.verdicts.claims import Checker
 
 
@@ -23,11 +25,18 @@ def verdicts(text):
     return {name: checker.verdict(name) for name in claims}
 
 
-def results(text):
+def results(text, part=slice(None)):
     read = theory(text)
     checker = new_checker(read.claims)
-    pairs = ((claim, checker.verdict(name)) for name, claim in read.claims.items())
+    pairs = ((claim, checker.verdict(name)) for name, claim in [*read.claims.items()][part])
     return [result_of(claim, verdict, "a.proof", read.text) for claim, verdict in pairs]
+
+
+def marked(model, answers, lang="en"):
+    job = MarkingJob(
+        Source("a.proof", answers), None, ModelInput(model=Source("m.model", model)), lang
+    )
+    return [job.check(name, {})[0] for name in job.claims]
 
 
 def judged(text, name="a.tex", context=None, about=None):

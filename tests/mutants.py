@@ -20,7 +20,7 @@ import independent
 from checking import new_checker, theory
 
 from derive.errors import InputError
-from derive.kernel.definitions import functions_in
+from derive.kernel.domain import functions_in
 from derive.kernel.terms import is_integer
 from derive.language.source import Source
 from derive.language.statements import split

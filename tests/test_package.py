@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 import zipfile
@@ -9,6 +10,7 @@ import pytest
 import derive
 
 ROOT = Path(__file__).parents[1]
+PACKAGE = ROOT / "derive"
 LAYERS = [
     *("kernel", "language", "models", "verdicts"),
     *("prover", "solver", "render", "workers", "papers", "teaching", "manuscripts", "cli"),
@@ -42,25 +44,76 @@ def test_the_library_raises_on_bad_input(tmp_path):
 def test_help_imports_nothing_heavy():
     command = [sys.executable, "-X", "importtime", "-m", "derive", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
-    assert "derive.cli.main" in imported
-    assert not imported & {"sympy", "flint", "z3", "lark", "jinja2", "rich"}
+    loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "derive.cli.main" in loaded
+    assert not loaded & {"sympy", "flint", "z3", "lark", "jinja2", "rich"}
+
+
+def nodes_of(*paths):
+    return [node for path in paths for node in ast.walk(ast.parse(path.read_text("utf-8")))]
+
+
+def imported(*paths):
+    """The modules of derive that these files import, and each name that they take from one."""
+    names = set()
+    for node in nodes_of(*paths):
+        if isinstance(node, ast.ImportFrom):
+            assert not node.level  # a relative import would not be seen here
+            names |= {node.module, *(f"{node.module}.{each.name}" for each in node.names)}
+        elif isinstance(node, ast.Import):
+            names |= {each.name for each in node.names}
+    return {name for name in names if name.startswith("derive.")}
+
+
+def test_every_folder_has_its_place():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
 
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_run_one_way(layer):
-    trees = [ast.parse(path.read_text("utf-8")) for path in (ROOT / "derive" / layer).rglob("*.py")]
-    nodes = [node for tree in trees for node in ast.walk(tree)]
-    modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
-    modules |= {name.name for node in nodes if isinstance(node, ast.Import) for name in node.names}
-    used = {module.split(".")[1] for module in modules if module.startswith("derive.")}
+    names = imported(*(PACKAGE / layer).rglob("*.py"))
+    used = {name.split(".")[1] for name in names}
     assert not used & set(LAYERS[LAYERS.index(layer) + 1 :])
+    assert layer == "cli" or "api" not in used
     if layer == "kernel":
         assert used == {"kernel"}
-        assert "sympy" not in modules
     else:  # the kernel's private names are its means of making a theorem
-        names = {a.name for n in nodes if isinstance(n, ast.ImportFrom) for a in n.names}
-        assert not names & {"_seal", "_theorem", "_build"}
+        assert not [name for name in names if re.fullmatch(r"derive\.kernel\..*\._\w+", name)]
+
+
+def test_the_trusted_folders_load_no_computer_algebra_system():
+    script = "import sys, derive.verdicts.questions, derive.verdicts.claims; print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert "flint" in done.stdout.split()
+    assert "sympy" not in done.stdout.split()
+    assert not [x for x in (PACKAGE / "kernel").rglob("*.py") if "sympy" in x.read_text("utf-8")]
+
+
+def test_the_core_of_the_kernel_knows_nothing_of_chains():
+    used = imported(*(PACKAGE / "kernel").glob("*.py"))
+    assert "derive.kernel.terms" in used
+    assert not [module for module in used if module.startswith("derive.kernel.chains")]
+
+
+def test_formulas_are_printed_without_the_prover_and_the_solver():
+    used = imported(*(PACKAGE / "render" / "formulas").glob("*.py"))
+    assert not {module.split(".")[1] for module in used} & {"prover", "solver"}
+
+
+def gives_a_verdict(node):
+    """Whether it is a call that makes a verdict, or changes one, other than to `undecided`."""
+    if not isinstance(node, ast.Call):
+        return False
+    name = ast.unparse(node.func).split(".")[-1]
+    changed = [word.value for word in node.keywords if word.arg in ("status", "verdict")]
+    if name == "replace":
+        return any(ast.unparse(value) not in ("'undecided'", "'skipped'") for value in changed)
+    return name in ("Verdict", "Finding") or (name == "WorkingStep" and bool(changed))
+
+
+def test_only_the_gate_gives_a_verdict():
+    giving = {path for path in PACKAGE.rglob("*.py") if any(map(gives_a_verdict, nodes_of(path)))}
+    assert {path.relative_to(PACKAGE).parts[0] for path in giving} == {"verdicts"}
 
 
 def test_the_wheel_works_from_any_folder(tmp_path):

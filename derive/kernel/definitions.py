@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
 
-from derive.kernel.domain import Definition, conditions, definition_of, own_conditions
+from derive.kernel.domain import Definition, conditions, definition_of, functions_in, own_conditions
 from derive.kernel.errors import require
 from derive.kernel.terms import (
     TRUE,
@@ -108,24 +108,6 @@ def _relabel(term: Term, table: Mapping[Function, Function]) -> Term:
         return None
 
     return transform(term, visit)
-
-
-def functions_in(*terms: Term) -> list[Function]:
-    """The functions that these terms call, directly or not, each after those that it calls."""
-    seen: set[Function] = set()
-    ordered: list[Function] = []
-
-    def walk(term: Term) -> None:
-        for part in subterms(term):
-            if part.op == "call" and part.label not in seen:
-                seen.add(part.label)
-                if definition := definition_of(part):
-                    walk(definition.body)
-                ordered.append(part.label)
-
-    for term in terms:
-        walk(term)
-    return ordered
 
 
 def _functions_behind(body: Term) -> list[Function]:

@@ -16,6 +16,7 @@ from derive.kernel.terms import (
     make,
     opposite,
     replace,
+    subterms,
     unbind,
 )
 from derive.kernel.theorem import Sealed
@@ -44,6 +45,24 @@ class Definition(Sealed, Function):
 
 def definition_of(term: Term) -> Definition | None:
     return term.label if term.op == "call" and isinstance(term.label, Definition) else None
+
+
+def functions_in(*terms: Term) -> list[Function]:
+    """The functions that these terms call, directly or not, each after those that it calls."""
+    seen: set[Function] = set()
+    ordered: list[Function] = []
+
+    def walk(term: Term) -> None:
+        for part in subterms(term):
+            if part.op == "call" and part.label not in seen:
+                seen.add(part.label)
+                if definition := definition_of(part):
+                    walk(definition.body)
+                ordered.append(part.label)
+
+    for term in terms:
+        walk(term)
+    return ordered
 
 
 def integral(*terms: Term) -> list[Term]:

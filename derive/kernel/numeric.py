@@ -7,7 +7,7 @@ from typing import Any
 from flint import arb, arb_mat, fmpq, fmpq_mat, fmpz
 
 from derive.kernel import roots
-from derive.kernel.calculus import differentiated
+from derive.kernel.derivatives import differentiated
 from derive.kernel.domain import definition_of
 from derive.kernel.errors import Refusal, TooLarge
 from derive.kernel.rational import MAX_BITS, bits, check_bits, factorial_of

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from derive.kernel.definitions import functions_in
+from derive.kernel.domain import functions_in
 from derive.kernel.terms import Term
 
 

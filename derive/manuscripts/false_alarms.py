@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, islice
 
-from derive.kernel.definitions import functions_in
-from derive.kernel.domain import Definition, definition_of
+from derive.kernel.domain import Definition, definition_of, functions_in
 from derive.kernel.terms import (
     ONE,
     Term,

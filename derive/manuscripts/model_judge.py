@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from derive.kernel.chains.chain import T
-from derive.kernel.definitions import functions_in
+from derive.kernel.domain import functions_in
 from derive.kernel.terms import ZERO, Function, subterms, variable
 from derive.kernel.terms import replace as put
 from derive.manuscripts.judge import Judged, with_values

@@ -98,6 +98,7 @@ class ValueFinder:
         if not (quadrature := self._quadrature):
             return FoundValue(finished(theorem, self._conditions))
         theorem, abbreviations = self._with_closed_forms(theorem)
+        abbreviations = list(map(self._conditions.closed, abbreviations))
         theorem, formula = finished(theorem, self._conditions), theorem.statement.args[1]
         if formula.free or not means_in(formula) or not quadrature.suits(formula):
             return FoundValue(theorem, abbreviations)

@@ -93,9 +93,9 @@ class Gate:
 
     def value(self, key: str, term: Term, offered: FoundValue) -> Finding:
         if offered.formula:
-            found = self.formula(key, term, offered.formula)
-            if where := tuple(theorem.statement for theorem in offered.abbreviations):
-                found = replace(found, where=where)
+            where = {theorem.statement: theorem for theorem in offered.abbreviations}
+            found = self.formula(key, term, offered.formula, *where.items())
+            found = replace(found, where=tuple(where)) if found.answered else found
         elif offered.estimate:
             cited = tuple(sorted(offered.estimate.rests_on))
             found = Finding(key=key, verdict="numeric", symbol=term, rests_on=cited)

@@ -11,7 +11,7 @@ from dataclasses import replace
 from functools import cache
 
 from derive.kernel.chains.chain import T
-from derive.kernel.definitions import functions_in
+from derive.kernel.domain import functions_in
 from derive.kernel.terms import (
     ONE,
     ZERO,

@@ -28,8 +28,8 @@ from kernel.support import (
 )
 
 from derive.kernel import cited, logic
-from derive.kernel.definitions import define, functions_in, interpret, unfold
-from derive.kernel.domain import conditions
+from derive.kernel.definitions import define, interpret, unfold
+from derive.kernel.domain import conditions, functions_in
 from derive.kernel.terms import ONE, ZERO, Term, diff, eq, over, replace
 from derive.kernel.theorem import shown_by
 

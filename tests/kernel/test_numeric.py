@@ -39,10 +39,10 @@ from kernel.support import (
 
 from derive.kernel import logic
 from derive.kernel.algebra import algebra
-from derive.kernel.calculus import continuity, decay, same_function
 from derive.kernel.definitions import define
 from derive.kernel.errors import TooLarge
 from derive.kernel.evaluation import evaluate
+from derive.kernel.limits import continuity, decay, same_function
 from derive.kernel.numeric import Evaluator, Undefined, Unsure
 from derive.kernel.refutation import refute
 from derive.kernel.terms import (

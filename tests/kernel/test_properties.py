@@ -30,9 +30,10 @@ from kernel.support import (
 from derive.kernel import logic, sums
 from derive.kernel.algebra import algebra
 from derive.kernel.arithmetic import arithmetic
-from derive.kernel.calculus import continuity, decay, derivative
+from derive.kernel.derivatives import derivative
 from derive.kernel.domain import conditions, own_conditions, strict_parts
 from derive.kernel.errors import Refusal
+from derive.kernel.limits import continuity, decay
 from derive.kernel.normal_form import NormalForm
 from derive.kernel.numeric import Evaluator, Undefined, Unsure
 from derive.kernel.terms import (

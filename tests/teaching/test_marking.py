@@ -1,11 +1,9 @@
 """A student's answers, checked against a model."""
 
 import pytest
+from checking import marked
 
 import derive as library
-from derive.language.source import Source
-from derive.models.inputs import ModelInput
-from derive.teaching.marking_job import MarkingJob
 
 PAIR = "0 -> 1 : 2*lambda\n1 -> 0 : mu\n1 -> 2 : lambda\n2 -> 1 : mu\nfailed 2\n"
 UNIT = "up -> down : lambda\ndown -> up : mu\nfailed down\n"
@@ -13,13 +11,6 @@ NUMBERS = "S0 -> S1 : 1\nS1 -> S2 : 2\nS2 -> S0 : 4\nS1 -> S0 : 3\n"
 STAGES = "0 -> 1 : a\n1 -> 2 : b\nfailed 2\n"
 UNSURE = "ok -> bad : 1\nok -> safe : 1\nfailed bad\n"
 D = "(μ^2 + 2λμ + 2λ^2)"
-
-
-def marked(model, answers, lang="en"):
-    job = MarkingJob(
-        Source("a.proof", answers), None, ModelInput(model=Source("m.model", model)), lang
-    )
-    return [job.check(name, {})[0] for name in job.claims]
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,9 @@ It is the solution of P' = -f*P with P(0) = 1 where f has an antiderivative for 
 otherwise taken to be 0.
 """
 
-from derive.kernel.calculus import differentiated
 from derive.kernel.chains.chain import Symbol, T, is_plain, symbols_of
 from derive.kernel.cited import UNIQUENESS
+from derive.kernel.derivatives import differentiated
 from derive.kernel.domain import conditions
 from derive.kernel.errors import require
 from derive.kernel.normal_form import NormalForm

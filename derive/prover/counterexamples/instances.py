@@ -8,8 +8,8 @@ from itertools import chain, islice
 
 from flint import ctx
 
-from derive.kernel.definitions import define, functions_in, interpret
-from derive.kernel.domain import Definition, conditions
+from derive.kernel.definitions import define, interpret
+from derive.kernel.domain import Definition, conditions, functions_in
 from derive.kernel.errors import Refusal, TooLarge
 from derive.kernel.evaluation import PRECISIONS, exact_point, meets
 from derive.kernel.numeric import SIGNS, Evaluator, Undefined, Value

@@ -17,7 +17,7 @@ where every term is constant or tends to 0, so the limit is 2.
 
 from dataclasses import dataclass
 
-from derive.kernel import calculus, logic, sums
+from derive.kernel import limits, logic, sums
 from derive.kernel.atoms import Powers, collect
 from derive.kernel.normal_form import NormalForm
 from derive.kernel.terms import (
@@ -70,7 +70,7 @@ def compare_limits(attempt: Attempt) -> bool:
     sides = attempt.goal.args
     if [side.op for side in sides] != ["limit"] * 2 or not attempt.first_time("limits", *sides):
         return False
-    return attempt.rewrite([attempt.scope.applied(calculus.same_function, *sides)])
+    return attempt.rewrite([attempt.scope.applied(limits.same_function, *sides)])
 
 
 def take_limits(attempt: Attempt) -> bool:
@@ -108,7 +108,7 @@ class _LimitSearch:
         `bodies` is the theorem that the two functions are equal for x > start.
         """
         agree = logic.generalise(x, logic.suppose(make(">", x, self.start), bodies))
-        same = calculus.same_function(term, new.statement.args[0], self.start)
+        same = limits.same_function(term, new.statement.args[0], self.start)
         return logic.chain(self.scope.knowing([new]).close(same, agree), new)
 
     def find(self, term: Term) -> Theorem:
@@ -136,7 +136,7 @@ class _LimitSearch:
         ):
             if theorem := tried(method, term):
                 return theorem
-        return self.scope.close(calculus.vanishing(term, self.start))
+        return self.scope.close(limits.vanishing(term, self.start))
 
     def _assumed(self, term: Term) -> Theorem | None:
         """Return a known fact that gives the value of this limit, if there is one."""
@@ -153,7 +153,7 @@ class _LimitSearch:
         others = list(parts(plain.args[1], "mul"))
         others.remove(h)
         top = plain.args[0] / join("mul", others) if others else plain.args[0]
-        step = self.scope.close(calculus.difference_quotient(make("diff", bind(h, top), ZERO)))
+        step = self.scope.close(limits.difference_quotient(make("diff", bind(h, top), ZERO)))
         bodies = eventually.prove(eq(body, body_at(step.statement.args[0].args[0], x)))
         return self._transfer_limit(term, x, bodies, step)
 
@@ -161,7 +161,7 @@ class _LimitSearch:
         """Take the limit of a sum term by term, after moving any outer factors into the sum."""
         eventually, x, body = self._open(term)
         if body.op == "sum":
-            step = self.scope.close(calculus.continuity(term, self.start))
+            step = self.scope.close(limits.continuity(term, self.start))
             total = step.statement.args[1]
             inner, index, each = sum_ranges.enter_range(self.scope, total, self.start)
             value = _LimitSearch(inner, self.start).find(each)
@@ -191,9 +191,9 @@ class _LimitSearch:
         With `only_decay`, each part must be constant or tend to 0 by the kernel's rule `decay`. No
         other method is tried, so that `_by_dominant_term` cannot call itself for ever.
         """
-        if only_decay and (zero := self.scope.applied(calculus.decay, term, self.start)):
+        if only_decay and (zero := self.scope.applied(limits.decay, term, self.start)):
             return zero
-        step = calculus.continuity(term, self.start)
+        step = limits.continuity(term, self.start)
         outer = step.statement.args[1]
         if outer.op == "sum" and outer != term.args[0].args[0]:
             raise Stuck(term)

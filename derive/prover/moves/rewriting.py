@@ -12,11 +12,12 @@ from flint import fmpq
 
 from derive.kernel import logic
 from derive.kernel.algebra import algebra
-from derive.kernel.calculus import derivative, same_function
 from derive.kernel.definitions import unfold
+from derive.kernel.derivatives import derivative
 from derive.kernel.domain import definition_of, strict_parts
 from derive.kernel.errors import Refusal
 from derive.kernel.evaluation import computed
+from derive.kernel.limits import same_function
 from derive.kernel.numeric import Evaluator, exact_term
 from derive.kernel.terms import ONE, Term, bind, eq, is_integer, make, number, subterms
 from derive.kernel.theorem import Theorem

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from derive.kernel.calculus import differentiated
 from derive.kernel.chains.chain import T
+from derive.kernel.derivatives import differentiated
 from derive.kernel.terms import ONE, ZERO, Term, diff, make, number, times
 from derive.kernel.terms import replace as put
 from derive.language.shapes import added, scaled
