@@ -1,0 +1,1 @@
+collect_ignore_glob = ["*.proof"]  # the tests here check them, with their options
