@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     pass
 
 _NOTHING = (
-    "found nothing to check: it has no formula with a relation between $ signs or in a display",
-    "found nothing to check: every link is skipped",
+    "found nothing to check: there is no equation or inequality in $...$ or in display math",
+    "found nothing to check: every step is skipped",
 )
 _LINES = 12  # that are listed beside one note
 
@@ -70,7 +70,7 @@ def run(options: Namespace) -> int:
 def _style(options: Namespace, name: str) -> Style:
     style = terminal.style(options)
     if is_manuscript(name) and options.format in ("tex", "pdf"):
-        raise InputError("a manuscript's verdicts are written with --format html", name)
+        raise InputError("the report on a manuscript can only be written with --format html", name)
     return replace(style, format="html") if is_manuscript(name) else style
 
 
@@ -94,14 +94,17 @@ def _folder(options: Namespace, styles: dict[str, Style]) -> Path | None:
             or is_manuscript(junit.name)
             or junit.resolve() in [Path(name).resolve() for name in styles]
         ):
-            raise InputError("--junit names the XML file to write, and this is a proof", str(junit))
+            raise InputError(
+                "--junit needs the name of the XML file to write, but this is a file to check",
+                str(junit),
+            )
     if not options.format and not options.out:
         return None
     folder, stems = Path(options.out or "."), [Path(name).stem for name in styles]
     for stem, style in zip(stems, styles.values(), strict=True):
         style.require_ready(folder)
         if stems.count(stem) > 1:
-            cause = "two of the files would be written here; check them apart"
+            cause = "two input files would have this same output file; check them separately"
             raise InputError(cause, str(style.paths(folder, stem)[0]))
         style.require_ours(folder, stem, "check")
     return folder

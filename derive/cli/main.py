@@ -30,7 +30,7 @@ class _Once(argparse.Action):
         self, parser: argparse.ArgumentParser, found: object, value: object, flag: str | None = None
     ) -> None:
         if getattr(found, self.dest) is not None:
-            parser.error(f"{flag} is given twice, and takes one value")
+            parser.error(f"{flag} can be given only once")
         setattr(found, self.dest, value)
 
 
@@ -66,11 +66,18 @@ def _parser() -> _Parser:
         sub.add_argument(
             "--format", choices=FORMATS, help="write LaTeX, LaTeX and PDF, or a web page"
         )
-        sub.add_argument("--lang", choices=LANGUAGES, default="en", help="the documents' language")
         sub.add_argument(
-            "--detail", choices=DETAILS, default="steps", help="how much working they show"
+            "--lang", choices=LANGUAGES, default="en", help="the language of the documents"
         )
-        sub.add_argument("--timeout", type=_seconds, metavar="SECONDS", help="for the whole run")
+        sub.add_argument(
+            "--detail",
+            choices=DETAILS,
+            default="steps",
+            help="how much of the calculation the documents show",
+        )
+        sub.add_argument(
+            "--timeout", type=_seconds, metavar="SECONDS", help="the time limit for the whole run"
+        )
         sub.add_argument("--json", action="store_true", help="print JSON and nothing else")
         return sub
 
@@ -83,15 +90,22 @@ def _parser() -> _Parser:
         help="zhurbin (default), emelyanov, lobaty or all",
     )
     paper.add_argument("-n", type=_whole, help="the number of units in zhurbin (default: 3)")
-    check = command("check", "prove a proof file or a manuscript, or find its wrong line", "here")
+    check = command("check", "check a proof file or a manuscript, and show any wrong line", ".")
     check.add_argument("files", nargs="+", metavar="FILE", help="a .proof, .tex or .md file")
     check.add_argument("--junit", metavar="FILE", help="also write the results as JUnit XML")
-    check.add_argument("--strict", action="store_true", help="fail if any link is skipped")
-    _option(check, "--with", "CONTEXT.proof", "declarations, assumptions and definitions to add")
+    check.add_argument("--strict", action="store_true", help="fail if any step is skipped")
+    _option(
+        check,
+        "--with",
+        "CONTEXT.proof",
+        "read extra declarations, assumptions and definitions from this file",
+    )
     _option(check, "--model", "MODEL", "check equations and answers against this model")
     _model_options(check)
-    _exercise_options(command("exercise", "make variants for a class, with a checked key", "here"))
-    _solve_options(command("solve", "solve a Markov model, with every result checked", "here"))
+    _exercise_options(
+        command("exercise", "make variants of an exercise, with a checked answer key", ".")
+    )
+    _solve_options(command("solve", "solve a Markov model, with every result checked", "."))
     return parser
 
 
@@ -103,22 +117,33 @@ def _option(
 
 def _model_options(command: argparse.ArgumentParser) -> None:
     option = partial(_option, command)
-    option("--set", "NAME=VALUE", "a number or a formula for a symbol", several=True)
-    option("--assume", "CONDITION", "what is known of the symbols, as in 'p < 1'", several=True)
-    option("--start", "STATE", "the state at time 0 (default: the first)")
+    option("--set", "NAME=VALUE", "replace a symbol by a number or a formula", several=True)
+    option("--assume", "CONDITION", "a condition on the symbols, such as 'p < 1'", several=True)
+    option("--start", "STATE", "the initial state (default: the first state)")
     option(
         "--failed", "STATE,...", "the failed states, or a condition that they meet", several=True
     )
 
 
 def _exercise_options(exercise: argparse.ArgumentParser) -> None:
-    purpose = "a model whose symbols get numbers (default: random graphs of three states)"
+    purpose = (
+        "the model whose symbols get different values in each variant (default: "
+        "random graphs of three states)"
+    )
     exercise.add_argument("model", nargs="?", metavar="MODEL", help=purpose)
-    exercise.add_argument("--variants", type=_whole, default=10, metavar="N", help="default: 10")
+    exercise.add_argument(
+        "--variants",
+        type=_whole,
+        default=10,
+        metavar="N",
+        help="the number of variants (default: 10)",
+    )
     exercise.add_argument(
         "--seed", type=_whole, default=1, help="the same seed gives the same variants"
     )
-    _option(exercise, "--find", "WHAT,...", f"the tasks, of: {', '.join(TASKS)}", several=True)
+    _option(
+        exercise, "--find", "WHAT,...", f"the tasks, chosen from: {', '.join(TASKS)}", several=True
+    )
     _model_options(exercise)
     exercise.set_defaults(detail="results")
 
@@ -132,21 +157,38 @@ def _solve_options(solve: argparse.ArgumentParser) -> None:
         help="a .model, .csv, .tsv, .prism or .jani file, or a name from --list",
     )
     solve.add_argument(
-        "--list", action="store_true", help="show the gallery's models, or the text of one"
+        "--list",
+        action="store_true",
+        help="list the gallery of built-in models, or print the text of MODEL",
     )
-    option("--find", "WHAT,...", f"any of: {', '.join(QUESTIONS)}", several=True)
+    option(
+        "--find",
+        "WHAT,...",
+        f"the results to find, chosen from: {', '.join(QUESTIONS)}",
+        several=True,
+    )
     option("--at", "TIME", "the time at which to give values")
     option("--table", "FIRST..LAST[:STEP]", "print values over time as CSV")
     solve.add_argument(
         "--digits", type=_whole, default=15, metavar="D", help="significant digits (default: 15)"
     )
     _model_options(solve)
-    option("--smallest", "NAME[=FIRST..LAST]", "find the least whole value that meets --require")
-    option("--require", "BOUND", "as in 'availability >= 0.9999' or 'mttf >= 1e6'")
-    option("--rare", "NAME,...", "the small symbols of a leading term", several=True)
+    option(
+        "--smallest", "NAME[=FIRST..LAST]", "find the smallest integer NAME that meets --require"
+    )
+    option(
+        "--require",
+        "BOUND",
+        "the goal for --smallest, such as 'availability >= 0.9999' or 'mttf >= 1e6'",
+    )
+    option("--rare", "NAME,...", "the symbols that --find leading treats as small", several=True)
     option("--reward", "NAME", "a reward of a PRISM or JANI model, or a condition on its states")
     option("--export", "KIND,...", "write the model as prism or dot, results as python or c", True)
-    solve.add_argument("--expand", action="store_true", help="list the joint states of components")
+    solve.add_argument(
+        "--expand",
+        action="store_true",
+        help="combine the components into one chain of their joint states",
+    )
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -42,4 +42,6 @@ def _summary(outcome: Outcome, n: int, headed: bool) -> str:
         )
     if report.ok:
         return "\n".join([*lines, f"Everything is as expected. Wrote {', '.join(report.files)}"])
-    return "\n".join([*lines, "Not everything is as expected, so nothing was written."])
+    return "\n".join(
+        [*lines, "Some checks did not give the expected result, so nothing was written."]
+    )

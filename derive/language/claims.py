@@ -15,7 +15,7 @@ from derive.language.statements import Statement
 from derive.language.theory import Claim, Method, fits
 
 _SHAPES = {
-    "uniqueness": "`by uniqueness` proves X(t) = e or X(k, t) = e, for an unknown function X",
+    "uniqueness": "`by uniqueness` proves X(t) = ... or X(k, t) = ..., for an unknown function X",
     "similarity": "`by similarity` proves charpoly(M, ...) = charpoly(U, ...)",
 }
 _NAME = re.compile(r"(?P<name>[^:#\n]*):(?!=)")
@@ -27,7 +27,10 @@ def claimed(formulas: Formulas, statement: Statement, earlier: Mapping[str, Clai
     line, named = source.line(statement.start), _NAME.match(source.text, statement.start)
     name = (named and " ".join(named["name"].split())) or _unused(f"line {line}", earlier)
     if "=" in name or (" " in name and re.search("[<>≤≥≠]", name)):
-        raise source.error(statement.start, "a name goes before the colon, and `for` at the end")
+        raise source.error(
+            statement.start,
+            "only the claim's name goes before the colon; put conditions at the end, after `for`",
+        )
     if name in earlier:
         cause = f"line {earlier[name].line} already has a claim named {name}"
         raise source.error(statement.start, cause)
@@ -42,7 +45,9 @@ def claimed(formulas: Formulas, statement: Statement, earlier: Mapping[str, Clai
     for clause in clauses:
         for last, token in pairwise(clause.scan_values(lambda _: True)):
             if token.type == "RELATION" and token.line != last.line:
-                raise formulas.error(token, "conditions and hints come after the whole chain")
+                raise formulas.error(
+                    token, "conditions and hints must come after the last step of the calculation"
+                )
         if clause.data == "where":
             [items] = nodes(clause)
             own += conditions(
@@ -52,7 +57,7 @@ def claimed(formulas: Formulas, statement: Statement, earlier: Mapping[str, Clai
             labels: list[Any] = clause.children[1:]
             using += [_lemma(formulas, label, earlier) for label in labels]
         elif method:
-            raise formulas.error(clause, "a claim has one `by`; split it into two claims")
+            raise formulas.error(clause, "a claim can have only one `by`; split it into two claims")
         else:
             method = _method(formulas, clause)
     if method and not any(fits(method, step.formula) for step in steps):
@@ -71,7 +76,10 @@ def _premises(formulas: Formulas, items: Node) -> Node:
     named = [named_variable(formulas, item) for item in nodes(items) if is_bare(item)]
     bounded = frozenset().union(*(formulas.condition(premise).free for premise in premises))
     for var in (var for var in named if premises and var not in bounded):
-        raise formulas.error(items, f"does the condition hold of {var.name} too? Leave out `all`")
+        raise formulas.error(
+            items,
+            f"it is not clear whether the condition applies to {var.name} too; leave out `all`",
+        )
     return Tree("items", list[Any](premises))
 
 

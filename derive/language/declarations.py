@@ -42,9 +42,11 @@ def _head(formulas: Formulas, start: int, end: int) -> tuple[str, list[Term], in
     name, typed = canonical(head["name"]), head["parameters"]
     names = [canonical(p.strip()) for p in re.split("[,;]", typed)] if typed is not None else []
     if not all(p.isidentifier() for p in names) or len({name, *names}) <= len(names):
-        raise source.error(start, "parameters are distinct names; write cases as `= 1 if n = 0`")
+        raise source.error(
+            start, "parameters must be distinct names; write cases as `= 1 if n = 0`"
+        )
     for each in filter(reserved, (name, *names)):
-        raise source.error(start, f"{each} is part of the language, and cannot be a name")
+        raise source.error(start, f"{each} is a reserved word, and cannot be used as a name")
     sorts = (isinstance(v := formulas.names.get(p), Term) and is_integer(v) for p in names)
     return name, list(map(variable, names, sorts)), head.end()
 
@@ -60,7 +62,7 @@ def declared(formulas: Formulas, statement: Statement) -> Iterator[tuple[str, Te
             raise source.error(gap.end(), "put conditions on a line that starts with `assume`")
         if gap[0].endswith("\n") and "," not in gap[0]:
             raise source.error(
-                gap.end(), "this line starts with no keyword; a comment starts with #"
+                gap.end(), "this line does not start with a keyword; a comment starts with #"
             )
         name, shown, position = _head(formulas, gap.end(), statement.end)
         new = (
@@ -100,14 +102,17 @@ def defined(
     standing = [a for a in assumptions if a.free <= set(outer)]
     for (one, here), (two, there) in combinations(body.guards, 2):
         if not contradictory(assistant, [*standing, *body.domain, one, two]):
-            cause = f"this case may overlap the one on line {here}; make them exclusive"
+            cause = (
+                f"this case may overlap the one on line {here}; "
+                "their conditions must exclude each other"
+            )
             raise InputError(cause, source.name, there)
     try:
         made = _definition(assistant, head, body.term, assumptions, body.domain)
     except TooLarge:
         raise
     except Refusal as refusal:
-        advice = "an `int` argument has to move towards a case that ends it, as in `1 if n <= 0`"
+        advice = "an `int` argument must move towards a base case, such as `1 if n <= 0`"
         cause = f"{name} cannot be defined: {refusal}" + f"; {advice}" * (
             "limit" not in str(refusal)
         )
@@ -150,7 +155,7 @@ def _body(formulas: Formulas, start: int, end: int) -> _Body:
             domain = conditions(formulas, nodes(node)[0])
             continue
         if cases and not cases[-1][1]:
-            raise formulas.error(node, "only the last case can do without `if condition`")
+            raise formulas.error(node, "only the last case can omit `if condition`")
         if len(cases) == MAX_CASES:
             raise formulas.error(node, f"a definition has over {MAX_CASES} cases")
         value, *guard = nodes(node)

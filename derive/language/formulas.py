@@ -39,7 +39,7 @@ _ADVICE = {
     "tan": "write sin(x)/cos(x)",
     "tanh": "write sinh(x)/cosh(x)",
     "C": "write binomial(n, k) for a binomial coefficient",
-    "inf": "it can stand only in limit(e, t -> inf)",
+    "inf": "it can be used only in limit(e, t -> inf)",
 }
 
 
@@ -107,7 +107,9 @@ class Formulas:
     def variable(self, token: Token) -> Term:
         found = self.lookup(token)
         if not isinstance(found, Term):
-            raise self.error(token, f"{token} is defined, and so is not a variable")
+            raise self.error(
+                token, f"{token} is a function or a defined name, but a variable is needed here"
+            )
         return found
 
     def steps(self, chain: Node) -> list[Step]:
@@ -121,7 +123,9 @@ class Formulas:
             )
         relations = {step.formula.op for step in steps}
         if len(steps) > 1 and ("!=" in relations or {"<", ">"} <= {op[0] for op in relations}):
-            raise self.error(children[-2], "a chain has to point one way, and cannot hold !=")
+            raise self.error(
+                children[-2], "a calculation with several steps cannot mix < with >, or contain !="
+            )
         return steps
 
     def condition(self, node: Node) -> Term:
@@ -135,7 +139,9 @@ class Formulas:
                 raise self.error(node, "a range is written k = a..b")
             index, first = steps[0].formula.args
             if not is_integer(index):
-                raise self.error(node, "only an integer has a range; write a <= x <= b for a real")
+                raise self.error(
+                    node, "only an integer can have a range; write a <= x <= b for a real"
+                )
             return make("and", make("<=", first, index), make("<=", index, last))
         if len(children) == 1:
             if children[0].data == "group":
@@ -143,11 +149,16 @@ class Formulas:
             raise self.error(node, "a condition needs one of = != < <= > >=")
         signs, single = children[1::2], len(children) == 3
         if signs[0].line != signs[-1].line:
-            raise self.error(signs[-1], "this line would continue the condition before it")
+            raise self.error(
+                signs[-1], "this line would be read as part of the condition on the line before it"
+            )
         listing = single and (signs[0] == "!=" or is_integer(self.term(children[0])))
         for side in children[2:] if listing else children[2:-1:2]:
             for token in side.scan_values(lambda t: t.type == "NUMBER" and "," in t):
-                raise self.error(token, f"is {token} one number? Write a point, or add a space")
+                raise self.error(
+                    token,
+                    f"is {token} one number? Use a decimal point, or add a space after the comma",
+                )
         return join("and", (step.formula for step in self.steps(node)))
 
     def term(self, node: Node) -> Term:
@@ -171,7 +182,7 @@ class Formulas:
 
     def _group(self, opening: Token, inside: Any, closing: Token) -> Placed:
         if inside.data != "chain" or len(inside.children) > 1:
-            raise self.error(opening, "a comparison stands where a number should")
+            raise self.error(opening, "a number is expected here, not a comparison")
         term, place = self.placed(inside.children[0])
         return term, _place(opening, closing, *place.children)
 
@@ -209,7 +220,7 @@ class Formulas:
         token = first_token(node)
         if self.source.line(before.end - 1) != token.line:
             raise self.error(
-                node, "this line needs an operator or a relation to join the one before"
+                node, "this line needs an operator or a relation to join it to the line before"
             )
         if token.type == "NUMBER":
             raise self.error(node, f"an operator is missing before {token}")
@@ -225,7 +236,7 @@ class Formulas:
 
     def _base(self, node: Node) -> Placed:
         if node.data in ("raised", "root"):
-            raise self.error(node, "this power has two readings; write it with ^ and brackets")
+            raise self.error(node, "this power is ambiguous; write it with ^ and brackets")
         return self.placed(node)
 
     def _raised(self, base: Node, token: Token) -> Placed:
@@ -238,7 +249,7 @@ class Formulas:
 
     def _factorial(self, node: Node, bang: Token) -> Placed:
         if node.data == "factorial":
-            raise self.error(bang, "n!! is not read; write (n!)! if that is meant")
+            raise self.error(bang, "n!! is not supported; write (n!)! if you mean that")
         term, place = self.placed(node)
         return make("factorial", term), _place(place, bang, place)
 
@@ -273,7 +284,9 @@ class Formulas:
             else []
         )
         if not function or len(reals) != 1 or primes > _MAX_ORDER:
-            raise self.error(name, "a prime suits a function of one real argument; use diff(e, t)")
+            raise self.error(
+                name, "a prime (') needs a function of one real argument; use diff(e, t)"
+            )
         [i] = reals
         x = self.with_local(function.parameters[i].name, False)[1]
         term = _derivative(function(*args[:i], x, *args[i + 1 :]), x, args[i], primes)
@@ -295,7 +308,9 @@ class Formulas:
         at_point = rest[0] == "="
         inner, x = self._moving(name) if at_point else (self, self.variable(name))
         if is_integer(x):
-            raise self.error(name, f"{name} is an integer, so there is no derivative by it")
+            raise self.error(
+                name, f"{name} is an integer, so there is no derivative with respect to it"
+            )
         order = 1 if at_point or len(rest) == 1 else literal(self.term(rest[1]))
         if (len(rest) > 1 and rest[0] not in "=,") or order not in range(1, _MAX_ORDER + 1):
             forms = "diff(e, t), diff(e, t = a) and diff(e, t, 2)"
@@ -308,7 +323,7 @@ class Formulas:
     def _limit(self, op: Token, _: Token, body: Node, __: Token, name: Token, *rest: Any) -> Placed:
         at_zero = [str(token) for token in rest[-3:-1]] == ["0", "+"]
         if not at_zero and rest[-2].lower() not in ("inf", "infinity", "infty", "oo"):
-            raise self.error(name, "a limit is limit(e, t -> inf), or limit(e, h -> 0+) from above")
+            raise self.error(name, "a limit is written limit(e, t -> inf) or limit(e, h -> 0+)")
         inner, x = self._moving(name)
         term, place = inner.placed(body)
         if not at_zero:
@@ -333,7 +348,9 @@ class Formulas:
         function = None if name in BUILT_IN else self.lookup(name)
         shown = function.parameters[: function.shown] if isinstance(function, Function) else ()
         if not isinstance(function, Function) or list(map(is_integer, shown)) != [True, True]:
-            raise self.error(name, "a matrix is a function of two integers, its row and its column")
+            raise self.error(
+                name, "a matrix must be a function of two integers: its row and its column"
+            )
         inner, row = self.with_local(shown[0].name, True)
         column = inner.with_local(shown[1].name, True)[1]
         return bound(row, bound(column, function(row, column)))

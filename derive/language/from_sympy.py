@@ -29,7 +29,7 @@ def from_sympy(expression: sympy.Expr) -> Term:
     if (name := type(expression).__name__) in (*ELEMENTARY, "binomial", "factorial"):
         return make(name, *map(from_sympy, expression.args))
     if not (expression.is_Mul or expression.is_Add):
-        raise ValueError(f"{expression} cannot stand in a formula")
+        raise ValueError(f"{expression} is not supported in a formula")
     terms = sorted(map(from_sympy, expression.args), key=_alphabetical)
     if expression.is_Mul:
         return times(*terms)

@@ -107,7 +107,10 @@ def _complaint(source: Source, token: Token, before: Sequence[Token]) -> str:
     if last and last.type == "FUNCTION":
         return f"{last} is a function: give its arguments in brackets"
     if last and last.type == "BY":
-        return "after `by` comes induction, cases, uniqueness or similarity; lemmas follow `using`"
+        return (
+            "`by` must be followed by induction, cases, uniqueness or similarity; for a lemma, "
+            "write `using`"
+        )
     if token.type == "$END":
         if unclosed:
             return "a bracket is not closed"
@@ -115,12 +118,12 @@ def _complaint(source: Source, token: Token, before: Sequence[Token]) -> str:
     if token.type == "CLOSE" and not unclosed:
         return "a closing bracket has no opening one"
     if token.type == "PRIME":
-        return "a prime follows a function's name, as in P'(t); otherwise write diff(e, t)"
+        return "a prime must follow a function's name, as in P'(t); otherwise write diff(e, t)"
     head = unclosed[-1] if unclosed else None
     if head and head.type == "NAME" and token.type == "COMMA":
         if head.lower() in ("integral", "integrate", "int"):
             return "the language has no integrals; claim the derivative of the result instead"
-        return f"{head} is not a function that has been defined"
+        return f"{head} is not a known function"
     cause = f"unexpected '{source.text[token.start_pos : token.end_pos]}'"
     if head and head.type in _USAGE:
         return f"{cause}; the form is {_USAGE[head.type]}"

@@ -111,8 +111,12 @@ class _Reader:
             unknown = left.op == "call" and type(left.label) is Function
             plain = unknown and all(a.op == "variable" for a in left.args)
             if equation.op != "=" or not (plain or left.op == "variable"):
-                raise self.source.error(statement.start, "an example reads: n = 1, X(k, t) = ...")
+                raise self.source.error(
+                    statement.start, "an example is written like this: n = 1, X(k, t) = ..."
+                )
             if is_integer(left) and not is_integer(equation.args[1]):
-                raise self.source.error(statement.start, "an example of an `int` is an integer")
+                raise self.source.error(
+                    statement.start, "the example value of an `int` must be an integer"
+                )
             renamed = dict(zip(left.args, left.label.parameters, strict=True)) if unknown else {}
             self.example[replace(left, renamed)] = replace(equation.args[1], renamed)

@@ -57,7 +57,9 @@ def split(source: Source, bare: bool = False) -> tuple[str | None, list[Statemen
         else:
             close = _keyword_meant(word)
             advice = f"did you mean {close}?" if close else "a comment starts with #"
-            cause = f"a statement starts with real, int, assume, define, claim or erratum; {advice}"
+            cause = (
+                f"a statement must start with real, int, assume, define, claim or erratum; {advice}"
+            )
             raise source.error(line.start(), cause)
     return title, pieces
 

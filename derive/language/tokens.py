@@ -125,7 +125,9 @@ class Lexer:
                 name = last.value if last and last.type == "FUNCTION" else ""
                 lists.append((BUILT_IN.get(name) or self._arity(name) or 0) > 1)
                 if len(lists) > MAX_NESTING:
-                    raise self._source.error(position, f"brackets nest over {MAX_NESTING} deep")
+                    raise self._source.error(
+                        position, f"brackets are nested more than {MAX_NESTING} deep"
+                    )
             elif typed == ")" and lists:
                 lists.pop()
             yield from new
@@ -147,7 +149,9 @@ class Lexer:
             raise self._source.error(position, f"a number has over {MAX_DIGITS:,} digits")
         if re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", digits):
             point, plain = typed.replace(",", "."), typed.replace(",", "")
-            raise self._source.error(position, f"{typed} may mean {point} or {plain}; write one")
+            raise self._source.error(
+                position, f"{typed} may mean {point} or {plain}; write one of these"
+            )
         return typed
 
     def _word(self, typed: str, start: int, last: Token | None) -> Iterator[Token]:
@@ -155,7 +159,7 @@ class Lexer:
         scripts = (unicodedata.decomposition(c)[:4] for c in typed if not c.isdigit())
         if not typed.isascii() and {"<sup", "<sub"} & set(scripts):
             raise self._source.error(
-                start, f"write the raised or lowered part of {typed} with ^ or _"
+                start, f"write the superscript or subscript of {typed} with ^ or _"
             )
         lower = _ALIASES.get(name.lower(), name.lower())
         arity = self._arity(name)
@@ -197,7 +201,7 @@ def _stray(character: str) -> str:
         "\\": "write names without a backslash",
         "%": "a comment starts with #",
         "|": "write |x| as sqrt(x^2)",
-        ":": "only a claim's name ends with a colon",
+        ":": "a colon can only follow the name of a claim",
     }.get(character)
     shown = f"'{character}'" if character.isprintable() else f"U+{ord(character):04X}"
     return f"unexpected {shown}" + (f"; {advice}" if advice else "")

@@ -29,7 +29,7 @@ _CHANCES = ("p", "q", "P", "Q", "pi", "A", "U", "R", "F", "K", "alpha", "beta", 
 _UNITS = (60, 3600, 24, 168, 365, 8760, 12, 100, 1000, 10**6)
 _LONG_ENOUGH = 12  # symbols of a lone link, from which one edit away from true is no accident
 _ANY, _PLAIN = ("sign", "number", "letter", "other"), ("sign", "number")
-_DIFFERENT = "it is an equation, or needs a relation that no formula states"
+_DIFFERENT = "it is an equation to be solved, or needs a relation that no formula states"
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def of_numbers(screen: Screen, candidate: Candidate, formula: Term) -> str | Non
     if formula.free:
         return None
     if first and last and not hints.chained:
-        return "it may not be meant to hold"
+        return "it equates two different numbers, and may not be meant as a true statement"
     left, right = (float(side) for side in screen.sides(formula, {}))
     if last and last.decimal and all(screen.look(x).holds for x in last.bounds(formula.args[0])):
         return "it is right only if rounded to a single digit"
@@ -85,7 +85,7 @@ def of_numbers(screen: Screen, candidate: Candidate, formula: Term) -> str | Non
         zeros = len(digits := str(abs(int(last.value)))) - len(digits.rstrip("0"))
         unit = last.unit if last.decimal or not last.value else 10**zeros
         if abs(left - right) < unit * (2 if hints.approximate else 1):
-            return "it is close, but is not the true value rounded or cut"
+            return "it is close, but is not the true value rounded or truncated"
     scales = (scale for unit in _UNITS for scale in (unit, 1 / unit))
     units = hints.has_unit or any(case.has_unit for case in candidate.cases)
     if units and any(abs(left * scale - right) <= abs(right) / 200 for scale in scales):
@@ -120,7 +120,7 @@ def of_symbols(screen: Screen, candidate: Candidate, formula: Term) -> str | Non
     seen = {var.name for var in written.free} | {x for var in written.free for x in var.name}
     for var in (var for var in by_name(formula.free) if is_integer(var) and var.name not in seen):
         if not candidate.hints.chained or candidate.hints.differential:
-            return f"it may be about one value of {var.name}, which a definition brings in"
+            return f"it may be about one value of {var.name}, which comes from a definition"
     for relation in islice(_likely(written, candidate.hints), 60):
         if screen.given(written, [relation]).holds:
             return "it needs a relation that no formula states"
@@ -161,7 +161,7 @@ def weighed(
             1,
         )
         if valued and not (result and not (hints.equation and not (last and last.decimal))):
-            return Weight("it is an equation, or a condition")
+            return Weight("it is an equation to be solved, or a condition")
         return Weight(stale)
     constant = look.is_constant and _unknowns(make("and", formula)) == formula.free
     if not (balanced or is_balanced(formula, tied) or constant):
@@ -178,15 +178,22 @@ def weighed(
     if stale:
         return Weight(stale, _ANY * (not constant))  # some number always mends a constant gap
     if hints.names_it:
-        return Weight("it is an equation, or names its left side", _ANY * (hints.chained or worked))
+        return Weight(
+            "it is an equation to be solved, or gives a name to its left side",
+            _ANY * (hints.chained or worked),
+        )
     several = len(_unknowns(make("and", formula))) > 1
     if hints.chained or worked:
         if hints.equation and not look.keeps_its_sign:
-            return Weight("it may be an equation", _ANY)
+            return Weight("it may be an equation to be solved", _ANY)
         related = hints.reasoned and several and not look.keeps_its_sign
-        return Weight("it may hold by a relation in the prose", _ANY) if related else Weight()
+        return (
+            Weight("it may follow from a relation that is stated in words", _ANY)
+            if related
+            else Weight()
+        )
     size = written.size + 2 * sum(part.op in ("div", "exp") for part in subterms(written))
     if size < _LONG_ENOUGH * (2 if hints.equation else 1):
-        return Weight("it may be an equation")
+        return Weight("it may be an equation to be solved")
     plain = several and look.keeps_its_sign and not (hints.equation or hints.reasoned)
-    return Weight() if plain else Weight("it may be an equation", _ANY)
+    return Weight() if plain else Weight("it may be an equation to be solved", _ANY)

@@ -142,7 +142,7 @@ class Judge:
         if reason := hints.skip or main.reading.doubt or candidate.written.doubt:
             return skipped(reason)
         if not (look.true or look.false):
-            return skipped("it has no value that could be computed")
+            return skipped("its sides could not be evaluated")
         if any(each.true > each.lucky for each in looks.values()):
             return skipped("it holds for some values of its symbols, and not for others")
         for reading in (candidate.meant, *candidate.carried):
@@ -150,7 +150,7 @@ class Judge:
             if trial.formula not in looks and (
                 self._look(trial).holds or self._rounding(candidate, trial)
             ):
-                return skipped("it follows from an earlier result as that is printed")
+                return skipped("it follows from the printed form of an earlier result")
         if related := self._related(candidate):
             return related
         reason = false_alarms.of_numbers(

@@ -81,9 +81,13 @@ class ModelBuilder:
         for condition in comparisons(text):
             known = as_term(self.settings.value(condition, {}))
             if not known.free and not self.settings.holds(known, {}):
-                raise InputError(f"the values that are set break the assumption {text.strip()}")
+                raise InputError(
+                    f"the values that are set contradict the assumption {text.strip()}"
+                )
             if known.free and any(part.op == "=" for part in subterms(known)):
-                raise InputError("an equation cannot be assumed; give the symbol a value with set")
+                raise InputError(
+                    "an equation cannot be assumed; give the symbol a value with `set` or --set"
+                )
             if known.free:
                 self.assumptions[known] = line
 
@@ -99,7 +103,7 @@ class ModelBuilder:
                 raise InputError(f"{what} is negative")
             return as_term(value) if value else None
         if T in value.free:
-            raise InputError(f"{what} holds t, which is time; rates are constant")
+            raise InputError(f"{what} contains t, which is time; rates must be constant")
         if value not in self._zero:
             signed = any(part.op in ("neg", "log", "sin", "cos") for part in subterms(value))
             self._zero[value] = signed and not NormalForm(lambda _: False).of([value])[0]
@@ -133,7 +137,7 @@ class ModelBuilder:
         for assumption, line in self.assumptions.items():
             for name in sorted(var.name for var in assumption.free - symbols):
                 if name not in self.settings.noticed:
-                    raise InputError(f"no rate holds the symbol {name}", self.name, line)
+                    raise InputError(f"no rate contains the symbol {name}", self.name, line)
         signs = tuple(make(">", rate, 0) for rate in self.rates if not _is_plainly_positive(rate))
         model = Model(self.name, structure, self.title, assumptions, signs, values, reward)
         plain = self._reviewer.review(self, symbols)
@@ -183,20 +187,22 @@ class GraphBuilder:
         symbol = next((text for text in (typed, first) if text != name and text.isidentifier()), "")
         if symbol and first != typed and (first, typed) not in self._merged:
             self._merged.add((first, typed))
-            cause = f"{first} and {typed} are one state, since {symbol} is set to {name}"
-            self._builder.warn(line, f"{cause}; if they are two, rename the state {symbol}")
+            cause = f"{first} and {typed} are the same state, since {symbol} is set to {name}"
+            self._builder.warn(line, f"{cause}; if they should differ, rename the state {symbol}")
 
     def ending(
         self, source: str, target: str, timer: Timer, value: Value, line: int | None
     ) -> None:
         i, j = self.state(source, line), self.state(target, line)
-        if not (chance := self._builder.rate(value, line, f"the chance of {source} -> {target}")):
+        if not (
+            chance := self._builder.rate(value, line, f"the probability of {source} -> {target}")
+        ):
             return
         for (_, _, other, _), first in self._endings.setdefault(i, [])[:1]:
             if other != timer:
                 raise InputError(
                     f"two timers would run in the state {source}: {timer.name}, and {other.name} "
-                    f"of line {first}; a state has one at most"
+                    f"of line {first}; a state can have only one timer"
                 )
         self._endings[i].append(((i, j, timer, chance), line))
 
@@ -206,8 +212,9 @@ class GraphBuilder:
             with self._builder.at(own[-1][1]):
                 if NormalForm(lambda _: False).of([whole - 1])[0]:
                     raise InputError(
-                        f"the chances of the arrows from {names[i]} after {own[0][0][2].name} do "
-                        "not add up to 1; give each as `after TIMER with CHANCE`"
+                        f"the probabilities of the arrows from {names[i]} "
+                        f"after {own[0][0][2].name} do not add up to 1; "
+                        "give each as `after TIMER with PROBABILITY`"
                     )
             yield from (ending for ending, _ in own)
 
@@ -237,7 +244,7 @@ class GraphBuilder:
             ):
                 self._builder.warn(self._lines[i], f"no arrow leaves {names[i]}{hint}")
         if self.start in self.failed:
-            self._builder.warn(None, f"the start state, {names[self.start]}, is a failed one")
+            self._builder.warn(None, f"the initial state, {names[self.start]}, is a failed state")
         return Graph(tuple(names), tuple(self._arrows), self.start, frozenset(self.failed), endings)
 
 
@@ -249,7 +256,7 @@ def listing(names: list[str]) -> str:
 def choices(name: str, known: Iterable[str]) -> str:
     names = list(known)
     close = get_close_matches(name, names[:2000], 1, 0.6) if not name.isdigit() else []
-    return f"did you mean {close[0]}?" if close else f"there are {listing(names)}"
+    return f"did you mean {close[0]}?" if close else f"choose from {listing(names)}"
 
 
 def _misspelt(name: str, others: list[str]) -> str:

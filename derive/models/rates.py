@@ -70,15 +70,17 @@ def _parsed(text: str) -> tuple[Formulas, Node]:
         raise InputError(f"a formula has over {MAX_FORMULA:,} characters")
     if match := _GREEK_THEN_LATIN.search(text):
         greek, rest = match.groups()
-        raise InputError(f"{greek}{rest} has two readings; write {greek}*{rest} or {greek}_{rest}")
+        raise InputError(f"{greek}{rest} is ambiguous; write {greek}*{rest} or {greek}_{rest}")
     if match := _NO_FUNCTION.search(text):
         raise InputError(f"there is no function {match[1]}")
     if match := _NO_NUMBER.search(text):
-        raise InputError(f"{match[0]} stands for a missing or infinite number, and is no symbol")
+        raise InputError(
+            f"{match[0]} stands for a missing or infinite number, and cannot be a symbol"
+        )
     if _UNIT.search(text):
-        raise InputError(f"'{text}' seems to hold a unit; write the number alone")
+        raise InputError(f"'{text}' seems to contain a unit; write the number without it")
     if match := _OTHER_POWER.search(text):
-        raise InputError(f"{match[0]} has two readings; write a power of ten as in 2e-3")
+        raise InputError(f"{match[0]} is ambiguous; write a power of ten as in 2e-3")
     names = _Names(_CHOICES)
 
     def as_call(match: re.Match[str]) -> str:
@@ -215,7 +217,7 @@ class Settings:
                 stem = term.label.name
                 return self._named("_".join([stem, *map(str, numbers)]), stem)
             case "diff" | "limit" | "charpoly" | "undefined":
-                raise InputError(f"a model's formulas cannot hold {term.op}")
+                raise InputError(f"a model's formulas cannot contain {term.op}")
         args = [self.value(arg, indices) for arg in term.args]
         if term.op in ("add", "mul"):
             return _combined(term.op == "add", args)
@@ -266,7 +268,7 @@ def _applied(op: str, args: list[Value]) -> Value:
     try:
         value = Evaluator().value(term, {})
     except Undefined:
-        raise InputError("this has no value") from None
+        raise InputError("this formula is undefined") from None
     except TooLarge:
         raise
     except Refusal:

@@ -62,7 +62,9 @@ def read_problem(
     builder.laws = laws
     model = _model(given, builder)
     for name in laws:  # a timer takes its own away
-        raise InputError(f"--set: the model has no timer {name} to give a distribution")
+        raise InputError(
+            f"--set: the model has no timer {name}; only a timer can be set to a distribution"
+        )
     if given.expand:
         with builder.at(None):
             model = model.expanded()
@@ -81,7 +83,7 @@ def _symbols(model: Model, name: str) -> list[Term]:
         found := [n for n in known if n == name] or [n for n in known if n.startswith(f"{name}_")]
     ):
         close = near_miss(name, known)
-        raise InputError(f"no rate holds {name}" + f"; did you mean {close}?" * bool(close))
+        raise InputError(f"no rate contains {name}" + f"; did you mean {close}?" * bool(close))
     return list(map(variable, found))
 
 
@@ -139,7 +141,7 @@ def _drawn(given: Arrows | Matrix, builder: ModelBuilder) -> GraphBuilder:
         return drawing
     with builder.at(None):
         if not given.arrows:
-            raise InputError("there is no arrow")
+            raise InputError("the model has no arrows")
         builder.spend(len(given.arrows))
         for state in given.states:
             drawing.state(state, None)
@@ -156,11 +158,11 @@ def _times(given: ModelInput, settings: Settings, model: Model) -> tuple[Term, .
         times = tuple(map(as_term, values))
         for time in times:
             if T in time.free or not time.free <= model.symbols:
-                raise InputError("a time is a number, or a formula in the model's symbols")
+                raise InputError("a time must be a number, or a formula in the model's symbols")
             if not time.free and not computed(make(">=", time, 0)):
                 raise InputError("a time cannot be negative")
         if times[1:] and values != sorted({x for x in values if isinstance(x, Fraction)}):
-            raise InputError("several times are rational numbers, in ascending order")
+            raise InputError("a list of times must contain rational numbers in increasing order")
         return times
 
 
@@ -169,18 +171,18 @@ def _table(text: str, settings: Settings) -> list[Fraction]:
 
     def time(text: str) -> Fraction:
         if not isinstance(value := settings.value(formula(text), {}), Fraction) or value < 0:
-            raise InputError(f"a time is a number from 0 on, not {text}")
+            raise InputError(f"a time must be a number >= 0, not {text}")
         return value
 
     if not (match := re.fullmatch(r"(.+?)(?:\.\.\.?|…)([^:]+)(?::(.+))?", text)):
         separator = r"[;\s]+|,\s+" if re.search(r"[;\s]", text.strip()) else ","
         if separator == "," and text.count(",") == 1 and "." not in text:
-            raise InputError(f"is {text} one time or two? Part the times with semicolons")
+            raise InputError(f"is {text} one time or two? Separate the times with semicolons")
         return sorted({time(each.rstrip(",")) for each in re.split(separator, text.strip())})
     first, last = time(match[1]), time(match[2])
     step = time(match[3]) if match[3] else (last - first) / 10
     if not first < last or not step:
-        raise InputError("the form is FIRST..LAST or FIRST..LAST:STEP, with the first time smaller")
+        raise InputError("write FIRST..LAST or FIRST..LAST:STEP, with FIRST < LAST and STEP > 0")
     if (count := (last - first) // step + 1) > MAX_TIMES:
-        raise InputError(f"a table has at most {MAX_TIMES:,} rows")
+        raise InputError(f"a table can have at most {MAX_TIMES:,} rows")
     return [first + i * step for i in range(count)]

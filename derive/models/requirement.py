@@ -31,14 +31,14 @@ def read_requirement(given: ModelInput) -> Requirement:
             raise InputError("the form is NAME or NAME=FIRST..LAST")
         sizes = range(int(match[2] or 1), int(match[3] or 100) + 1)
         if not 0 < len(sizes) <= MAX_SIZES:
-            raise InputError(f"the range has from 1 to {MAX_SIZES:,} values")
+            raise InputError(f"the range must have from 1 to {MAX_SIZES:,} values")
         name = name_of(match[1])
     with in_option("--require"):
         text = (given.require or "").replace("≥", ">=").replace("≤", "<=")
         match = re.fullmatch(r"\s*(\w+)\s*([<>]=?)\s*(.+?)\s*(%?)\s*", text)
         if not match or (key := match[1].lower()) not in MEASURES:
             raise InputError(
-                f"the form is 'availability >= 0.999', with one of {', '.join(MEASURES)}"
+                f"write a bound such as 'availability >= 0.999' for one of {', '.join(MEASURES)}"
             )
         if not isinstance(bound := Settings({}).value(formula(match[3]), {}), Fraction):
             raise InputError(f"a number is needed, not {match[3]}")

@@ -50,5 +50,5 @@ def plain(found: Finding) -> Term:
         raise Refusal(f"the solver found no formula for {found.key}: {found.reason}")
     table = {mean: variable(mean.label.name) for mean in means_in(found.formula)}
     if len(set(table.values())) < len(table):
-        raise Refusal("a transform is taken at two points")
+        raise Refusal("the same transform is evaluated at two different points")
     return replace(found.formula, table)

@@ -47,9 +47,9 @@ def derive_papers(
 ) -> list[Outcome]:
     """One paper, or `all`. Only Zhurbin's has a size n."""
     if name not in (*PAPERS, "all"):
-        raise InputError(f"there is no paper named {name}; there are {', '.join(PAPERS)} and all")
+        raise InputError(f"there is no paper named {name}; choose from {', '.join(PAPERS)} and all")
     if type(n) is not int or not 1 <= n <= MAX_N:
-        raise InputError(f"n is a whole number from 1 to {MAX_N}, not {n}")
+        raise InputError(f"n must be a whole number from 1 to {MAX_N}, not {n}")
     if out:
         style.require_ready(out)
     chosen = [paper for paper in PAPERS if name in (paper, "all")]
@@ -104,7 +104,7 @@ def _derived(
             try:
                 article, formulas = job.call(READING, "documents", proofs.verdicts, table, style)
             except Stopped as stopped:
-                raise InputError(f"the article could not be set: {stopped}") from None
+                raise InputError(f"the article could not be written: {stopped}") from None
             files = style.files(out, name, article)
             files |= {} if style.is_html else {out / f"{name}-formulas.tex": formulas.encode()}
             write_all(files)

@@ -107,7 +107,7 @@ def _listed(values: Mapping[str, str]) -> str:
 def _explanation(claim: Claim, verdict: Verdict, source: str) -> Iterator[str]:
     if verdict.status == "proved":
         if claim.erratum:
-            yield "this erratum is true, and was expected to be refuted"
+            yield "this erratum is true, but it was expected to be false"
         return
     yield _headline(claim, verdict)
     if verdict.status == "skipped":
@@ -120,7 +120,7 @@ def _explanation(claim: Claim, verdict: Verdict, source: str) -> Iterator[str]:
         yield from _quoted(source, marked or place.children[1], bool(marked) or crowded)
     details = {
         "difference": verdict.diagnosis.difference and text(verdict.diagnosis.difference),
-        "not shown": verdict.diagnosis.unshown and text(verdict.diagnosis.unshown),
+        "not proved": verdict.diagnosis.unshown and text(verdict.diagnosis.unshown),
         "in the case": ", ".join(map(text, verdict.diagnosis.cases)),
     }
     if found:
@@ -136,7 +136,7 @@ def _explanation(claim: Claim, verdict: Verdict, source: str) -> Iterator[str]:
     if fix:
         yield f"   it holds {_advice(fix)}"
     if verdict.diagnosis.mistake:
-        yield f"   it seems     {verdict.diagnosis.mistake}"
+        yield f"   likely cause {verdict.diagnosis.mistake}"
 
 
 def _hidden(formula: Term) -> str | None:
@@ -167,7 +167,7 @@ def _headline(claim: Claim, verdict: Verdict) -> str:
     if step.formula.op == "=":
         alone = step.line != before
         if not alone and claim.steps[1:]:
-            return f"step {verdict.step + 1} of the chain is wrong"
+            return f"step {verdict.step + 1} of the calculation is wrong"
         return (
             "this line does not equal the one before it" if alone else "the two sides are not equal"
         )
@@ -194,8 +194,8 @@ def _advice(fix: Fix) -> str:
     if fix.kind == "remove" or not fix.term:
         return "without the marked part"
     if fix.kind == "relation":
-        return f"with {fix.term.op} for the marked relation"
+        return f"with {fix.term.op} in place of the marked relation"
     if fix.kind == "condition":
         return f"with the condition {text(fix.term)}"
     new = _clipped(text(fix.term))
-    return f"with {f'({new})' if fix.bracketed else new} for the marked part"
+    return f"with {f'({new})' if fix.bracketed else new} in place of the marked part"

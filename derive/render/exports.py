@@ -34,7 +34,8 @@ def exported(kind: str, model: Model, sections: Sequence[Section]) -> str:
         raise InputError(f"--export {kind}: {limit}", model.name) from None
     except NotCode as lack:
         raise InputError(
-            f"--export {kind}: a rate holds {lack}, which it lacks", model.name
+            f"--export {kind}: a rate contains {lack}, which this format does not support",
+            model.name,
         ) from None
 
 
@@ -81,7 +82,9 @@ def _functions(language: Language, model: Model, findings: Sequence[Finding]) ->
     for found in findings:
         other = found.equation or found.roots or found.blocks or found.key == "charpoly"
         if found.verdict != "proved" or other or not (found.formula or found.infinite):
-            omitted.append((found.key, found.reason or "it is no formula in the model's symbols"))
+            omitted.append(
+                (found.key, found.reason or "it is not a formula in the model's symbols")
+            )
             continue
         code = Code(language, names)
         # The roots are found anyway, so a repeated one shows as a division by zero.
@@ -95,7 +98,9 @@ def _functions(language: Language, model: Model, findings: Sequence[Finding]) ->
             infinity = "math.inf" if language == "python" else "INFINITY"
             body = code.expression(formula) if formula else infinity
         except NotCode as lack:
-            omitted.append((found.key, f"its formula holds {lack}, which has no value"))
+            omitted.append(
+                (found.key, f"its formula contains {lack}, which the code cannot compute")
+            )
             continue
         parameters = [names[var.name] for var in (*timed, *symbols)]
         functions.append(

@@ -23,14 +23,14 @@ def _summary(model: Model) -> str:
         return _counted(len(graph.members), "independent component")
     if not isinstance(graph, Graph):
         return f"{_counted(len(graph.names), 'subsystem')}; {_counted(len(graph.links), 'link')}"
-    summary = f"{len(graph.states):,} states; start {graph.states[graph.start]}"
+    summary = f"{len(graph.states):,} states; initial state: {graph.states[graph.start]}"
     failed = [graph.states[i] for i in sorted(graph.failed)]
     named = (
         ", ".join(failed)
         if len(failed) < 6 and len("".join(failed)) < 80
         else f"{len(failed):,} of them"
     )
-    return summary + f"; failed {named}" * bool(failed)
+    return summary + f"; failed state{'s' * (len(failed) > 1)}: {named}" * bool(failed)
 
 
 def _legend(model: Model) -> Iterator[tuple[str, str]]:

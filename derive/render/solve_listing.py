@@ -26,7 +26,7 @@ def listing(solved: Solved) -> Iterator[str]:
     yield ""
     yield from legend(solved)
     for question, reason in solved.omitted.items():
-        yield f"left out, {question}: {reason}"
+        yield f"{question} is left out: {reason}"
     findings = solved.findings
     for cited in sorted({theorem for found in findings for theorem in found.rests_on}):
         yield f"cited: {cited}"
@@ -120,10 +120,11 @@ def _finding(found: Finding, formula: Term | None, solved: Solved) -> Iterator[s
 def _blocks(found: Finding) -> Iterator[str]:
     merged = [group for group in found.blocks if group.members[1:]]
     if not merged:
-        yield f"{found.key}: no states can be merged"
+        yield f"{found.key}: no states were lumped"
         return
     count = sum(len(group.members) for group in found.blocks)
-    yield f"{found.key}: {count:,} states merge into {len(found.blocks):,}"
+    note = "; only blocks with several states are listed" * (len(merged) < len(found.blocks))
+    yield f"{found.key}: {count:,} states are lumped into {len(found.blocks):,}{note}"
     for group in merged:
         more = f" and {len(group.members) - _LISTED:,} more" if group.members[_LISTED:] else ""
         yield f"    {group.name} = {', '.join(group.members[:_LISTED])}{more}"

@@ -46,7 +46,7 @@ def _check_varying(builder: ModelBuilder, known: SideConditions) -> None:
             if times and None not in times:
                 at = f"at t = {float(times[0] or 0):g}" if value.free == {T} else "at some times"
                 raise InputError(f"{what} is negative {at}")
-            builder.warn(line, f"{what} is not shown to stay at or above zero")
+            builder.warn(line, f"{what} may become negative: no proof was found that it stays >= 0")
 
 
 def _plain_signs(

@@ -55,7 +55,7 @@ class ValueFinder:
     def of_quotient(self, top: Route, bottom: Route) -> Attempts:
         """One long-run value divided by another."""
         if _is_zero(bottom):
-            raise Declined("it is not defined, since failures stop in the long run")
+            raise Declined("it is not defined, since the steady-state failure frequency is 0")
         routes = top, bottom
         yield from self._exact(routes, lambda: [self._with_formula(_quotient(top, bottom))])
         if not self._is_numeric(routes):
@@ -118,7 +118,7 @@ class ValueFinder:
 
     def _estimates(self, compute: Callable[[], list[arb]], *behind: Theorem) -> list[Estimate]:
         if not (values := estimate(compute, self._request.digits)):
-            raise NoAnswer("numerical integration did not reach the digits that were asked for")
+            raise NoAnswer("numerical integration did not reach the requested number of digits")
         cited = frozenset().union(*(theorem.rests_on for theorem in behind))
         return [Estimate(digits, (low, high), cited) for digits, low, high in values]
 

@@ -57,7 +57,10 @@ def read_answers(source: Source, context: Context, steady: Mapping[str, str]) ->
         lines.append(_stated(_NUMBERED.sub("", line), context.names, known))
         for call in re.finditer(r"\b([AR])\(t\)", line.partition("#")[0]):
             if isinstance(context.names.get(call[1]), Term):
-                cause = f"{call[1]} is a symbol of the model; rename it there to speak of {call[0]}"
+                cause = (
+                    f"{call[1]} is a symbol of the model; "
+                    f"rename it in the model if you want to use {call[0]}"
+                )
                 raise source.error(len("\n".join(source.text.split("\n")[:number])), cause)
     text = "\n".join(lines)
     pieces = split(Source(source.name, text), bare=True)[1]

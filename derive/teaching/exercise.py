@@ -64,7 +64,7 @@ class ExerciseJob:
         graphs = variants(base, count, seed, tasks)[0]
         if len(graphs) < count:
             raise InputError(
-                f"only {len(graphs)} variants were found whose answers differ; "
+                f"only {len(graphs)} variants with different answers were found; "
                 "ask for fewer, or give the model more symbols"
             )
         width = max(len(str(count)), 2)
@@ -100,10 +100,12 @@ def make_exercise(
 ) -> Exercise:
     """Raises `Stopped` if time runs out."""
     if not 1 <= count <= MAX_VARIANTS:
-        raise InputError(f"--variants is a whole number from 1 to {MAX_VARIANTS}")
+        raise InputError(f"--variants must be a whole number from 1 to {MAX_VARIANTS}")
     tasks = questions_in(find)
     for task in (task for task in tasks if task not in TASKS):
-        raise InputError(f"--find: {task} is no task for an exercise; there are {', '.join(TASKS)}")
+        raise InputError(
+            f"--find: {task} is not available in an exercise; choose from {', '.join(TASKS)}"
+        )
     style.require_ready(out)
     for stem in _STEMS:
         style.require_ours(out, stem, "exercise")

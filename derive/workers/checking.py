@@ -119,7 +119,9 @@ class CheckedFile:
         try:
             return str(self._workers[0].call(READING, "document", self._checked, name, style))
         except Stopped as stopped:
-            raise InputError(f"cannot be set: {stopped}", self.source.name) from None
+            raise InputError(
+                f"the document could not be written: {stopped}", self.source.name
+            ) from None
 
 
 def _processors() -> int:

@@ -20,7 +20,7 @@ class Clock:
 
     def __init__(self, timeout: float | None) -> None:
         if timeout is not None and not 0 < timeout < math.inf:
-            raise InputError("the timeout is a number of seconds above 0")
+            raise InputError("the timeout must be a number of seconds above 0")
         self._end = None if timeout is None else time.monotonic() + timeout
 
     def left(self, otherwise: float) -> float:

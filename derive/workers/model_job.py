@@ -56,7 +56,9 @@ class ModelJob:
             if names := ", ".join(sorted(symbol.name for symbol in model.symbols)):
                 raise InputError(f"--smallest needs numbers for {names}; give them with --set")
             if wanted.key not in offered(model)[1]:
-                raise InputError(f"--require: {wanted.key} is not found for {offered(model)[0]}")
+                raise InputError(
+                    f"--require: {wanted.key} is not available for {offered(model)[0]}"
+                )
             request = replace(request, explain=False)
             return questions(model, request).answer(wanted.key).findings[0]
 

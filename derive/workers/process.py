@@ -80,7 +80,9 @@ class Worker:
             self._stop()
             if late.is_set():
                 raise OutOfTime(f"time ran out after {seconds:.3g} s") from None
-            raise Stopped("the checking process ended; it may have run out of memory") from None
+            raise Stopped(
+                "the checking process ended unexpectedly; it may have run out of memory"
+            ) from None
         finally:
             timer.cancel()
         if late.is_set():

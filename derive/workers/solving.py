@@ -40,7 +40,7 @@ def source_of(name: str) -> Source:
         return Source(key, Source.load(str(models[key])).text)
     if not os.path.lexists(name) and re.fullmatch(r"[\w-]+", name):
         close = get_close_matches(key, models, 1)
-        advice = f"did you mean {close[0]}?" if close else "`derive solve --list` shows those"
+        advice = f"did you mean {close[0]}?" if close else "`derive solve --list` shows the gallery"
         raise InputError(f"there is no such file, and no such model in the gallery; {advice}", name)
     return Source.load(name)
 
@@ -76,7 +76,7 @@ def questions_in(find: Sequence[str]) -> list[str]:
     for word in (w for item in find for w in re.split(r"[,;\s]+", item) if w):
         if (name := word.lower().replace("-", "_")) not in QUESTIONS:
             close = get_close_matches(name, QUESTIONS, 1)
-            advice = f"did you mean {close[0]}?" if close else f"there are {', '.join(QUESTIONS)}"
+            advice = f"did you mean {close[0]}?" if close else f"choose from {', '.join(QUESTIONS)}"
             raise InputError(f"--find: there is no result named {word}; {advice}")
         found += [name, f"steady_{name}"] if name in ("availability", "unavailability") else [name]
     return list(dict.fromkeys(found))
@@ -84,12 +84,13 @@ def questions_in(find: Sequence[str]) -> list[str]:
 
 def _require_sense(given: ModelInput) -> None:
     if type(given.digits) is not int or not 1 <= given.digits <= MAX_DIGITS:
-        raise InputError(f"--digits is a whole number from 1 to {MAX_DIGITS:,}")
+        raise InputError(f"--digits must be a whole number from 1 to {MAX_DIGITS:,}")
     if given.table is not None and given.times:
-        raise InputError("--at and --table both give times; use one")
+        raise InputError("--at and --table both give times; use only one of them")
     if (given.smallest is None) != (given.require is None):
         raise InputError(
-            "--smallest and --require go together, as in --smallest n --require 'mttf >= 1e6'"
+            "--smallest and --require must be used together, "
+            "as in --smallest n --require 'mttf >= 1e6'"
         )
 
 
@@ -134,7 +135,9 @@ def _exports(export: Sequence[str], folder: Path, stem: str) -> dict[str, Path]:
     paths = {}
     for kind in (w.lower() for item in export for w in re.split(r"[,;\s]+", item) if w):
         if kind not in EXPORTS:
-            raise InputError(f"--export is any of {', '.join(EXPORTS)}, not {kind}")
+            raise InputError(
+                f"--export: there is no format {kind}; choose from {', '.join(EXPORTS)}"
+            )
         name = re.sub(r"\W", "_", stem) if kind == "python" else stem
         if (path := folder / (name + EXPORTS[kind])).exists() and not is_ours(path, "solve"):
             raise foreign(path)
@@ -205,9 +208,9 @@ class _Run:
             if f"steady_{question}" not in outline.offered:
                 there = ", ".join(outline.offered)
                 raise InputError(
-                    f"{question} is not found for {outline.kind}; there are {there}", name
+                    f"{question} is not available for {outline.kind}; choose from {there}", name
                 )
-            omitted[question] = f"it is not found in time for {outline.kind}"
+            omitted[question] = f"time-dependent results are not available for {outline.kind}"
         asked = [question for question in asked if question not in omitted]
         for question in (q for q in asked if q in NEED_FAILED and not outline.can_fail):
             raise InputError(
@@ -220,7 +223,9 @@ class _Run:
                 f"--table needs numbers for {', '.join(outline.symbols[:12])}; give them with --set"
             )
         if table and set(IN_TIME).isdisjoint(outline.offered):
-            raise InputError(f"--table: nothing is found in time for {outline.kind}", name)
+            raise InputError(
+                f"--table: time-dependent results are not available for {outline.kind}", name
+            )
         return asked or [q for q in outline.usual if q in IN_TIME or not table]
 
     def _answer(self, question: str, asked: bool, last: bool, outline: Outline) -> Section:
@@ -230,7 +235,7 @@ class _Run:
             )
         except Stopped as stopped:
             reason = f"{stopped}{outline.advice[question in IN_TIME] if outline.symbols else ''}"
-            reason += "; or allow more with --timeout" * isinstance(stopped, OutOfTime)
+            reason += "; you can allow more time with --timeout" * isinstance(stopped, OutOfTime)
             return Section(question, (unanswered(question, reason),))
         return section
 
@@ -238,7 +243,9 @@ class _Run:
         try:
             return str(self._call(READING, method, *args))
         except Stopped as stopped:
-            raise InputError(f"cannot be set: {stopped}", self._given.name) from None
+            raise InputError(
+                f"the document could not be written: {stopped}", self._given.name
+            ) from None
 
 
 def _unsuited(section: Section) -> str | None:

@@ -61,7 +61,7 @@ def test_the_key_passes_the_marking(derive):
     ("options", "cause"),
     [
         (["--variants", "0"], "from 1 to 200"),
-        (["--find", "roots"], "no task for an exercise"),
+        (["--find", "roots"], "not available in an exercise"),
         (["--set", "n=2"], "need a model"),
         (["units", "--set", "n=40"], "at most 12 states"),
     ],

@@ -75,8 +75,8 @@ def test_python_numbers_conditions_and_sums_over_roots():
     [
         ({(0, 1): -1}, "negative"),
         ({(0, 1): float("nan")}, "not a finite number"),
-        ({(0, 1): sympy.I}, "cannot stand in a formula"),
-        ({(0, 1): sympy.Symbol("a", negative=True)}, "cannot be positive"),
+        ({(0, 1): sympy.I}, "is not supported in a formula"),
+        ({(0, 1): sympy.Symbol("a", negative=True)}, "is declared as not positive"),
         ({(1, "1"): 1}, "the same name"),
         ({0: 1}, "a dict of arrows"),
         (sympy.Matrix([[-1, 2], [1, -2]]), "transposed"),
@@ -146,7 +146,7 @@ def test_a_table_over_time(derive, tmp_path):
         (["units", "--set", "n"], "NAME=VALUE"),
         (["units", "--digits", "0"], "from 1 to 1,000"),
         (["units", "--table", "0..1"], "needs numbers for lambda, mu"),
-        (["units", "--smallest", "n"], "go together"),
+        (["units", "--smallest", "n"], "must be used together"),
         (["units", "--smallest", "n", "--require", "mttf > 1"], "needs numbers for lambda, mu"),
         (["units", "--failed", "7"], "there is no state 7"),
         (["m.model", "--find", "mttf"], "needs failed states"),
@@ -214,3 +214,19 @@ def test_the_worked_solution_is_well_set(derive, typeset, tmp_path, args):
     assert "inflow minus its outflow" in document
     assert "\\bad" not in document
     assert typeset(document).startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    ("model", "heading"),
+    [
+        (DISKS, "no states were lumped"),
+        (
+            "0 -> a : x\n0 -> b : y\na -> end : z\nb -> end : z\nfailed end",
+            "4 states are lumped into 3; only blocks with several states are listed",
+        ),
+        ("a -> c : x\na -> b : y\nb -> d : x\nfailed c, d", "4 states are lumped into 2"),
+    ],
+)
+def test_a_lumping_says_whether_every_block_is_listed(derive, tmp_path, model, heading):
+    (path := tmp_path / "m.model").write_text(model)
+    assert f"lumping: {heading}" in derive("solve", path, "--find", "lumping").stdout.splitlines()

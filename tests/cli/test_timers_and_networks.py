@@ -37,12 +37,12 @@ def test_a_value_from_quadrature_is_labelled(derive):
 @pytest.mark.parametrize(
     ("args", "cause"),
     [
-        ([PAIR, "--find", "reliability"], "reliability is not found for a model with timers"),
-        ([PAIR, *WEIBULL, "--table", "0..1"], "nothing is found in time"),
-        ([EXAMPLE, "--find", "mttf"], "mttf is not found for a network"),
-        ([EXAMPLE, "--failed", "1"], "a network takes no --failed"),
-        (["units", "--find", "cascade"], "cascade is not found for a Markov chain"),
-        (["units", "--at", "1", "--at", "2"], "--at is given twice"),
+        ([PAIR, "--find", "reliability"], "reliability is not available for a model with timers"),
+        ([PAIR, *WEIBULL, "--table", "0..1"], "time-dependent results are not available"),
+        ([EXAMPLE, "--find", "mttf"], "mttf is not available for a network"),
+        ([EXAMPLE, "--failed", "1"], "--failed cannot be used with a network"),
+        (["units", "--find", "cascade"], "cascade is not available for a Markov chain"),
+        (["units", "--at", "1", "--at", "2"], "--at can be given only once"),
         (["units", "--smallest", "n", "--require", "availability > 99.9"], "did you mean 99.9%?"),
     ],
     ids=str,

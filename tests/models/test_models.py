@@ -95,10 +95,10 @@ def test_values_are_put_in_before_anything_else():
         ("n = 3\nup -> down : n", {}, 1, "not understood"),
         ("up -> down", {}, 1, "`from -> to : rate`"),
         ("up -> down :", {}, 1, "the rate is missing"),
-        ("all up -> down : 1", {}, 1, "no spaces"),
-        ("a -> b -> c : 1", {}, 1, "one to a line"),
+        ("all up -> down : 1", {}, 1, "cannot contain spaces"),
+        ("a -> b -> c : 1", {}, 1, "one per line"),
         ("a -> b : 2*(x", {}, 1, "bracket"),
-        ("a -> b : λd", {}, 1, "two readings"),
+        ("a -> b : λd", {}, 1, "is ambiguous"),
         ("a -> b : 2*t", {}, 1, "time"),
         ("a -> b : tan(x)", {}, 1, "no function tan"),
         ("a -> b : 1/0", {}, 1, "divides by zero"),
@@ -108,16 +108,16 @@ def test_values_are_put_in_before_anything_else():
         ("k -> k+1 : 1 for k = 0..n", {}, 1, "--set n="),
         ("Sk -> Sk+1 : 1 for k = 0..2", {}, 1, "square brackets"),
         ("k -> k+1 : 1 for k = 0..10^9", {}, 1, "over 1,200,000 arrows"),
-        ("a -> b : x\nassume y < 1", {}, 2, "no rate holds the symbol y"),
+        ("a -> b : x\nassume y < 1", {}, 2, "no rate contains the symbol y"),
         ("a -> b : x\nassume x < 0", {}, 2, "contradict"),
         ("a -> b : x + y\nassume x = y", {}, 2, "cannot be assumed"),
-        ("a -> b : x\nassume x < 1", {"values": ("x=2",)}, 2, "break the assumption"),
+        ("a -> b : x\nassume x < 1", {"values": ("x=2",)}, 2, "contradict the assumption"),
         ("a -> b : x", {"values": ("x=y", "y=x")}, 1, "depends on itself"),
         ("a -> b : lambda", {"values": ("lamda=1",)}, None, "did you mean lambda?"),
         ("a -> b : x", {"times": ("-1",)}, None, "cannot be negative"),
         ("a -> b : 1", {"table": "0..1:1e-9"}, None, "at most 10,001 rows"),
-        ("# nothing", {}, None, "there is no arrow"),
-        ("a -> b : 1\ncomponent c\nu -> d : 1", {}, 1, "under a `component` line"),
+        ("# nothing", {}, None, "there are no arrows"),
+        ("a -> b : 1\ncomponent c\nu -> d : 1", {}, 1, "must follow a `component` line"),
         ("component c\nu -> d : 1\nfailed d", {}, 3, "count(down)"),
         ("component c\nup -> down : 1\nfailed count(dwon) > 0", {}, 3, "did you mean down?"),
         ("component c\nu -> d : 1\nfailed count(d) >= k", {}, 3, "--set k="),
@@ -185,8 +185,8 @@ def test_small_tables_are_told_apart(table, expected):
 @pytest.mark.parametrize(
     ("table", "line", "cause"),
     [
-        (",up,down\nup,-0.5,0.5\ndown,0.1,-0.15", 3, "the diagonal of the row down"),
-        (",up,down\nup,-x,x\ndown,y,-x", 3, "the diagonal of the row down"),
+        (",up,down\nup,-0.5,0.5\ndown,0.1,-0.15", 3, "the diagonal entry of the row down"),
+        (",up,down\nup,-x,x\ndown,y,-x", 3, "the diagonal entry of the row down"),
         (",up,down\nup,-0.5,0.1\ndown,0.5,-0.1", 2, "transposed"),
         ("-a,b\na,-b", 1, "transposed"),
         (",a,b\na,0.9,0.1\nb,0.5,0.5", 2, "probabilities"),
@@ -194,7 +194,7 @@ def test_small_tables_are_told_apart(table, expected):
         (",up,down\nup,,1\ndwon,1,", 3, "did you mean down?"),
         (",a,b,c\na,,1,1\nb,1,,1", 1, "the column c has no row"),
         (",a,b\na,,2*(\nb,1,", 2, "in the row a, column b"),
-        ("from,to,rate\na,b,1\nb,a,", 3, "needs a from, a to and a rate"),
+        ("from,to,rate\na,b,1\nb,a,", 3, "needs three values: from, to and rate"),
         ("from,to,rate\na,b,1\nb,a,-1", 3, "negative"),
         ("from,to,rate\na,b,0,5", 2, "is 0,5 one number?"),
         ("1,2,3,4,5\n1,2,3,4,5", 1, "neither"),
@@ -238,10 +238,10 @@ def test_an_accent_may_be_a_character_of_its_own():
         ("m.model", "set n = 3\n0 -> 1 : a\nk -> k-1 : b for k = n..1", 3, "smaller end first"),
         ("m.model", "initial b\na -> b : 1\nb -> a : 1", 1, "not understood"),
         ("m.model", "a b x\na -> b : 1", 1, "not understood"),
-        ("m.model", "a -> b : 0.001/h", 1, "seems to hold a unit"),
-        ("m.model", "a -> b : 0.5 per hour", 1, "seems to hold a unit"),
-        ("m.model", "a -> b : 1.0D-3", 1, "two readings"),
-        ("m.model", "a -> b : 2x10^-3", 1, "two readings"),
+        ("m.model", "a -> b : 0.001/h", 1, "seems to contain a unit"),
+        ("m.model", "a -> b : 0.5 per hour", 1, "seems to contain a unit"),
+        ("m.model", "a -> b : 1.0D-3", 1, "is ambiguous"),
+        ("m.model", "a -> b : 2x10^-3", 1, "is ambiguous"),
         ("m.csv", "from,to,failure rate,repair rate\nup,down,0.1,2", 1, "are both rates"),
         ("m.csv", "from,to,MTBF (h)\nup,down,1000\ndown,up,8", 1, "is a time"),
         ("m.csv", "to/from,up,down\nup,,1\ndown,0.001,", 1, "transposed"),
@@ -255,7 +255,7 @@ def test_what_would_be_misread_is_refused(name, typed, line, cause):
 
 def test_a_value_that_merges_states_or_is_of_no_use_gets_a_warning():
     [merged] = read("ok -> A : A\nok -> B : B", values=("A=1, B=1",))[0].warnings
-    assert "A and B are one state" in merged
+    assert "A and B are the same state" in merged
     [unused] = read("set lamda = 1\na -> b : lambda")[0].warnings
     assert unused == "m.model:1: warning: nothing uses lamda; did you mean lambda?"
 

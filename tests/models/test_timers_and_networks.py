@@ -81,7 +81,7 @@ def test_the_new_keywords_can_still_name_states():
         (
             "timer r" + WAIT + " with 2\ndown -> x : after r with -1",
             4,
-            "chance of down -> x is negative",
+            "probability of down -> x is negative",
         ),
         ("timer r\nup -> down : r", 2, "write `after r`"),
         ("timer r : weibul(1, 2)" + WAIT, 1, "did you mean weibull?"),
@@ -89,7 +89,7 @@ def test_the_new_keywords_can_still_name_states():
         ("timer r : gamma(1, 2, 3)" + WAIT, 1, "the form is gamma(shape, rate)"),
         ("timer r : fixed(0)" + WAIT, 1, "has to be positive"),
         ("timer r : fixed(-d)" + WAIT, 1, "is negative"),
-        ("timer r : fixed(t)" + WAIT, 1, "cannot hold t"),
+        ("timer r : fixed(t)" + WAIT, 1, "cannot contain t"),
         ("timer r : uniform(3, 1)" + WAIT, 1, "0 <= low < high"),
         ("timer r : erlang(1.5, 1)" + WAIT, 1, "whole number"),
         ("timer r\nset r = fixed(1)" + WAIT, 2, "timer r : ..."),
@@ -107,11 +107,11 @@ def test_the_new_keywords_can_still_name_states():
         ("subsystem a : 1\nsubsystem a : 2", 2, "given twice"),
         ("subsystem a\nlink a -> a", 2, "to itself"),
         ("subsystem a\nsubsystem b\na -> b : 1", 3, "a link is written"),
-        ("subsystem a : 1\nfailed a", 2, "a network takes no `failed`"),
+        ("subsystem a : 1\nfailed a", 2, "`failed` cannot be used with a network"),
         ("subsystem a :", 1, "a subsystem is written"),
         ("subsystem a : 1\nphase a : drift x", 2, "a coordinate is written"),
         ("subsystem a : 1\nphase a : drift x, diffusion -1", 2, "has to be positive"),
-        ("subsystem a : x\nphase a : drift x, diffusion 1", None, "no intensity can hold it"),
+        ("subsystem a : x\nphase a : drift x, diffusion 1", None, "an intensity cannot contain it"),
     ],
 )
 def test_what_is_refused(model, line, cause):
@@ -125,4 +125,4 @@ def test_a_distribution_needs_a_timer_and_a_timer_an_arrow():
     with pytest.raises(InputError, match="has no timer s"):
         read("timer r" + WAIT, values=("s=fixed(1)",))
     [warning] = read("timer r\ntimer idle" + WAIT)[0].warnings
-    assert warning == "m.model:2: warning: no arrow waits for the timer idle"
+    assert warning == "m.model:2: warning: no arrow uses the timer idle"

@@ -29,13 +29,25 @@ def test_a_wrong_line_is_shown_with_what_is_left_and_a_fix():
 @pytest.mark.parametrize(
     ("claim", "marked", "advice"),
     [
-        ("(a + b)^2 = a^2 + a*b + b^2", "a*b", "with 2*a*b for the marked part"),
-        ("(x + 1)^3 = x^3 + 3*x^2 + 17*x + 1", "17", "with 3 for the marked part"),
-        ("diff(exp(-lambda*t), t) = -mu*exp(-lambda*t)", "mu", "with lambda for the marked part"),
+        ("(a + b)^2 = a^2 + a*b + b^2", "a*b", "with 2*a*b in place of the marked part"),
+        ("(x + 1)^3 = x^3 + 3*x^2 + 17*x + 1", "17", "with 3 in place of the marked part"),
+        (
+            "diff(exp(-lambda*t), t) = -mu*exp(-lambda*t)",
+            "mu",
+            "with lambda in place of the marked part",
+        ),
         ("diff(x^2/2, x) = a*x", "a", "without the marked part"),
-        ("sum(2^k, k = 0..n) = 2^n - 1 for n >= 0", "n", "with (n + 1) for the marked part"),
-        ("sum(binomial(n, k), k = 1..n) = 2^n for n >= 0", "1", "with 0 for the marked part"),
-        ("x^2 > 0", ">", "with >= for the marked relation"),
+        (
+            "sum(2^k, k = 0..n) = 2^n - 1 for n >= 0",
+            "n",
+            "with (n + 1) in place of the marked part",
+        ),
+        (
+            "sum(binomial(n, k), k = 1..n) = 2^n for n >= 0",
+            "1",
+            "with 0 in place of the marked part",
+        ),
+        ("x^2 > 0", ">", "with >= in place of the marked relation"),
     ],
 )
 def test_one_small_edit_is_found(claim, marked, advice):
@@ -105,7 +117,7 @@ def test_a_missing_sign_condition_comes_before_a_lucky_edit():
 
 def test_a_chain_on_one_line_has_its_step_named_and_marked():
     headline, quoted, carets, *_ = message("claim c: 1 = 1 = exp(x)^9 = 1").splitlines()
-    assert headline.endswith("step 2 of the chain is wrong")
+    assert headline.endswith("step 2 of the calculation is wrong")
     assert quoted[carets.index("^") :].startswith("exp(x)^9 =")
 
 

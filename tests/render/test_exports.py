@@ -107,7 +107,7 @@ def test_a_model_is_exported_without_being_solved(derive):
 @pytest.mark.parametrize(
     ("text", "kind", "cause"),
     [
-        ("a -> b : 1", "java", "any of prism, dot, python, c"),
+        ("a -> b : 1", "java", "choose from prism, dot, python, c"),
         ("a -> b : exp(x)", "prism", "holds exp"),
         ("subsystem a : 1", "prism", "needs a Markov chain"),
         ("a -> b : 1", "c", "not this command's to replace"),

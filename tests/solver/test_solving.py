@@ -122,7 +122,7 @@ def test_a_repeated_irreducible_factor(stage):
 def test_failure_that_is_not_certain():
     found = solve("run -> bad : a\nrun -> safe : b\nfailed bad", "mttf", "mean_up_time")
     assert found["mttf"].infinite
-    assert "failures stop" in found["mean_up_time"].reason
+    assert "failure frequency is 0" in found["mean_up_time"].reason
     assert not solve("run -> bad : a\nsafe -> safer : b\nfailed bad", "mttf")["mttf"].infinite
 
 

@@ -34,17 +34,17 @@ def draw_matrix(
         if wrong and all(_cancels([r[j] for r in rows if j in r]) for j in range(len(rows))):
             raise InputError(
                 "the matrix is transposed: its columns add up to zero, and its rows do not; "
-                "a row holds the rates out of its state"
+                "each row must contain the rates out of one state"
             )
         if wrong and all(_cancels([*row.values(), Fraction(-1)]) for row in rows):
-            raise InputError("the rows add up to 1: these are probabilities, and rates are needed")
+            raise InputError("the rows add up to 1: these are probabilities, but rates are needed")
     for i, (name, (line, _)) in enumerate(zip(states, cells, strict=True)):
         with builder.at(line):
             for j in sorted(rows[i].keys() - {i}):
                 drawing.arrow(name, states[j], rows[i][j], line)
             if i in wrong:
                 raise InputError(
-                    f"the diagonal of the row {name} is not minus the sum of its other rates"
+                    f"the diagonal entry of the row {name} is not minus the sum of its other rates"
                     f"{_expected(rows[i], i)}; correct it, or leave it empty"
                 )
 

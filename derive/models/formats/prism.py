@@ -32,7 +32,7 @@ _OLD_NAMES = {"probabilistic": "dtmc", "nondeterministic": "mdp", "stochastic": 
 _KIND = re.compile(rf"(?m)^\s*({'|'.join(['ctmc', 'popta', *_KINDS, *_OLD_NAMES])})\b")
 _CONSTANT = re.compile(r"\bconst\s+(?:(int|double|bool)\s+)?(\w+)(\s*=[^;]*)?;")
 _LARGE = re.compile(r"\bpow\s*\(\s*\d+\s*,\s*\d\d|\b\d{5,}\s*\*\s*\d{5,}\b")
-_INSTALL = 'it needs Storm: run pip install stormpy, or in a clone of derive pip install ".[storm]"'
+_INSTALL = 'it needs Storm: run pip install stormpy (in a clone of derive: pip install ".[storm]")'
 
 
 def _storm() -> Any:
@@ -58,7 +58,7 @@ def _storm_errors(name: str, what: str = "") -> Iterator[None]:
         words = " ".join(re.sub(r"\w+Exception: |(?i: in file) '?\S+", "", str(error)).split())
         line = None if what else re.search(r"(?i)\bline (\d+)|\bat (\d+):\d+", words)
         cause = f"{what}Storm says: {words[:400].rstrip(' ^')}"
-        cause += "; a label stands in double quotes" * ("Parsing" in words and bool(what))
+        cause += "; a label must be in double quotes" * ("Parsing" in words and bool(what))
         cause += "; it cannot compute mod, log or a root exactly" * ("any_cast" in words)
         raise InputError(cause, name, int(line[1] or line[2]) if line else None) from None
 
@@ -102,7 +102,7 @@ def _jani(source: Source, builder: ModelBuilder) -> tuple[Any, dict[str, str]]:
     except json.JSONDecodeError as error:
         raise InputError(f"this is not JSON: {error.msg}", source.name, error.lineno) from None
     except (KeyError, TypeError, AttributeError):
-        raise InputError("this is JSON, but no JANI model") from None
+        raise InputError("this is JSON, but not a JANI model") from None
     return _storm().parse_jani_model_from_string(json.dumps(model))[0], opened
 
 
@@ -118,11 +118,11 @@ def _values(opened: Mapping[str, str], builder: ModelBuilder) -> dict[str, Any]:
         if kind == "bool" and name in builder.settings:
             truths = {variable("true"): True, variable("false"): False, 1: True, 0: False}
             if value not in truths:
-                raise InputError(f"--set: {name} is true or false")
+                raise InputError(f"--set: {name} must be true or false")
             found[name] = truths[value]
         elif kind == "int" and name in builder.settings:
             if not isinstance(value, Fraction) or value.denominator != 1 or abs(value) >= 2**63:
-                raise InputError(f"--set: {name} is a whole number")
+                raise InputError(f"--set: {name} must be a whole number")
             found[name] = int(value)
         elif isinstance(value, Fraction) and value:  # Storm cannot build with a rate of 0
             found[name] = _storm().Rational(str(value))
@@ -164,7 +164,9 @@ class StormModel:
         if symbols and not model.undefined_constants_are_graph_preserving:
             needed = [name for name in symbols if opened[name] in ("int", "bool")] or symbols
             names = ", ".join(f"{name}=..." for name in needed)
-            raise InputError(f"its states depend on open constants; give them with --set {names}")
+            raise InputError(
+                f"its states depend on undefined constants; give them values with --set {names}"
+            )
         with _storm_errors(source.name):
             asked = " ".join(str(x.get_raw_formula()) for x in self._formulas.values())
             whole = symbols and json.loads(str(model if jani else model.to_jani([])[0]))
@@ -172,14 +174,17 @@ class StormModel:
                 f"{n}=..." for n in (deciding(whole, symbols, asked) if whole else ())
             ):
                 raise InputError(
-                    f"a condition depends on open constants; give them with --set {names}"
+                    "a condition depends on undefined constants; "
+                    f"give them values with --set {names}"
                 )
             # With symbols, Storm has no valuations for a JANI model that has real rewards.
             options.set_build_state_valuations(not (symbols and self._transient_real))
             number = storm.RationalFunction if symbols else storm.Rational
             self._chain = storm.build_model[number](model, options=options)
         if self._chain.nr_states > MAX_STATES:
-            raise InputError(f"it has {self._chain.nr_states:,} states, over {MAX_STATES:,}")
+            raise InputError(
+                f"it has {self._chain.nr_states:,} states; the limit is {MAX_STATES:,}"
+            )
         builder.spend(self._chain.nr_transitions)
         self._value = cache(self._read)
 
@@ -223,12 +228,12 @@ class StormModel:
                     drawing.arrow(source, names[entry.column], self._value(str(entry.value)), None)
         starts = self._states("--start") if "--start" in self._formulas else chain.initial_states
         if len(starts) != 1:
-            raise InputError(f"it has {len(starts):,} start states; pick out one with --start")
+            raise InputError(f"it has {len(starts):,} initial states; choose one with --start")
         drawing.start = starts[0]
         if "--failed" in self._formulas:
             drawing.failed = set(self._states("--failed"))
             if not drawing.failed:
-                raise InputError("--failed: no state that can be reached meets this condition")
+                raise InputError("--failed: no reachable state meets this condition")
         return drawing
 
     def reward(self, name: str) -> Reward:

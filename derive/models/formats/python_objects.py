@@ -16,7 +16,9 @@ from derive.language.from_sympy import from_sympy
 from derive.language.tokens import canonical
 from derive.models.inputs import Arrows, Matrix
 
-_FORMS = "a model is a path, a gallery name, a dict of arrows, a SymPy matrix or a NetworkX digraph"
+_FORMS = (
+    "a model must be a path, a gallery name, a dict of arrows, a SymPy matrix or a NetworkX digraph"
+)
 
 
 class Objects:
@@ -32,7 +34,9 @@ class Objects:
         if self.symbols.setdefault(name, symbol) != symbol:
             raise InputError(f"two different symbols are named {name}")
         if symbol.is_positive is False:
-            raise InputError(f"the symbol {name} cannot be positive, and a model's symbols are")
+            raise InputError(
+                f"the symbol {name} is declared as not positive, but all symbols must be positive"
+            )
         return name
 
     def formula(self, value: Any) -> str | Term:
@@ -88,7 +92,9 @@ def _arrows(given: Any) -> Iterator[tuple[Any, Any, Any]]:
             elif isinstance(key, tuple) and len(key) == 2:
                 yield key[0], key[1], value
             else:
-                raise InputError("a dict of arrows is {(from, to): rate} or {from: {to: rate}}")
+                raise InputError(
+                    "a dict of arrows must have the form {(from, to): rate} or {from: {to: rate}}"
+                )
     elif callable(getattr(given, "is_directed", None)) and given.is_directed():
         for source, target, data in given.edges(data=True):
             if "rate" not in data and "weight" not in data:

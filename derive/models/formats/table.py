@@ -26,7 +26,7 @@ _NOTHING = ("", "-", "–", "—", "−", ".", "*", "×")
 def draw_table(source: Source, builder: ModelBuilder) -> GraphBuilder:
     rows, drawing = _rows(source, builder), GraphBuilder(builder)
     if not rows:
-        raise InputError("the file holds no table", source.name)
+        raise InputError("the file contains no table", source.name)
     with builder.at(rows[0][0]):
         _require_rates(rows[0][1])
     if columns := _header(rows[0][1]):
@@ -115,16 +115,16 @@ def _require_rates(heading: list[str]) -> None:
     roles = list(map(_role, heading))
     if re.fullmatch(r"(?i)(?:to|в|куда)\s*[/\\]\s*(?:from|из|откуда)", heading[0]):
         raise InputError(
-            f"the corner {heading[0]} says that the matrix is transposed; "
-            "a row holds the rates out of its state"
+            f"the corner cell {heading[0]} says that the matrix is transposed; "
+            "each row must contain the rates out of one state"
         )
     if "from" not in roles or "to" not in roles:
         return
     rates = [cell for cell, role in zip(heading, roles, strict=True) if role == "rate"]
     if sum(bool(re.search("(?i)rate|интенсив", cell)) for cell in rates) > 1:
-        raise InputError(f"{rates[0]} and {rates[1]} are both rates; give each arrow a row")
+        raise InputError(f"{rates[0]} and {rates[1]} are both rates; write one row for each arrow")
     for cell in (cell for cell in heading if not rates and _TIME.search(cell)):
-        raise InputError(f"{cell} is a time, and rates are needed; a rate is 1 over a mean time")
+        raise InputError(f"{cell} is a time, but rates are needed; use rate = 1/(mean time)")
 
 
 def _header(cells: list[str]) -> tuple[int, int, int] | None:
@@ -150,14 +150,14 @@ def _draw_list(
         source, target, rate = (cells[j] for j in columns)
         with builder.at(line):
             if not (source and target and rate):
-                raise InputError("a row needs a from, a to and a rate")
+                raise InputError("each row needs three values: from, to and rate")
             if (
                 re.fullmatch(r"\d+", rate)
                 and columns[2] + 1 == width < len(cells)
                 and re.fullmatch(r"\d+(?:[eE]-?\d+)?", cells[width])
             ):
                 raise InputError(
-                    f"is {rate},{cells[width]} one number? Put it in quotes, or write a point"
+                    f"is {rate},{cells[width]} one number? Put it in quotes, or use a decimal point"
                 )
             if rate not in known:
                 known[rate] = value_of(builder, rate)
@@ -184,7 +184,7 @@ def _matrix(builder: ModelBuilder, rows: list[Row]) -> tuple[list[str], Cells] |
     if width == 3 and not all(_is_diagonal(row[i]) for i, (_, row) in enumerate(cells)):
         return None  # it can be read as a list
     if not all(states) or len(set(states)) < len(states):
-        raise InputError("the states' names are empty or repeated", builder.name, rows[0][0])
+        raise InputError("a state name is empty or repeated", builder.name, rows[0][0])
     return states, [(line, ["" if c in _NOTHING else c for c in row]) for line, row in cells]
 
 
@@ -222,6 +222,6 @@ def _by_name(builder: ModelBuilder, rows: list[Row]) -> tuple[list[str], Cells]:
             found[places[name.casefold()]] = line, ["" if c in _NOTHING else c for c in cells]
     for name in (name for i, name in enumerate(states) if i not in found):
         raise InputError(
-            f"the column {name} has no row; add one, even if empty", builder.name, first
+            f"the column {name} has no row; add one, even if it is empty", builder.name, first
         )
     return states, [found[i] for i in range(len(states))]

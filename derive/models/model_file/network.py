@@ -38,7 +38,11 @@ def read_network(builder: ModelBuilder, lines: Sequence[Line]) -> Network:
     for line in lines:
         if line.keyword not in (*NETWORK_KEYWORDS, "set", "assume"):
             what = f"`{line.keyword}`" if line.number else f"--{line.keyword}"
-            cause = _FORMS["link"] if line.keyword == "arrow" else f"a network takes no {what}"
+            cause = (
+                _FORMS["link"]
+                if line.keyword == "arrow"
+                else f"{what} cannot be used with a network"
+            )
             raise InputError(cause, builder.name, line.number)
     for keyword in NETWORK_KEYWORDS:
         for line in (line for line in lines if line.keyword == keyword):
@@ -112,7 +116,7 @@ class _Reader:
     def link(self, line: Line) -> None:
         text, structure, rest, ranges = self._parts(line)
         if len(ends := ARROW.split(text)) != 2 or ends[0].endswith("<"):
-            raise InputError(_FORMS["link"] + ", one to a line")
+            raise InputError(_FORMS["link"] + ", one per line")
         first, second = map(ranges.name, ends)
         term, target = self._formula(rest or "0"), self._target(structure) if rest else _Target()
         for indices in ranges:
@@ -137,9 +141,9 @@ class _Reader:
             values = {key: as_term(self._settings.value(x, indices)) for key, x in given.items()}
             start = (values["mean"], values["variance"]) if "mean" in values else None
             if i in self._phases:
-                raise InputError(f"the subsystem {name} has one coordinate at most")
+                raise InputError(f"the subsystem {name} can have only one `phase` line")
             if start and not {T, _X}.isdisjoint(start[0].free | start[1].free):
-                raise InputError("the mean and the variance at the start cannot hold x or t")
+                raise InputError("the initial mean and variance cannot contain x or t")
             for key in (key for key in _PHASE[1::2] if key in values and not values[key].free):
                 if computed(make("<" if key == "diffusion" else "<=", values[key], 0)):
                     raise InputError(f"the {key} has to be positive")
@@ -157,7 +161,7 @@ class _Reader:
         )
         if found.phases and any(_X in term.free for term in found.terms):
             raise InputError(
-                "x is the phase coordinate, and no intensity can hold it", self._builder.name
+                "x is the phase coordinate, so an intensity cannot contain it", self._builder.name
             )
         return found
 

@@ -72,7 +72,7 @@ class Ranges:
             return self._computed(text, text)
         if re.search(r"[\s,:]", _INSIDE.sub("", text)) or not text:
             cause = f"'{text}' cannot name a state" if text else "a state is missing"
-            raise InputError(f"{cause}; a name has no spaces, commas or colons")
+            raise InputError(f"{cause}; a name cannot contain spaces, commas or colons")
         pieces, position = list[Name](), 0
         for match in _INSIDE.finditer(text):
             inside = match[0].strip("{}")
@@ -85,7 +85,9 @@ class Ranges:
                 position = match.end()
         for index in self.names if not pieces else ():
             if re.fullmatch(rf"\w+{index}[-+]\d+", text):
-                raise InputError(f"{text} is not computed; put its index in square brackets")
+                raise InputError(
+                    f"the index in {text} would not be computed; put it in square brackets"
+                )
         pieces.append(_fixed(text[position:]))
         return lambda indices: "".join(piece(indices) for piece in pieces)
 

@@ -43,7 +43,7 @@ def read_model(
         with builder.at(line.number):
             for name, value in assignments(line.text):
                 if is_law(value):
-                    raise InputError(f"a distribution is given as `timer {name.strip()} : ...`")
+                    raise InputError(f"to give a distribution, write `timer {name.strip()} : ...`")
                 builder.default(name_of(name), formula(value), line.number)
     for line in (line for line in lines if line.keyword == "assume"):
         with builder.at(line.number):
@@ -62,7 +62,7 @@ def read_model(
         timers.warn_of_unused()
         return builder.finished(graph)
     for line in [*blocks[0].lines, *(line for line in blocks[-1].lines if not line.number)]:
-        cause = "a model with components has its arrows and `start` under a `component` line"
+        cause = "in a model with components, arrows and `start` must follow a `component` line"
         raise InputError(cause, source.name, line.number)
     return builder.finished(_components(builder, blocks[1:], failing))
 
@@ -72,7 +72,7 @@ def assignments(text: str) -> Iterator[tuple[str, str]]:
     for item in re.split(r"[,;]\s*(?=[^\W\d][\w\[\]]*\s*=)(?![^()]*\))", text):
         name, sign, value = item.partition("=")
         if not sign or not value.strip():
-            raise InputError(f"a value is set as NAME=VALUE, not '{item.strip()}'")
+            raise InputError(f"write NAME=VALUE, not '{item.strip()}'")
         yield name, value
 
 
@@ -84,16 +84,21 @@ def _graph(
         with builder.at(line.number):
             _draw(builder, drawing, line, outer, block.timers)
     if not drawing.numbers:
-        raise InputError(f"there is no arrow; {FORM}", builder.name, head.number if head else None)
+        raise InputError(
+            f"there are no arrows; {FORM}", builder.name, head.number if head else None
+        )
     for count, line in enumerate(line for line in block.lines if line.keyword == "start"):
         with builder.at(line.number, "--start: " * (not line.number)):
             if count:
-                raise InputError("the start is given twice")
+                raise InputError("the initial state is given twice")
             drawing.start = drawing.known(Ranges(builder, None).name(line.text)(outer))
     for line in failing:
         with builder.at(line.number, "--failed: " * (not line.number)):
             if re.search(r"count\s*\(|\s[<>≥≤]=?\s", split_for(line.text)[0]):
-                raise InputError("a condition needs components; list the failed states by name")
+                raise InputError(
+                    "a condition can be used only in a model with components; "
+                    "list the failed states by name"
+                )
             drawing.failed |= {
                 _failed(builder, drawing, s) for s in listed_states(builder, line.text)
             }
@@ -112,7 +117,7 @@ def _draw(
     ends, colon, rest = line.text.partition(":")
     states = ARROW.split(ends)
     if not colon or len(states) != 2 or states[0].endswith("<"):
-        raise InputError(FORM + ", one to a line" * bool(colon))
+        raise InputError(FORM + ", one per line" * bool(colon))
     text, clause = split_for(rest)
     if not text:
         raise InputError(f"the rate is missing; {FORM}")
@@ -154,7 +159,9 @@ def _components(builder: ModelBuilder, blocks: list[Block], failing: list[Line])
                 name = family + "".join(f"[{index}]" for index in indices.values())
                 members[name] = family, _graph(builder, block, indices, [], family)
     if not members:
-        raise InputError("the ranges leave no component", builder.name, None)
+        raise InputError(
+            "there are no components, because their ranges are empty", builder.name, None
+        )
     counters = Counters(builder, members)
     for line in failing:
         with builder.at(line.number, "--failed: " * (not line.number)):

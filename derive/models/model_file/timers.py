@@ -82,7 +82,7 @@ class Timers:
 
     def warn_of_unused(self) -> None:
         for name in (name for name in self._declared if name not in self._used):
-            self._builder.warn(self._declared[name][0], f"no arrow waits for the timer {name}")
+            self._builder.warn(self._declared[name][0], f"no arrow uses the timer {name}")
 
     def _timer(self, name: str) -> Timer:
         builder, (line, text) = self._builder, self._declared[name]
@@ -102,14 +102,14 @@ class Timers:
             self._require_proper(name, law, parameters, line)
             stages = values[0]
             if law == "erlang" and isinstance(stages, Fraction) and stages.denominator != 1:
-                raise InputError("the stages of erlang are a whole number; use gamma for others")
+                raise InputError("erlang needs a whole number of stages; otherwise use gamma")
         return Timer(name, law, parameters, self._names[name])
 
     def _parameters(self, name: str, text: str) -> tuple[str, list[Term]]:
         match = _CALL.fullmatch(text)
         if not match or (law := _law(match[1])) not in _LAWS:
             close = match and near_miss(match[1], list(_LAWS))
-            advice = f"did you mean {close}?" if close else f"there are {', '.join(_LAWS)}"
+            advice = f"did you mean {close}?" if close else f"choose from {', '.join(_LAWS)}"
             raise InputError(f"there is no distribution {match[1] if match else text}; {advice}")
         wanted, inside = _LAWS[law], (match[2] or "").strip()
         if law == "any" and not inside:
@@ -129,7 +129,7 @@ class Timers:
     def _require_proper(self, name: str, law: str, given: Sequence[Term], line: int | None) -> None:
         positive = dict(zip(_LAWS[law], given, strict=True))
         if any(T in term.free for term in given):
-            raise InputError("a distribution cannot hold t, which is time")
+            raise InputError("a distribution cannot contain t, which is time")
         if law in ("lognormal", "normal"):  # the first may have either sign
             del positive[_LAWS[law][0]]
         if law == "uniform":
@@ -137,7 +137,7 @@ class Timers:
             if not (low.free or high.free) and not computed(
                 make("and", make(">=", low, 0), make("<", low, high))
             ):
-                raise InputError(f"the ends of {name} have to be 0 <= low < high")
+                raise InputError(f"the bounds of {name} must satisfy 0 <= low < high")
             positive = {"width": high - low} | ({"low end": low} if low.free else {})
         for key, term in positive.items():
             what = f"the {key} of {name}"

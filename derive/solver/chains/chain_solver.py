@@ -64,7 +64,9 @@ class ChainSolver:
         if kind not in self._solutions:
             try:
                 if kind == "transform" and len(self.chain.rows) > MAX_IN_TIME:
-                    raise TooLarge(f"a formula in t is sought for at most {MAX_IN_TIME} states")
+                    raise TooLarge(
+                        f"a time-dependent formula is available for at most {MAX_IN_TIME} states"
+                    )
                 found = linear_equations.solve(self.chain, kind, lambda: self.solution("total"))
                 self._solutions[kind] = found
             except TooLarge as limit:

@@ -52,7 +52,7 @@ def _in_symbols(rows: Rows, kept: int, one: Ratio) -> dict[int, Ratio]:
         size = max(len(value.top), len(value.bottom))
         work += size + 10
         if size > MAX_TERMS or work > MAX_WORK:
-            raise TooLarge(f"its polynomials pass {min(size, MAX_TERMS):,} terms")
+            raise TooLarge(f"its polynomials grow to {min(size, MAX_TERMS):,} terms or more")
 
     found = _reversible(rows, kept, one, watch) or balance(rows, kept, one, watch)
     if kept != SOURCE:  # these are about to be added up

@@ -24,7 +24,7 @@ def _pieces(intensity: Term) -> tuple[NormalForm, list[Piece]]:
     expansion, found = Expansion(intensity, form), []
     for c, k, b, wave in expansion:
         if wave:
-            raise Refusal("an intensity does not oscillate")
+            raise Refusal("an oscillating intensity is not supported")
         if k > MAX_POWER:
             raise TooLarge(f"a power of t is over {MAX_POWER}")
         found.append((c / expansion.bottom, k, b))

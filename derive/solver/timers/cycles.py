@@ -36,7 +36,8 @@ class Cycles:
         if waves and timer.law != "fixed" and (needed or timer.law == "any"):
             advice = f"numbers for {', '.join(v.name for v in by_name(needed))}" * bool(needed)
             raise Declined(
-                f"the mean times from {name} while {timer.name} runs have no closed form; give "
+                f"there is no closed form for the mean times spent in each state while "
+                f"{timer.name} runs from the state {name}; give "
                 + " and ".join(filter(None, ["its distribution" * (timer.law == "any"), advice]))
                 + " with --set"
             )

@@ -72,7 +72,7 @@ def _panel(
     if error < mpmath.eps * 2**_GUARD:
         return value * scale, error * scale
     if depth == _MAX_HALVINGS:
-        raise Unsure("an integral does not settle")
+        raise Unsure("numerical integration does not converge")
     halves = [_panel(f, end, (a + b) / 2, scale, depth + 1) for end in (a, b)]
     return halves[0][0] + halves[1][0], halves[0][1] + halves[1][1]
 
@@ -89,7 +89,7 @@ def _integral(f: Callable[[Real], Real]) -> arb:
             if abs(part) < abs(total) * mpmath.eps and abs(f(far)) <= abs(part):
                 break
         else:
-            raise Unsure("an integral does not settle")
+            raise Unsure("numerical integration does not converge")
     return arb(_ball(total), _ball(error + abs(total) * mpmath.eps * 2**_GUARD))
 
 
