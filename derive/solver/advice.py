@@ -1,4 +1,4 @@
-"""Which questions suit a model, and how to make an answer smaller."""
+"""The default questions for a model, and advice on how to make an answer smaller."""
 
 from math import comb
 
@@ -7,12 +7,12 @@ from derive.models.model import Components, Graph, Model
 from derive.names import READINGS
 from derive.verdicts.answering import offered
 
-_FEW_STATES = 8  # of a model with failed states, whose usual results include every state's
-_FEW_SUBSYSTEMS = 1_000  # past which the usual results are the two readings alone
+_FEW_STATES = 8  # up to this many states, the default results include each state's probability
+_FEW_SUBSYSTEMS = 1_000  # above this, the default results are only one_link and cascade
 
 
 def usual(model: Model) -> list[str]:
-    """The questions that suit a model, for a user who has asked none."""
+    """The questions to answer if the user has asked none."""
     return [question for question in _wanted(model) if question in offered(model)[1]]
 
 
@@ -46,7 +46,10 @@ def _wanted(model: Model) -> list[str]:
 
 
 def advice(model: Model, timed: bool) -> str:
-    """Numbers for enough symbols to leave a few thousand terms. A name's indices go together."""
+    """Suggest which symbols to set, so that the answer has at most a few thousand terms.
+
+    Symbols that differ only in their index, such as mu_1 and mu_2, are kept together if possible.
+    """
     symbols = sorted(by_name(model.symbols), key=lambda v: not v.name.startswith("l"))
     if unknown := [timer.name for timer in model.timers if timer.law == "any"]:
         names = ", ".join([*unknown, *(symbol.name for symbol in symbols[:12])])

@@ -14,7 +14,7 @@ from derive.solver.side_conditions import SideConditions, conditions_of
 
 
 def finished(theorem: Theorem, conditions: SideConditions) -> Theorem:
-    """An equation as it is handed to the gate: of a useful size, and with plain conditions."""
+    """Prepare an equation for the gate: check its size, and simplify its conditions."""
     if (size := theorem.statement.args[1].size) > MAX_SYMBOLS:
         raise TooLarge(f"it has {size:,} symbols")
     return conditions.closed(theorem)

@@ -1,4 +1,4 @@
-"""Curves over time, at one choice of a model's symbols. Each point is enclosed by the kernel."""
+"""Curves over time, for one choice of values. For a chain, the kernel bounds each point."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,7 +25,7 @@ from derive.verdicts.networks.intensities import intensities
 
 STEPS = 80  # of a curve
 MAX_STATES, MAX_CURVES, MAX_SYMBOLS = 40, 10, 24
-_SETTLED = 0.01  # of all the change in a curve
+_SETTLED = 0.01  # a plot ends when this fraction of a curve's total change is left
 _LADDER = [Fraction(m) * Fraction(10) ** k for k in range(15) for m in (1, 2, 5)]
 _USUAL = {
     "l": "0.2 0.3 0.1 0.4",
@@ -52,12 +52,12 @@ class Plot:
 @dataclass(frozen=True)
 class Curves:
     point: Point
-    conditions: tuple[Term, ...]  # on the symbols, beyond that they are positive
+    conditions: tuple[Term, ...]  # on the symbols, in addition to their being positive
     plots: tuple[Plot, ...]
 
 
 def rounded_up(x: float) -> Fraction:
-    """To 1, 2 or 5 times a power of ten."""
+    """Round up to 1, 2 or 5 times a power of ten."""
     unit = Fraction(10) ** math.floor(math.log10(x))
     return next(m * unit for m in (1, 2, 5, 10) if m * unit >= x * (1 - 1e-9))
 
@@ -74,7 +74,7 @@ def sample(model: Model, chosen: Point) -> Point | None:
 
 
 def curves(model: Model, chosen: Point | None = None) -> Curves | None:
-    """None for a model that is too large to draw, or that has no solution in time."""
+    """None for a model that is too large to draw, or that has no time-dependent solution."""
     if len(model.symbols) > MAX_SYMBOLS or (point := sample(model, chosen or {})) is None:
         return None
     values, plots = {var: number(x) for var, x in point.items()}, list[Plot]()

@@ -15,12 +15,13 @@ from derive.verdicts.spectrum import characteristic, generator
 
 
 class Spectrum:
-    """Of the whole generator, with any states that cannot be reached."""
+    """The eigenvalues of the whole generator, including states that cannot be reached."""
 
     def __init__(
         self, graph: Graph, determinant: Term, x: Term, conditions: SideConditions
     ) -> None:
-        outside = len(graph.states)  # a start that leads everywhere, for a ring with every rate
+        # An extra initial state leads to all others, so that the ring has every rate.
+        outside = len(graph.states)
         ring = chain([*graph.arrows, *((outside, i, ONE) for i in range(outside))], outside)
         self._writer = TransformWriter(ring, next(iter(conditions.samples), {}))
         self._determinant, self._x = determinant, x

@@ -1,4 +1,9 @@
-"""The leading term of a formula when failures are rare."""
+"""The leading term of a formula when failures are rare.
+
+Multiply each small symbol by e, and let e tend to 0. A ratio of polynomials is then asymptotically
+equal to the ratio of their parts of lowest degree in e. For example, (3*lambda + mu)/(2*lambda^2)
+has the leading term mu/(2*lambda^2). The prover then proves that the ratio of the two tends to 1.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -22,7 +27,11 @@ _MAX_SYMBOLS = 15_000  # of a formula
 
 
 def failure_symbols(model: Model) -> list[Term]:
-    """Symbols that no arrow back towards the start has, and that scale the rates that have them."""
+    """Guess the symbols of the failure rates.
+
+    They occur in no arrow that leads back towards the initial state, and each rate that contains
+    them is proportional to them.
+    """
     onward, back = set[Term](), set[Term]()
     for _, graph in model.graphs:
         depth = _depths(graph)
@@ -55,7 +64,7 @@ def _depths(graph: Graph) -> dict[int, int]:
 
 
 def _by_degree(term: Term, small: Sequence[Term]) -> tuple[NormalForm, list[dict[int, Ratio]]]:
-    """The parts of each degree in the small symbols, above the line and below it."""
+    """Split the numerator and the denominator by their degree in the small symbols."""
     form, symbols = NormalForm(lambda _: False), by_name(term.free)
     *_, value = form.of([*symbols, term])
     places = [symbols.index(symbol) for symbol in small if symbol in symbols]

@@ -1,4 +1,4 @@
-"""A review of a model's rates: which are certainly negative, and what makes the rest positive."""
+"""Checking the signs of rates: negative ones are refused, and unclear ones become conditions."""
 
 from fractions import Fraction
 
@@ -12,7 +12,7 @@ from derive.solver.networks.integrals import is_integrable
 from derive.solver.side_conditions import SideConditions
 
 _TIMES = [Fraction(0), *(m * Fraction(10) ** k for k in range(-6, 16) for m in (1, 2, 3, 5, 7))]
-_MAX_PRUNED = 12  # conditions that are compared with each other
+_MAX_PRUNED = 12  # redundant conditions are removed only if there are at most this many
 
 
 class RateAnalysis:

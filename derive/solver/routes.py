@@ -31,7 +31,7 @@ _MAX_JOINT = 5_000  # states of a joint chain whose rates have symbols
 
 @dataclass(frozen=True)
 class Route:
-    """The way to one quantity: through the solver of a chain, or by a theorem that is at hand."""
+    """How one quantity is found: by the solver of a chain, or from a theorem that is known."""
 
     term: Term
     solver: ChainSolver | None = None

@@ -1,4 +1,4 @@
-"""A model's side conditions: those that follow are proved, and the rest are for the reader."""
+"""Side conditions, such as a denominator not being 0. Each is proved, or reported to the user."""
 
 import random
 from collections.abc import Iterable, Sequence
@@ -20,11 +20,14 @@ from derive.prover.prover import Prover
 
 _SAMPLES = 12
 _TRIES = 300
-_MAX_ASKED = 400  # symbols of a condition that is put to Z3
+_MAX_ASKED = 400  # the most symbols in a condition that is sent to Z3
 
 
 class SideConditions:
-    """Symbols are positive and `assumptions` hold. `taken` hold too, and are reported."""
+    """Proves conditions from the facts: positive symbols, `assumptions` and `taken`.
+
+    Only the conditions in `taken` are reported with a result.
+    """
 
     def __init__(
         self, symbols: Iterable[Term], assumptions: Sequence[Term], taken: Sequence[Term] = ()
@@ -62,14 +65,14 @@ class SideConditions:
         return bool(self._stated) and self._by_z3(FALSE, self._facts) is not None
 
     def learn(self, theorem: Theorem) -> None:
-        """Its statement is from now on traded for its own conditions."""
+        """Remember a theorem, so that its statement can be replaced by its hypotheses."""
         if not self._proofs.get(theorem.statement):
             self._proofs[theorem.statement] = self.closed(theorem)
 
     def proof(self, goal: Term) -> Theorem | None:
         """A theorem that states the goal, from the facts and what has been learnt."""
         if goal not in self._proofs:
-            self._proofs[goal] = None  # so that a proof cannot go round in a circle
+            self._proofs[goal] = None  # prevents endless recursion
             self._proofs[goal] = self._search(goal)
         return self._proofs[goal]
 
@@ -102,7 +105,7 @@ class SideConditions:
         return logic.cut(rule, *proofs)
 
     def reduced(self, goal: Term) -> Theorem:
-        """The goal from the facts and, where they do not suffice, from the plainest conditions."""
+        """Prove the goal from the facts. If they are not enough, add the simplest hypotheses."""
         if theorem := self.proof(goal):
             return theorem
         if goal.op == "and":
@@ -121,13 +124,13 @@ class SideConditions:
         return logic.assume(goal) if plainest else self.closed(by_signs(goal, whole))
 
     def closed(self, theorem: Theorem) -> Theorem:
-        """The theorem, with each hypothesis proved or reduced."""
+        """The same theorem, with each hypothesis proved or replaced by simpler ones."""
         if not theorem.hypotheses:
             return theorem
         return logic.cut(theorem, *map(self.reduced, theorem.hypotheses))
 
     def remaining(self, theorem: Theorem) -> list[Term]:
-        """A closed theorem's hypotheses, but for what the model itself says of its symbols."""
+        """The hypotheses to report: all except positive symbols and the model's assumptions."""
         return [need for need in theorem.hypotheses if need not in self._silent]
 
     def example(self, conditions: Sequence[Term]) -> Point | None:

@@ -1,4 +1,4 @@
-"""The same equation with a shorter right side."""
+"""Simplifying the right side of a proved equation."""
 
 from contextlib import suppress
 
@@ -13,7 +13,7 @@ from derive.kernel.theorem import Theorem
 from derive.solver.chains.chain_solver import MAX_SYMBOLS
 from derive.solver.chains.inverse_laplace import shortest
 
-_MAX_EXPANDED = 20  # variables of a formula that is tried in lowest terms
+_MAX_EXPANDED = 20  # a formula with more variables is not reduced to lowest terms
 
 
 def lowest_terms(term: Term) -> tuple[Term, bool]:
@@ -24,7 +24,7 @@ def lowest_terms(term: Term) -> tuple[Term, bool]:
 
 
 def rewritten(theorem: Theorem, new: Term) -> Theorem:
-    """With an equal right side. The equation itself shows that the old one is defined."""
+    """Replace the right side by an equal term. The theorem shows that the old side is defined."""
     statement = theorem.statement
     step = algebra(eq(statement.args[1], new), lambda _: False)
     parts = (part for part in strict_parts(statement.args[1]) if own_conditions(part))
@@ -35,7 +35,7 @@ def rewritten(theorem: Theorem, new: Term) -> Theorem:
 
 
 def tidied(theorem: Theorem) -> Theorem:
-    """With the right side in lowest terms, even if that is longer."""
+    """Reduce the right side to lowest terms, even if that makes it longer."""
     return rewritten(theorem, lowest_terms(theorem.statement.args[1])[0])
 
 

@@ -1,4 +1,7 @@
-"""The solver of Markov chains, components and models with timers, as the gate sees it."""
+"""The solver for Markov chains, components and timers.
+
+Its answers are checked in `derive.verdicts`.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -23,8 +26,8 @@ from derive.verdicts.findings import Declined, Group, Root, WorkingStep
 from derive.verdicts.quantities import Quantities
 from derive.verdicts.solver_interface import Target
 
-_USUAL_IN_TIME = 24  # states after lumping, up to which a formula in t is given without being asked
-_WITHOUT_WORKING = ("mttf_from", "return_time", "leading")  # it would repeat that of other answers
+_USUAL_IN_TIME = 24  # up to this many states after lumping, a formula in t is given by default
+_WITHOUT_WORKING = ("mttf_from", "return_time", "leading")  # their steps would repeat others
 
 
 class ModelSolver(BaseSolver):
@@ -81,7 +84,7 @@ class ModelSolver(BaseSolver):
         return finished(theorem, self._conditions)
 
     def never_failing(self, mean_time: Target, probability: Term) -> Theorem | None:
-        """The chain of the mean time shows whether a closed class has no failed state."""
+        """Prove that the system may never fail, if a closed class has no failed state."""
         own = (route := self._router.route(mean_time)).in_chain.label
         if not tried(limit_is_positive, quantity("R", own.chain, "limit", own.weights)):
             return None

@@ -27,8 +27,9 @@ from derive.verdicts.digits import precisions
 from derive.verdicts.findings import Declined, NoAnswer
 from derive.verdicts.solver_interface import Estimate, FoundValue
 
-_FEW_STATES = 12  # up to which time-dependent values come from a formula
-_MAX_LENGTH = 3_000_000  # of the answers to one question: symbols, and a tenth of the bits
+_FEW_STATES = 12  # up to this many states, time-dependent values come from a formula
+# The largest size of the answers to one question: their symbols, plus a tenth of their bits.
+_MAX_LENGTH = 3_000_000
 _MAX_BITS = 8_000  # of the accuracy of bounds
 
 Attempts = Iterator[list[FoundValue]]  # each is more accurate than the one before

@@ -1,4 +1,4 @@
-"""The steps that lead to a quantity, as a reader would want them. Each formula is a theorem."""
+"""The steps of a worked solution. Each formula in them is a theorem."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -27,8 +27,8 @@ from derive.verdicts.questions import cycle_measures
 
 STEMS: dict[Kind, str] = {"at": "P", "transform": "F", "limit": "pi", "total": "tau"}
 _MOST = 12  # equations or formulas in one step
-_MOST_MERGED = 1_100  # states of a graph whose merged one is drawn
-_MOST_CYCLES = 4  # that are worked through
+_MOST_LUMPED = 1_100  # the lumped graph is drawn only for a model with at most this many states
+_MOST_CYCLES = 4  # that are shown in detail
 _LONGEST = 1_200  # symbols of a formula in a step
 
 
@@ -48,7 +48,7 @@ def equation(of: Chain, state: int, named: Mapping[int, Term]) -> Theorem:
 
 
 class Explainer:
-    """Tells each thing once, so that later questions build on earlier ones."""
+    """Explains each thing only once, so that later answers can build on earlier ones."""
 
     def __init__(self) -> None:
         self._told: set[object] = set()
@@ -204,7 +204,7 @@ def _inversion(formulas: Sequence[Term]) -> Iterator[WorkingStep]:
 
 
 def _factors(solver: ChainSolver, terms: Sequence[Term]) -> list[tuple[Ratio, int]]:
-    """Of the denominators of some transforms, the slowest first."""
+    """The factors of the transforms' denominators, the slowest decay first."""
     fractions = solver.writer.fractions
     found = {
         str(f): (f, m) for term in terms for f, m in fractions.factors(solver.value(term).bottom)
@@ -213,7 +213,7 @@ def _factors(solver: ChainSolver, terms: Sequence[Term]) -> list[tuple[Ratio, in
 
 
 def _root(solver: ChainSolver, factor: Ratio) -> Term | None:
-    """Of a linear factor. The kernel sees that it is one."""
+    """The root of a linear factor, checked by the kernel. None for a factor of higher degree."""
     writer, s = solver.writer, solver.chain.s
     if writer.fractions.degree(factor.top) > 1:
         return None
@@ -229,7 +229,7 @@ def _poles(solver: ChainSolver, terms: Sequence[Term]) -> WorkingStep:
 
 
 def _constants(solver: ChainSolver, term: Term) -> Iterator[WorkingStep]:
-    """For each simple root: the transform without that factor, at the root."""
+    """Heaviside's cover-up method: remove a simple factor, and evaluate the rest at its root."""
     value, s, theorems = solver.value(term), solver.chain.s, []
     for factor, m, top in sorted(
         solver.writer.fractions.parts(value), key=lambda p: solver.writer.order(p[0])
@@ -257,9 +257,9 @@ def short(kind: str, theorems: Sequence[Theorem]) -> Iterator[WorkingStep]:
 
 
 def merged_graph(model: Model) -> tuple[Graph | None, list[Group]]:
-    """The graph of the blocks that keep the availability, or else every probability."""
+    """The graph of a lumping that preserves the availability, or else every probability."""
     graph = model.structure
-    if not isinstance(graph, Graph) or graph.endings or len(graph.states) > _MOST_MERGED:
+    if not isinstance(graph, Graph) or graph.endings or len(graph.states) > _MOST_LUMPED:
         return None, []
     apart = dict.fromkeys(graph.failed, True) or None
     solver = ChainSolver(chain(graph.arrows, graph.start), conditions_of(model), apart)

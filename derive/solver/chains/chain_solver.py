@@ -1,4 +1,4 @@
-"""The quantities of one chain: its states are merged, its equations solved, its answers checked."""
+"""Solving one chain: lump its states, solve its equations, and let the kernel check the answers."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cached_property, reduce
@@ -18,12 +18,16 @@ from derive.solver.chains.product_forms import ProductForms
 from derive.solver.side_conditions import SideConditions
 
 MAX_SYMBOLS = 60_000  # of an answer
-MAX_IN_TIME = 160  # states, after merging, for a formula in t
+MAX_IN_TIME = 160  # the most states, after lumping, for a formula in t
 
 
 class ChainSolver:
-    """Without `kept_apart` every quantity can be asked for. With it, only those whose weights
-    depend on a state's value there, or on its rates into the states of each value."""
+    """Finds the quantities of one chain.
+
+    `kept_apart` gives labels to states, such as failed or not, and states with different labels are
+    never lumped. A quantity's weights must then depend only on a state's label, or on its total
+    rates into the states of each label. Without `kept_apart`, any quantity can be asked for.
+    """
 
     def __init__(
         self,
@@ -35,7 +39,8 @@ class ChainSolver:
         self.whole, self._conditions, self._kept_apart = chain, conditions, kept_apart
         self._merge = merge
         self._solutions: dict[Kind, ExactSolution | TooLarge] = {}
-        self.entries: dict[Term, Theorem] = {}  # that other terms are quantities of the whole
+        # Proofs that other terms equal quantities of `whole`.
+        self.entries: dict[Term, Theorem] = {}
         self._formulas: dict[object, Theorem] = {}
 
     @cached_property
@@ -48,7 +53,7 @@ class ChainSolver:
 
     @property
     def chain(self) -> Chain:
-        """The one that is solved."""
+        """The chain that is solved, after any lumping."""
         return self.lumpings[-1].merged if self.lumpings else self.whole
 
     @cached_property
@@ -76,7 +81,7 @@ class ChainSolver:
         return solved
 
     def carried(self, term: Term) -> tuple[Term, list[Theorem]]:
-        """The quantity of the solved chain that equals one of the whole, with the steps."""
+        """The equal quantity of the lumped chain, and the theorems that lead to it."""
         steps = []
         if entry := self.entries.get(term):
             steps, term = [entry], entry.statement.args[1]
@@ -95,10 +100,10 @@ class ChainSolver:
 
     def value(self, small: Term) -> Ratio:
         """A quantity of the solved chain, or its transform, in that chain's ring."""
-        return self.chain.form.adopted(self._weighed(small)[1][0])
+        return self.chain.form.adopted(self._weighted_values(small)[1][0])
 
-    def _weighed(self, *smalls: Term) -> tuple[NormalForm, list[Ratio]]:
-        """With a form that has the atoms of their weights too, which a chain of cycles may lack."""
+    def _weighted_values(self, *smalls: Term) -> tuple[NormalForm, list[Ratio]]:
+        """The values of quantities, in a normal form that also has the atoms of their weights."""
         form = self.chain.form
         values = [weighted(self.solution(x.label.kind), x.label.weights, form) for x in smalls]
         return form, list(map(form.adopted, values))
@@ -120,7 +125,7 @@ class ChainSolver:
     def quotient(self, top: Term, bottom: Term) -> Theorem:
         """`top/bottom = answer`, for two limits of which the second is not zero."""
         (above, first), (below, second) = self.carried(top), self.carried(bottom)
-        form, values = self._weighed(above, below)
+        form, values = self._weighted_values(above, below)
         answer = shortest(form, values[0] / values[1])
         theorem = conclude_quotient(eq(above / below, answer), self.solution("limit"))
         back = [reduce(logic.chain, steps) for steps in (first, second) if steps]
@@ -130,7 +135,7 @@ class ChainSolver:
         )
 
     def _answer(self, small: Term) -> Term:
-        (form, [value]), kind = self._weighed(small), small.label.kind
+        (form, [value]), kind = self._weighted_values(small), small.label.kind
         value = value if kind in ("limit", "total") else self.chain.form.adopted(value)
         if kind == "at":
             answer = self._products.shortest(self.writer.fractions.modes(value))

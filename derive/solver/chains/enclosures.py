@@ -1,4 +1,10 @@
-"""Bounds on the quantities of a chain with numeric rates, and the certificates that they need."""
+"""Proved bounds on the quantities of a chain with numeric rates.
+
+For time-dependent values, the kernel uses uniformisation in interval arithmetic. For limits and
+mean times, it checks an a posteriori error bound: this module supplies an approximate solution x
+and an error vector y, and the kernel proves from the residuals that the true solution is within a
+multiple of y from x. If the equations are ill-conditioned, the precision is raised.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -13,7 +19,7 @@ from derive.kernel.terms import Term, between, make, variable
 from derive.kernel.theorem import Theorem
 from derive.solver.chains.state_elimination import OUTSIDE, eliminate, substitute_back
 
-_SPARE_BITS = 64  # of those that the kernel works with, which rounding errors may use up
+_SPARE_BITS = 64  # the bits of the kernel's precision that rounding errors may use up
 _MOST_EXTRA_BITS = 100_000
 
 
@@ -30,7 +36,7 @@ def bounds(terms: Sequence[Term], bits: int, times: Sequence[Term] = ()) -> Iter
 
     def approximate(rows: Rows) -> Approximation:
         found, lost = _approximation(rows, next(state for state in rows if state != SOURCE))
-        if lost > _SPARE_BITS:  # errors grow least if the busiest state is the one that is fixed
+        if lost > _SPARE_BITS:  # errors are smallest if we fix the state with the largest flow
             busiest = max(rows, key=lambda i: found.weights[i] * total(rows[i].values()).mid())
             found, lost = _approximation(rows, busiest)
         if _SPARE_BITS + extra < lost <= _MOST_EXTRA_BITS:
@@ -48,7 +54,7 @@ def _approximation(rows: Rows, fixed: int) -> tuple[Approximation, int]:
     """The weights x and an error vector y, and how many bits the greatest y/x has.
 
     A rounding error in a state's equation is a small share of the flow through that state. So y
-    solves the same equations as x, with each state fed from outside by its own flow.
+    solves the same equations as x, with that flow added as an extra inflow to each state.
     """
     steps = list(eliminate(rows, fixed))
     shares = [(step.state, step.shares) for step in steps]

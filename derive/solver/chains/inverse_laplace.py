@@ -1,4 +1,10 @@
-"""Rational functions and their inverse transforms, as the terms that an author would write."""
+"""Writing rational Laplace transforms and their inverses as readable formulas.
+
+Each partial fraction is inverted by its denominator. A linear one gives an exponential: c/(s + a)
+becomes c*exp(-a*t). For a quadratic one, we complete the square: (s + h)^2 + w^2 gives exp(-h*t)
+times cos(w*t) and sin(w*t), and (s + h)^2 - w^2 gives cosh and sinh instead. A higher degree gives
+`rootsum`, the sum of the residues at its roots (Heaviside's expansion theorem).
+"""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -38,7 +44,7 @@ def written(form: Atoms, value: Ratio) -> Term:
 
 
 def shortest(form: Atoms, value: Ratio) -> Term:
-    """The value, or 1 minus something far shorter."""
+    """Write the value compactly: with nested brackets, or as 1 - x if x is much shorter."""
     term, rest = written(form, value), value.scalar(1) - value
     timed = any(atom.term.op == "call" for atom in form.atoms)
     if timed and value.constant() is None and len(value.top) + len(value.bottom) <= MAX_TERMS:
@@ -49,7 +55,7 @@ def shortest(form: Atoms, value: Ratio) -> Term:
 
 
 class TransformWriter:
-    """Writes the transforms of one chain. `witness` settles the signs that symbols leave open."""
+    """Writes the transforms of one chain. Unknown signs are taken from the point `witness`."""
 
     def __init__(self, chain: Chain, witness: Point) -> None:
         self.form, self.fractions = chain.form, PartialFractions(chain)
@@ -62,7 +68,7 @@ class TransformWriter:
             return Evaluator().value(self.form.term(value), point)
 
     def size_of(self, value: Ratio) -> float:
-        """For putting rates in order. Symbols count as 1, and later ones as a little more."""
+        """A rough value for sorting rates. Symbols count as 1, and later ones as a little more."""
         with suppress(Refusal):
             return float(self._value(value, self._plain))
         return 0.0
@@ -76,7 +82,7 @@ class TransformWriter:
         return times(*(power(self.in_powers(factor, var), m) for factor, m in ordered))
 
     def order(self, factor: Ratio) -> tuple[int, float]:
-        """The slowest of the linear factors comes first."""
+        """A sort key for factors: by degree, and then with the slowest decay first."""
         coefficients = self.fractions.coefficients(factor)
         return len(coefficients), self.size_of(coefficients[-2])
 
@@ -89,7 +95,7 @@ class TransformWriter:
         return self._fraction(value, self.factored(factors, var), var)
 
     def _content(self, value: Ratio) -> Ratio:
-        """What the coefficients of a polynomial in s share. Numbers are left in them."""
+        """The common symbolic factor of the coefficients of a polynomial in s."""
         coefficients = self.fractions.coefficients(value)
         if len(coefficients) == 1:
             return value
@@ -102,7 +108,7 @@ class TransformWriter:
         return common * common.scalar(-1 if scale < 0 else 1)
 
     def _fraction(self, top: Ratio, below: Term, var: Term) -> Term:
-        """A polynomial in s over a term, with a single stroke."""
+        """A polynomial in s over a term, with a single division sign."""
         content = self._content(top)
         return _over(scaled(written(self.form, content), self.in_powers(top / content, var)), below)
 
@@ -132,7 +138,7 @@ class TransformWriter:
         return added([self._inverse(mode, decimals) for mode in ordered])
 
     def _inverse(self, mode: Mode, decimals: bool = True) -> Term:
-        """Without `decimals`, 2/5 is not written 0.4, as beside a 1/3."""
+        """Invert one mode. Without `decimals`, 2/5 stays a fraction, to match a 1/3 beside it."""
         form, growth = self.form, power(T, mode.order)
         *p, _ = self.fractions.coefficients(mode.factor)
         a = [*self.fractions.coefficients(mode.top), *[form.zero] * len(p)][: len(p)]
@@ -184,13 +190,13 @@ class TransformWriter:
 
 
 def _shared(first: Ratio, second: Ratio) -> Ratio:
-    """The first value, less the factors above its line that the second lacks."""
+    """The first value, without those factors of its numerator that the second does not have."""
     own = first.top / first.top.gcd(second.top)
     return first / Ratio.of(own / own.leading_coefficient()) * first.scalar(_sign(own))
 
 
 def _sign(polynomial: fmpq_mpoly) -> int:
-    """That of most terms, over that of the leading one."""
+    """-1 if most coefficients differ in sign from the leading one, and otherwise 1."""
     leading = polynomial.leading_coefficient()
     return -1 if 2 * sum(c * leading < 0 for c in polynomial.coeffs()) > len(polynomial) else 1
 

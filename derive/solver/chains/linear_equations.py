@@ -1,4 +1,10 @@
-"""Exact solutions of a chain's linear equations, as certificates for the kernel."""
+"""Exact solutions of a chain's linear equations, which the kernel checks by substitution.
+
+With the generator Q, limits solve pi*Q = 0, mean times in the transient states solve tau*Q = -p(0),
+and Laplace transforms solve F*(s*I - Q) = p(0). All three are written as balance equations. A
+reversible chain is solved by detailed balance, and any other by state elimination. If the rates are
+numbers and elimination is too slow, FLINT's dense solver is used.
+"""
 
 from collections.abc import Callable, Mapping
 from functools import reduce
@@ -14,8 +20,8 @@ from derive.kernel.rational import Ratio
 from derive.prover.polynomials import common_denominator
 from derive.solver.chains.state_elimination import OUTSIDE, balance
 
-MAX_TERMS = 8_000  # of a polynomial on the way to a solution
-MAX_WORK = 3_000_000  # the terms of all of them
+MAX_TERMS = 8_000  # in one intermediate polynomial
+MAX_WORK = 3_000_000  # terms in all the intermediate polynomials together
 MAX_BITS = 250_000_000  # of all the fractions that one elimination makes
 MAX_DENSE = 1_200  # states, for FLINT's solver
 
@@ -23,7 +29,7 @@ MAX_DENSE = 1_200  # states, for FLINT's solver
 def solve(chain: Chain, kind: Kind, times: Callable[[], ExactSolution]) -> ExactSolution:
     """`times` gives the solution of the kind `total`, which limits may need."""
     form, rows = chain.form, chain.rows
-    if kind == "transform":  # the time spent before an exit at the rate s
+    if kind == "transform":  # F(s) is the mean time spent if each state has an extra exit rate s
         rows = {state: {**row, OUTSIDE: chain.generator(chain.s)} for state, row in rows.items()}
     if numeric := kind != "transform" and len(form.atoms) == 2:
         rows = {i: {j: rate.constant() for j, rate in row.items()} for i, row in rows.items()}  # type: ignore[misc]
@@ -80,7 +86,7 @@ def _in_numbers(rows: Rows, kept: int, one: fmpq) -> dict[int, fmpq]:
 def _reversible(
     rows: Rows, kept: int, one: Number, watch: Callable[[Number], None]
 ) -> dict[int, Number] | None:
-    """The weights, if each arrow is balanced by its reverse, as in a birth-death chain."""
+    """The weights from detailed balance, w(i)*q(i,j) = w(j)*q(j,i), or None if that fails."""
     if not all(j in rows and i in rows[j] for i, row in rows.items() for j in row):
         return None
     weights = {kept: one}

@@ -1,4 +1,12 @@
-"""The coarsest partition of a chain's states that can be merged, and the chain of its blocks."""
+"""Finding a lumping of a Markov chain, by partition refinement.
+
+In an ordinary lumping (`by_outflow`), all states of a block have the same total rate into each
+other block. In an exact lumping (`by_inflow`), they have the same total rate from each block, so
+they stay equally likely. Blocks are split until this condition holds.
+
+Rates are compared by their values at a random point, modulo a prime, so different rates may very
+rarely look equal. The kernel proves that the lumping is valid, but not that it is the coarsest.
+"""
 
 import random
 from collections import defaultdict
@@ -14,20 +22,20 @@ from derive.kernel.terms import Term
 from derive.prover.polynomials import readable
 
 _PRIME = 10**18 - 123
-Cells = dict[int, list[int]]  # of each row: a column and its value, by turns
+Cells = dict[int, list[int]]  # for each row: column, value, column, value, ...
 
 
 def by_outflow(whole: Chain, kept_apart: Mapping[int, Hashable]) -> Lumping | None:
     """States with different values in `kept_apart` stay in different blocks."""
-    return _merged(whole, _refined(_numbers(whole, True), kept_apart), False)
+    return _lumped(whole, _refined(_numbers(whole, True), kept_apart), False)
 
 
 def by_inflow(whole: Chain) -> Lumping | None:
-    return _merged(whole, _refined(_numbers(whole, False), {whole.start: "start"}), True)
+    return _lumped(whole, _refined(_numbers(whole, False), {whole.start: "start"}), True)
 
 
 def _numbers(whole: Chain, transposed: bool) -> Cells:
-    """The generator at a random point, modulo a prime. The kernel would catch a coincidence."""
+    """The generator matrix at a random point, modulo a prime."""
     rng = random.Random(0)
     point = [fmpq(rng.getrandbits(60) + 1) for _ in range(whole.form.ring.nvars())]
     values: dict[int, int] = {}  # by the identity of a rate, which many arrows share
@@ -45,9 +53,10 @@ def _numbers(whole: Chain, transposed: bool) -> Cells:
 
 
 def _refined(rows: Cells, labels: Mapping[int, Hashable]) -> list[list[int]]:
-    """Split blocks until the states of each have one total from the rows of any block.
+    """Split blocks until, in the rows of any block, the columns of each block have equal sums.
 
-    The largest piece of a block that has had its turn needs none, so a state has few turns.
+    When a block that was already used for splitting is split itself, its largest piece is not
+    used again (Hopcroft's rule). So each of n states is used only O(log n) times.
     """
     first: dict[Hashable, set[int]] = {}
     for state in rows:
@@ -78,7 +87,7 @@ def _refined(rows: Cells, labels: Mapping[int, Hashable]) -> list[list[int]]:
     return sorted(sorted(block) for block in blocks)
 
 
-def _merged(whole: Chain, blocks: list[list[int]], inflow: bool) -> Lumping | None:
+def _lumped(whole: Chain, blocks: list[list[int]], inflow: bool) -> Lumping | None:
     if len(blocks) == len(whole.rows):
         return None
     form, home = whole.form, {state: i for i, block in enumerate(blocks) for state in block}

@@ -1,4 +1,11 @@
-"""Partial fractions of a Laplace transform. A polynomial in s is a `Ratio` with no s below."""
+"""Partial fraction decomposition of a Laplace transform N(s)/D(s).
+
+D is factored into powers f^m of irreducible polynomials. By the Chinese remainder theorem, the
+numerator over f^m is N times the inverse of D/f^m, modulo f^m. The extended Euclidean algorithm
+gives that inverse. No roots are needed, so the coefficients stay rational in the model's symbols.
+
+A polynomial in s is stored as a `Ratio` whose denominator does not contain s.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,12 +20,12 @@ from derive.kernel.chains.chain import Chain
 from derive.kernel.rational import Ratio
 from derive.solver.chains.root_guessing import guessed_factors
 
-_BLIND = 24  # the degree up to which FLINT factors quickly without help
+_MAX_UNAIDED_DEGREE = 24  # up to this degree, FLINT factors quickly without guessed factors
 
 
 @dataclass(frozen=True)
 class Mode:
-    """top/factor, for a monic irreducible factor. Its inverse transform is taken times t^order."""
+    """The inverse transform of top/factor, times t^order. The factor is monic and irreducible."""
 
     factor: Ratio
     order: int
@@ -37,14 +44,18 @@ class PartialFractions:
         return int(polynomial.degrees()[-len(self._form.atoms)])
 
     def coefficients(self, value: Ratio) -> list[Ratio]:
-        """Lowest power first."""
+        """The coefficients of a polynomial in s, lowest power first."""
         found = collect(value.top, [len(self._form.atoms) - 1])
         powers = range(self.degree(value.top) + 1)
         return [found.get((k,), self._form.zero) / Ratio.of(value.bottom) for k in powers]
 
     def factors(self, polynomial: fmpq_mpoly) -> list[tuple[Ratio, int]]:
-        """The monic irreducible factors that hold s, with their multiplicities."""
-        if self.degree(polynomial) > _BLIND and not self._known and self._chain.symbols:
+        """The monic irreducible factors that contain s, with their multiplicities."""
+        if (
+            self.degree(polynomial) > _MAX_UNAIDED_DEGREE
+            and not self._known
+            and self._chain.symbols
+        ):
             self._known = guessed_factors(self._chain)
         found, rest = [], polynomial
         for factor in self._known:
@@ -57,7 +68,11 @@ class PartialFractions:
         return [(Ratio.of(f) / self.coefficients(Ratio.of(f))[-1], m) for f, m in found + new]
 
     def remainder(self, value: Ratio, modulus: Ratio) -> Ratio:
-        """s leads the ring's order, so FLINT's division is the one in s, once it can be exact."""
+        """The remainder of division by a polynomial in s, by pseudo-division.
+
+        The value is first multiplied by a power of the modulus's leading coefficient. Since s comes
+        first in the ring's order, FLINT's division is then the division in s.
+        """
         excess = self.degree(value.top) - self.degree(modulus.top) + 1
         if excess <= 0:
             return value
@@ -67,7 +82,7 @@ class PartialFractions:
         return Ratio.of(top % modulus.top, bottom)
 
     def inverse(self, value: Ratio, modulus: Ratio) -> Ratio:
-        """By Euclid's algorithm."""
+        """The inverse of `value` modulo `modulus`, by the extended Euclidean algorithm."""
         a, b, x, y = modulus, self.remainder(value, modulus), self._form.zero, self._form.one
         while self.degree(b.top) > 0:
             rest = self.remainder(a, b)
@@ -75,7 +90,10 @@ class PartialFractions:
         return y / b
 
     def _plan(self, bottom: fmpq_mpoly) -> list[tuple[Ratio, int, Ratio | None]]:
-        """Each factor, with the inverse of the others modulo it. The hardest needs none."""
+        """Each factor f^m, with the inverse of the other factors modulo f^m.
+
+        The largest factor gets None if it is not linear: its fraction is found by subtraction.
+        """
         if (key := str(bottom)) not in self._plans:
             factors = sorted(self.factors(bottom), key=lambda f: self.degree(f[0].top) * f[1])
             hardest = factors[-1][0] if self.degree(factors[-1][0].top) > 1 else None
@@ -105,7 +123,11 @@ class PartialFractions:
             top = (top - rest) / factor
 
     def modes(self, value: Ratio) -> list[Mode]:
-        """Multiplying by t is differentiating by -s, which takes off a repeated factor's powers."""
+        """Split a transform into modes, whose denominators have no repeated factors.
+
+        Multiplying a function by t applies -d/ds to its transform. So the highest power of a
+        repeated factor is removed by subtracting a derivative, as in Hermite reduction.
+        """
         found: list[Mode] = []
         for factor, m, top in self.parts(value):
             if m > 1 and self.degree(factor.top) == 1:

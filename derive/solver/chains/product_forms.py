@@ -1,4 +1,9 @@
-"""Sums of exponentials that are products, such as 56*(1 - P)^3*P^5 for independent units."""
+"""Writing sums of exponentials as products, such as 56*(1 - P)^3*P^5 for independent units.
+
+Each decay rate is written as a sum of whole multiples of a few basic rates r_i. With x_i =
+exp(-r_i*t), the sum is a polynomial in t and the x_i. That polynomial is factored, and the
+exponentials are substituted back.
+"""
 
 from collections.abc import Sequence
 
@@ -102,12 +107,12 @@ def _complement(pieces: list[Piece], one: Ratio) -> list[Piece]:
 
 
 def _shape(pieces: list[Piece]) -> str:
-    """The same for sums that are multiples of each other."""
+    """A key that is the same for sums that are constant multiples of each other."""
     return str([(str(c / pieces[0][0]), k, str(rate)) for c, k, rate in pieces])
 
 
 def _lattice(rates: list[Ratio]) -> tuple[list[Ratio], dict[str, dict[int, int]]]:
-    """For ascending rates from 0: a few of them, and each as a sum of multiples of those."""
+    """Choose basic rates, and write each rate as a sum of their multiples. Rates ascend from 0."""
     basis: list[Ratio] = []
     powers: dict[str, dict[int, int]] = {str(rates[0]): {}}
     for rate in (rate for rate in rates if str(rate) not in powers):

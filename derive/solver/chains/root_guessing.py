@@ -1,4 +1,9 @@
-"""The characteristic polynomial of a matrix of rates, and a guess at its roots."""
+"""Guessing the roots of a characteristic polynomial, by Kronecker substitution.
+
+Suppose that each root is -(a*lambda + b*mu), with whole numbers a and b below some base B. Put
+lambda = 1 and mu = B, and find the integer roots -(a + b*B). Their digits in base B are a and b.
+Gershgorin's circle theorem gives a B that is large enough. The caller checks the guess.
+"""
 
 from collections.abc import Mapping, Sequence
 
@@ -12,7 +17,7 @@ from derive.verdicts.spectrum import Matrix, generator
 
 
 class NumericMatrix:
-    """Puts integers for the rates. Blind factoring in several variables is far slower."""
+    """A matrix with integers in place of the rates, which is much faster to factor."""
 
     def __init__(self, matrix: Matrix) -> None:
         self._size = len(matrix)
@@ -28,7 +33,7 @@ class NumericMatrix:
     def decay_rates(self, rates: Sequence[Term]) -> list[dict[Term, int]]:
         """Guess each b in a factor x + b, where it is a sum of whole multiples of the rates.
 
-        With the powers of one large base for the rates, the digits of b are those multiples.
+        The rates are set to powers of one large base, so the digits of b are those multiples.
         """
         forms: list[Linear] = list(self._forms.values())
         base = 1 + 2 * max(abs(int(c)) for form in forms for c in form.values())  # Gershgorin

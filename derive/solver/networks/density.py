@@ -1,4 +1,9 @@
-"""The Fokker-Planck-Kolmogorov equation in expanded form, and its Gaussian solution."""
+"""The Fokker-Planck-Kolmogorov equation in expanded form, and its Gaussian solution.
+
+With the drift a, the diffusion b and the failure intensity f, the density p(x, t) satisfies dp/dt =
+-d(a*p)/dx + (1/2)*d^2(b*p)/dx^2 - f*p + gain. `expanded` applies the product rule, and collects the
+coefficients of p, dp/dx and d^2p/dx^2.
+"""
 
 from collections.abc import Mapping
 
@@ -48,8 +53,10 @@ def expanded(phase: Phase, intensity: Term) -> DensityTerms:
 
 
 def gaussian(phase: Phase, integral: Term) -> Gaussian:
-    """With the drift push - pull*x, the mean m and the variance v obey m' = push - pull*m and
-    v' = diffusion - 2*pull*v. This is the Ornstein-Uhlenbeck process."""
+    """The Gaussian density of an Ornstein-Uhlenbeck process, whose drift is push - pull*x.
+
+    Its mean m and variance v satisfy m' = push - pull*m and v' = diffusion - 2*pull*v.
+    """
     assert phase.start
     pull, push = simplified(-_slope(phase.drift)), simplified(put(phase.drift, {X: ZERO}))
     if not {X, T}.isdisjoint(pull.free | push.free | phase.diffusion.free):
@@ -58,12 +65,14 @@ def gaussian(phase: Phase, integral: Term) -> Gaussian:
         )
     mean, variance = phase.start
     return Gaussian(
-        _relaxed(mean, pull, push), _relaxed(variance, number(2) * pull, phase.diffusion), integral
+        _linear_ode_solution(mean, pull, push),
+        _linear_ode_solution(variance, number(2) * pull, phase.diffusion),
+        integral,
     )
 
 
-def _relaxed(first: Term, rate: Term, source: Term) -> Term:
-    """The solution of y' = source - rate*y."""
+def _linear_ode_solution(first: Term, rate: Term, source: Term) -> Term:
+    """The solution of y' = source - rate*y with y(0) = first."""
     if (rate := simplified(rate)) == ZERO:
         return added([first, scaled(source, T) if source != ZERO else ZERO])
     decay = make("exp", scaled(simplified(-rate), T))

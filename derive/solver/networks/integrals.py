@@ -1,4 +1,8 @@
-"""Intensities that are polynomial or exponential in t, and guesses at their integrals."""
+"""Integrals of intensities that are sums of terms c*t^k*exp(-b*t). The kernel checks them.
+
+For b = 0 the integral from 0 to t is c*t^(k+1)/(k+1). Otherwise, integration by parts gives
+c*k!/b^(k+1) * (1 - exp(-b*t)*S), where S is the sum of (b*t)^m/m! for m = 0..k.
+"""
 
 from fractions import Fraction
 from math import factorial
@@ -51,7 +55,7 @@ def gathered(intensity: Term) -> tuple[Term, Term]:
 
 
 def _coefficient(form: NormalForm, c: Ratio) -> Term:
-    """A sum of intensities stays a sum."""
+    """Write a coefficient. A sum of intensities is not factored."""
     return multiplied_out(form, c.top) if c.bottom.is_one() and len(c.top) > 1 else written(form, c)
 
 

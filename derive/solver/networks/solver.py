@@ -1,4 +1,4 @@
-"""The solver of networks, as the gate sees it."""
+"""The solver for networks. Its answers are checked in `derive.verdicts`."""
 
 from functools import cache
 

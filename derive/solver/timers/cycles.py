@@ -1,4 +1,10 @@
-"""The regeneration cycles of a model with timers, solved for the kernel."""
+"""The regeneration cycles of a model with timers (a Markov renewal process).
+
+A cycle starts in a state where the past no longer matters, for example when a timer starts. While
+the timer runs, the model is an ordinary Markov chain. Solving that chain gives the time spent in
+each state up to t. The kernel averages this over the timer's distribution, and builds the embedded
+chain, which has one transition for each cycle.
+"""
 
 from functools import cache
 
@@ -36,7 +42,7 @@ class Cycles:
         if waves and timer.law != "fixed" and (needed or timer.law == "any"):
             advice = f"numbers for {', '.join(v.name for v in by_name(needed))}" * bool(needed)
             raise Declined(
-                f"there is no closed form for the mean times spent in each state while "
+                "there is no closed form for the mean times spent in each state while "
                 f"{timer.name} runs from the state {name}; give "
                 + " and ".join(filter(None, ["its distribution" * (timer.law == "any"), advice]))
                 + " with --set"
@@ -45,12 +51,12 @@ class Cycles:
 
 
 def is_printable(formula: Term) -> bool:
-    """Whether each mean in it is a timer's own mean or transform, which a reader can know."""
+    """Whether the only expected values in a formula are timers' means and Laplace transforms."""
     return all(mean.label.shown or mean.label.body == T for mean in means_in(formula))
 
 
 def with_closed_forms(theorem: Theorem) -> tuple[Theorem, list[Theorem]]:
-    """The same equation with the closed form of each transform that has one, and those forms."""
+    """Substitute the closed forms of the transforms that have one. Also returns those forms."""
     means = means_in(theorem.statement.args[1])
     forms = list(filter(None, (tried(timers.closed_form, mean) for mean in means)))
     if not forms:

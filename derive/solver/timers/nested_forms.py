@@ -1,4 +1,9 @@
-"""Quotients in a timer's transforms, gathered into brackets as in 1 + rho*(1 - g)."""
+"""Writing fractions that contain timers' transforms with brackets, as in 1 + rho*(1 - g).
+
+This is a greedy multivariate Horner scheme. A polynomial is factored, and each factor is collected
+in powers of the variable that gives the shortest result. For a probability p, a + b*p may also be
+written with 1 - p. The coefficients are then treated in the same way.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -15,7 +20,7 @@ from derive.kernel.terms import ONE, Term, number, power, times
 from derive.language.shapes import added, numeral
 from derive.prover.polynomials import irreducible, multiplied_out
 
-MAX_TERMS = 400  # of a quotient that is worth the search
+MAX_TERMS = 400  # a fraction with more terms is not rewritten
 _USUAL = fmpq(3, 10)
 
 
@@ -23,8 +28,8 @@ class Nesting:
     def __init__(self, form: Atoms) -> None:
         self._form = form
         terms = [atom.term for atom in form.atoms]
-        self._chances = {i for i, term in enumerate(terms) if _is_chance(term)}
-        usual = [*map(_usual, terms), *[fmpq(0)] * (form.ring.nvars() - len(terms))]
+        self._probabilities = {i for i, term in enumerate(terms) if _is_probability(term)}
+        usual = [*map(_typical_value, terms), *[fmpq(0)] * (form.ring.nvars() - len(terms))]
         self._point = usual[::-1]
 
     def quotient(self, value: Ratio) -> Term:
@@ -36,7 +41,7 @@ class Nesting:
         return -(top.args[0] / bottom) if top.op == "neg" else top / bottom
 
     def _factors(self, polynomial: fmpq_mpoly) -> tuple[Fraction, list[Term]]:
-        """A number, and brackets that are positive at the usual values."""
+        """A number, and factors whose signs are chosen to be positive at typical values."""
         content, factors = irreducible(polynomial)
         size, found = fraction(content), []
         for factor, m in factors:
@@ -53,7 +58,7 @@ class Nesting:
         """Ways to write it as coefficients times powers of one atom, or of 1 minus it."""
         for i in reversed(self._form.occurring(polynomial)):
             atom, groups = self._form.atoms[i].term, collect(polynomial, [i])
-            if i in self._chances and groups.keys() == {(0,), (1,)}:
+            if i in self._probabilities and groups.keys() == {(0,), (1,)}:
                 rest, slope = groups[0,].top, groups[1,].top
                 yield [(rest + slope, ONE), (-slope, ONE - atom)]
                 yield [(rest + slope, atom), (rest, ONE - atom)]
@@ -74,21 +79,23 @@ def _cost(coefficient: fmpq_mpoly, factor: Term) -> int:
     return sum(sizes) + (factor != ONE) + (factor.op == "add" and bool(factors))
 
 
-def _is_chance(term: Term) -> bool:
+def _is_probability(term: Term) -> bool:
     if term.op == "call":
         return bool(term.label.shown) and not term.label.name.endswith("'")
     return term.op == "variable" and term.name[0] in "cpq"
 
 
-def _usual(term: Term) -> fmpq:
-    """About its value where each symbol is 0.3 and each timer is exponential."""
+def _typical_value(term: Term) -> fmpq:
+    """A rough value of the term, if each symbol is 0.3 and each timer is exponential."""
     if term.op == "call":
         given = term.label.timer.parameters
-        mean, order = _usual(given[0]) if given else _USUAL, term.label.name.count("'")
+        mean, order = _typical_value(given[0]) if given else _USUAL, term.label.name.count("'")
         if not term.label.shown:
             return mean
         slope: fmpq = (
-            (-mean) ** order * factorial(order) / (1 + mean * _usual(term.args[0])) ** (order + 1)
+            (-mean) ** order
+            * factorial(order)
+            / (1 + mean * _typical_value(term.args[0])) ** (order + 1)
         )
         return slope
     with suppress(Refusal, OverflowError, ValueError):

@@ -1,4 +1,10 @@
-"""Means over a timer's distribution by mpmath's quadrature. Their error bounds are estimates."""
+"""Expected values over a timer's distribution, by adaptive Gauss-Legendre quadrature.
+
+After a change of variable t = time(z), E[f(t)] is the integral of f(time(z))*weight(z), divided by
+the integral of weight(z). Both are summed over intervals (panels) that go outwards from z = 0. A
+panel is halved until mpmath's error estimate is small. The error is only estimated, so these values
+are never reported as proved.
+"""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -28,7 +34,7 @@ _MAX_HALVINGS = 12
 class _Shape:
     """A distribution in a variable z in which its bulk is near 0, and about 1 wide.
 
-    Towards its least time, z is a logarithm, so that what happens quickly there is not missed.
+    Near the smallest time, z is a logarithmic scale, so that fast changes there are not missed.
     """
 
     time: Callable[[Real], Real]
@@ -78,22 +84,22 @@ def _panel(
 
 
 def _integral(f: Callable[[Real], Real]) -> arb:
-    """Outwards from 0 in panels that widen, until one adds nothing."""
+    """Integrate over all z, in ever wider panels from 0, until a panel adds almost nothing."""
     total = error = mpmath.mpf(0)
     for sign in (-1, 1):
         near = mpmath.mpf(0)
         for _ in range(_MAX_PANELS):
             far = near + sign * max(min(abs(near), 6), abs(near) / 3, 2)
-            part, doubt = _panel(f, near, far, abs(total), 0)
-            total, error, near = total + part, error + doubt, far
+            part, part_error = _panel(f, near, far, abs(total), 0)
+            total, error, near = total + part, error + part_error, far
             if abs(part) < abs(total) * mpmath.eps and abs(f(far)) <= abs(part):
                 break
         else:
             raise Unsure("numerical integration does not converge")
-    return arb(_ball(total), _ball(error + abs(total) * mpmath.eps * 2**_GUARD))
+    return arb(_to_interval(total), _to_interval(error + abs(total) * mpmath.eps * 2**_GUARD))
 
 
-def _ball(x: Real) -> arb:
+def _to_interval(x: Real) -> arb:
     sign, mantissa, exponent, _ = x._mpf_
     return arb((int(-mantissa if sign else mantissa), int(exponent)))
 
@@ -103,7 +109,7 @@ def _real(x: fmpq | arb) -> Real:
 
 
 class Quadrature:
-    """Evaluates terms that hold means, at Arb's current precision."""
+    """Evaluates terms that contain expected values, at Arb's current precision."""
 
     def __init__(self, given: Mapping[timers.Timer, Timer]) -> None:
         self._given, self._mean = given, cache(self._integrated)
@@ -125,8 +131,8 @@ class Quadrature:
             shape = _shape(timer.law, first, second)
 
             def integrand(z: Real) -> Real:
-                with ctx.workprec(2 * bits):  # a time spent is a small difference at first
-                    value = judge.value(body, {T: _ball(shape.time(z))})
+                with ctx.workprec(2 * bits):  # extra bits, since digits cancel for small t
+                    value = judge.value(body, {T: _to_interval(shape.time(z))})
                 return _real(value) * shape.weight(z)
 
             return _integral(integrand) / _integral(shape.weight)
@@ -136,11 +142,11 @@ _MAX_ESTIMATED = 1_200  # bits
 
 
 def estimate(compute: Callable[[], list[arb]], digits: int) -> list[tuple[str, Term, Term]] | None:
-    """The digits and the ends of balls that rest on quadrature, once all are narrow enough."""
+    """Raise the precision until every value has `digits` digits. Returns those and the bounds."""
     for bits in precisions(digits + 8, _MAX_ESTIMATED):
         with ctx.workprec(bits), suppress(Unsure):
-            balls = compute()
-            if all(texts := [rounded(ball, digits) or "" for ball in balls]):
-                pairs = zip(texts, balls, strict=True)
+            intervals = compute()
+            if all(texts := [rounded(interval, digits) or "" for interval in intervals]):
+                pairs = zip(texts, intervals, strict=True)
                 return [(text, dyadic(x.lower()), dyadic(x.upper())) for text, x in pairs]
     return None
