@@ -14,7 +14,7 @@ from derive.language.grammar import Node, nodes
 from derive.language.statements import Statement
 from derive.language.theory import Claim, Method, fits
 
-_SHAPES = {
+_METHOD_FORMS = {
     "uniqueness": "`by uniqueness` proves X(t) = ... or X(k, t) = ..., for an unknown function X",
     "similarity": "`by similarity` proves charpoly(M, ...) = charpoly(U, ...)",
 }
@@ -22,7 +22,7 @@ _NAME = re.compile(r"(?P<name>[^:#\n]*):(?!=)")
 
 
 def claimed(formulas: Formulas, statement: Statement, earlier: Mapping[str, Claim]) -> Claim:
-    """A claim, as yet without the assumptions that are in force."""
+    """Read a claim. The caller adds the assumptions that apply to it."""
     source = formulas.source
     line, named = source.line(statement.start), _NAME.match(source.text, statement.start)
     name = (named and " ".join(named["name"].split())) or _unused(f"line {line}", earlier)
@@ -61,7 +61,7 @@ def claimed(formulas: Formulas, statement: Statement, earlier: Mapping[str, Clai
         else:
             method = _method(formulas, clause)
     if method and not any(fits(method, step.formula) for step in steps):
-        raise source.error(statement.start, _SHAPES[method.name])
+        raise source.error(statement.start, _METHOD_FORMS[method.name])
     erratum = statement.keyword == "erratum"
     return Claim(name, tuple(steps), (), tuple(own), method, tuple(using), erratum, line)
 

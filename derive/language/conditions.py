@@ -19,7 +19,7 @@ def is_bare(item: Node) -> bool:
 
 
 def conditions(formulas: Formulas, items: Node) -> list[Term]:
-    """`a, b > 0` says the same of both."""
+    """Read a list of conditions. `a, b > 0` means `a > 0` and `b > 0`."""
     found, waiting = [], []
     for item in nodes(items):
         if is_bare(item):
@@ -47,7 +47,7 @@ def _subjects(condition: Term) -> tuple[Term, ...]:
 
 
 def quantified(formulas: Formulas, items: Node, where: Node) -> list[Term]:
-    """The conditions, each under the variables, ranges and premises that follow `for`."""
+    """The conditions, quantified over the variables, ranges and premises that follow `for`."""
     listed = nodes(nodes(where)[0])
     for name in (first_token(item) for item in listed if item.data == "range"):
         if name.type == "NAME" and name not in formulas.names:
@@ -61,7 +61,7 @@ def quantified(formulas: Formulas, items: Node, where: Node) -> list[Term]:
             prefix.append(named_variable(formulas, item if is_bare(item) else nodes(item)[0]))
         if not is_bare(item):
             premise = formulas.condition(item)
-            # In `for all t >= 0` the condition brings its variable in.
+            # In `for all t >= 0` the condition also introduces the variable t.
             own = [v for v in _subjects(premise) if v in arguments and v not in prefix]
             prefix += [*own[:1], premise]
             if premise.free.isdisjoint(prefix):

@@ -1,4 +1,4 @@
-"""The statements that bring in names: `real`, `int` and `define`."""
+"""The statements that introduce names: `real`, `int` and `define`."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -34,7 +34,10 @@ _BETWEEN_NAMES = re.compile(r"(?:[\s,;:.]|#.*)*")
 
 
 def _head(formulas: Formulas, start: int, end: int) -> tuple[str, list[Term], int]:
-    """A name, its parameters, and where they end. One that is not declared `int` is real."""
+    """Read a name and its parameters, and find their end.
+
+    A parameter is real unless declared `int`.
+    """
     source = formulas.source
     if not (head := _HEAD.match(source.text, start, end)):
         found = "".join(f", not {word}" for word in source.text[start:end].split()[:1])
@@ -52,7 +55,7 @@ def _head(formulas: Formulas, start: int, end: int) -> tuple[str, list[Term], in
 
 
 def declared(formulas: Formulas, statement: Statement) -> Iterator[tuple[str, Term | Function]]:
-    """Each variable or unknown function. The caller enters one before it asks for the next."""
+    """Yield each declared name. The caller must record it before asking for the next."""
     source, position, integer = formulas.source, statement.start, statement.keyword != "real"
     while True:
         gap = _BETWEEN_NAMES.match(source.text, position, statement.end)

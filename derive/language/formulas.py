@@ -1,4 +1,4 @@
-"""From the tree of a formula to a term, with names looked up and each part's place kept."""
+"""Converting the parse tree of a formula to a term, keeping each part's position in the text."""
 
 from __future__ import annotations
 
@@ -65,8 +65,11 @@ def near_miss(name: str, known: list[str]) -> str | None:
 
 @dataclass(frozen=True)
 class Formulas:
-    """Builds terms. An index or a parameter is `local`: it hides a declared name in what is
-    typed, and is kept apart from it, so that it cannot capture that name in a definition."""
+    """Builds terms from parse trees.
+
+    An index or a parameter is `local`, and hides a declared name with the same spelling. It gets a
+    different variable, so that a definition which uses the declared name keeps its meaning.
+    """
 
     source: Source
     names: Mapping[str, Term | Function]
@@ -306,7 +309,7 @@ class Formulas:
 
     def _diff(self, op: Token, _: Token, body: Node, __: Token, name: Token, *rest: Any) -> Placed:
         at_point = rest[0] == "="
-        inner, x = self._moving(name) if at_point else (self, self.variable(name))
+        inner, x = self._varying(name) if at_point else (self, self.variable(name))
         if is_integer(x):
             raise self.error(
                 name, f"{name} is an integer, so there is no derivative with respect to it"
@@ -324,7 +327,7 @@ class Formulas:
         at_zero = [str(token) for token in rest[-3:-1]] == ["0", "+"]
         if not at_zero and rest[-2].lower() not in ("inf", "infinity", "infty", "oo"):
             raise self.error(name, "a limit is written limit(e, t -> inf) or limit(e, h -> 0+)")
-        inner, x = self._moving(name)
+        inner, x = self._varying(name)
         term, place = inner.placed(body)
         if not at_zero:
             return make("limit", bound(x, term)), _place(op, rest[-1], place)
@@ -332,8 +335,8 @@ class Formulas:
             raise self.error(name, f"{name} is an integer, and cannot tend to 0")
         return limit_at_zero(term, x), _place(op, rest[-1])
 
-    def _moving(self, name: Token) -> tuple[Formulas, Term]:
-        """The variable of a limit. A declared one moves inside definitions too."""
+    def _varying(self, name: Token) -> tuple[Formulas, Term]:
+        """The variable of a limit or derivative. A declared one also varies inside definitions."""
         if name in self.local or name in self.names:
             return self, self.variable(name)
         return self.with_local(str(name), False)
@@ -344,7 +347,7 @@ class Formulas:
         return term, _place(op, closing)
 
     def matrix(self, name: Token) -> Term:
-        """A function of two integers, as the entry under a row's binder and a column's."""
+        """A matrix, as its entry M(i, j) with the row i and the column j as bound variables."""
         function = None if name in BUILT_IN else self.lookup(name)
         shown = function.parameters[: function.shown] if isinstance(function, Function) else ()
         if not isinstance(function, Function) or list(map(is_integer, shown)) != [True, True]:

@@ -1,4 +1,4 @@
-"""SymPy's expressions as terms."""
+"""Converting SymPy expressions to the kernel's terms."""
 
 from fractions import Fraction
 from functools import lru_cache

@@ -60,8 +60,8 @@ _USAGE = {
 }
 
 
-class _Given(Lexer):
-    """Hands Lark the tokens that `tokens.Lexer` has made."""
+class _ReadyTokens(Lexer):
+    """Passes Lark the tokens that `tokens.Lexer` has made."""
 
     def __init__(self, _: object) -> None:
         pass
@@ -72,7 +72,7 @@ class _Given(Lexer):
 
 @cache
 def _parser() -> Lark:
-    return Lark(_GRAMMAR, parser="lalr", lexer=_Given, start="statement")
+    return Lark(_GRAMMAR, parser="lalr", lexer=_ReadyTokens, start="statement")
 
 
 def nodes(node: Node) -> list[Node]:
@@ -81,7 +81,7 @@ def nodes(node: Node) -> list[Node]:
 
 def parse(source: Source, rule: str, tokens: Sequence[Token], start: int) -> Node:
     """The tree of one statement, which begins at the offset `start`."""
-    if rule == "define":  # an = that starts a line starts a case, and is no part of a guard
+    if rule == "define":  # an = that starts a line starts a case, and is not part of a condition
         for last, token in zip((None, *tokens), tokens, strict=False):
             if token == "=" and (not last or last.type == "COMMA" or last.line != token.line):
                 token.type = "CASE"
@@ -93,11 +93,11 @@ def parse(source: Source, rule: str, tokens: Sequence[Token], start: int) -> Nod
         stopped = token.type == "$END"
         before = [t for t in tokens if stopped or (t.start_pos or 0) < (token.start_pos or 0)]
         offset = (before[-1].start_pos if before else start) if stopped else token.start_pos
-        raise source.error(offset or 0, _complaint(source, token, before)) from None
+        raise source.error(offset or 0, _syntax_error(source, token, before)) from None
 
 
-def _complaint(source: Source, token: Token, before: Sequence[Token]) -> str:
-    unclosed: list[Token | None] = []  # what stands before each bracket that is still open
+def _syntax_error(source: Source, token: Token, before: Sequence[Token]) -> str:
+    unclosed: list[Token | None] = []  # the token before each bracket that is still open
     for previous, each in zip((None, *before), before, strict=False):
         if each.type == "OPEN":
             unclosed.append(previous)
@@ -108,8 +108,8 @@ def _complaint(source: Source, token: Token, before: Sequence[Token]) -> str:
         return f"{last} is a function: give its arguments in brackets"
     if last and last.type == "BY":
         return (
-            "`by` must be followed by induction, cases, uniqueness or similarity; for a lemma, "
-            "write `using`"
+            "`by` must be followed by induction, cases, uniqueness or similarity; "
+            "for a lemma, write `using`"
         )
     if token.type == "$END":
         if unclosed:

@@ -7,7 +7,7 @@ from derive.kernel.terms import ONE, Term
 Number = int | Fraction
 
 
-Linear = dict[Term, Number]  # the constant stands under the key ONE
+Linear = dict[Term, Number]  # the constant term has the key ONE
 
 
 def linear(term: Term) -> Linear:

@@ -1,4 +1,7 @@
-"""The reader of `.proof` files: takes the statements in order, and keeps what is in force."""
+"""The reader of `.proof` files.
+
+It reads the statements in order, collecting names and assumptions.
+"""
 
 import dataclasses
 from collections.abc import Mapping
@@ -22,7 +25,7 @@ MAX_STATEMENT = 100_000  # characters
 
 @dataclasses.dataclass(frozen=True)
 class Context:
-    """What is in force before a file starts."""
+    """The names and assumptions that are known before a file starts."""
 
     assistant: Assistant
     names: Mapping[str, Term | Function] = dataclasses.field(default_factory=dict)
@@ -33,7 +36,10 @@ class Context:
 
 
 def read_context(source: Source, context: Context) -> Context:
-    """With a file's declarations, assumptions and definitions added. Its claims are not used."""
+    """Add a file's declarations, assumptions and definitions to a context.
+
+    Its claims are not used.
+    """
     reader = _Reader(source, context)
     for piece in split(source)[1]:
         if isinstance(piece, Statement):

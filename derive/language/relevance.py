@@ -1,4 +1,4 @@
-"""Which assumptions bear on a formula: those that are tied to it by shared symbols."""
+"""Finding the assumptions that are relevant to a formula, because they share symbols with it."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -14,7 +14,7 @@ def symbols(term: Term) -> frozenset[object]:
 
 
 def connected(start: frozenset[object], formulas: dict[Term, frozenset[object]]) -> list[Term]:
-    """The formulas that share a symbol with the start, directly or through each other."""
+    """The formulas that share a symbol with `start`, directly or through each other."""
     reached, before = set(start), -1
     while before < len(reached):
         before = len(reached)

@@ -1,4 +1,4 @@
-"""Sums and products in the shapes that an author gives them."""
+"""Building numbers, sums and products in the form that a person would write."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -21,7 +21,7 @@ from derive.kernel.terms import (
 )
 
 _DECIMALS = 10**24  # a denominator that divides this is written as a decimal
-_INVERSE = "inverse_"  # leads the name of a bound variable that stands for 1/h
+_INVERSE = "inverse_"  # the prefix in the name of a bound variable that stands for 1/h
 
 
 def numeral(value: Fraction) -> Term:
@@ -32,14 +32,14 @@ def numeral(value: Fraction) -> Term:
 
 
 def added(terms: Sequence[Term]) -> Term:
-    """A sum without its zeros, which starts with a plus if it has one."""
+    """A sum without zero terms. A positive term comes first, if there is one."""
     flat = [part for term in terms for part in parts(term, "add") if part != ZERO]
     first = next((i for i, term in enumerate(flat) if term.op != "neg"), 0)
     return join("add", [*flat[first : first + 1], *flat[:first], *flat[first + 1 :]])
 
 
 def scaled(coefficient: Term, *others: Term) -> Term:
-    """A product with a single stroke: 3*r*t/2, and not 3*r/2*t."""
+    """A product with a single division sign: 3*r*t/2, and not 3*r/2*t."""
     if coefficient.op == "neg":
         return -scaled(coefficient.args[0], *others)
     if coefficient.op == "div":
@@ -48,19 +48,19 @@ def scaled(coefficient: Term, *others: Term) -> Term:
 
 
 def polynomial(coefficients: Sequence[Term], var: Term) -> Term:
-    """From its coefficients, lowest power first, in falling powers."""
+    """A polynomial in descending powers, from coefficients listed with the lowest power first."""
     terms = [scaled(c, power(var, k)) for k, c in enumerate(coefficients) if c != ZERO]
     return join("add", (part for term in reversed(terms) for part in parts(term, "add")))
 
 
 def limit_at_zero(body: Term, h: Term) -> Term:
-    """The limit as h tends to 0 from above: that at infinity, with 1/h for h."""
+    """The limit as h -> 0+, written as a limit as x -> inf, with h = 1/x."""
     hint = variable(_INVERSE + h.name.rstrip("'"))
     return make("limit", bind(hint, replace(body, {h: ONE / hint})))
 
 
 def from_above(limit: Term) -> tuple[Term, Term] | None:
-    """(h, body), if a limit was written at 0 and still has that form."""
+    """Undo `limit_at_zero`: return (h, body), or None if the limit does not have that form."""
     hint = limit.args[0].label.name
     if not hint.startswith(_INVERSE):
         return None

@@ -1,4 +1,4 @@
-"""A file's text, however it was saved."""
+"""Loading a text file, with any common encoding and line endings."""
 
 import codecs
 import re

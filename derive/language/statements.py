@@ -1,4 +1,4 @@
-"""Cutting a proof file into its title, its remarks and its statements."""
+"""Splitting a proof file into its title, remarks and statements."""
 
 import re
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ class Statement:
 def split(source: Source, bare: bool = False) -> tuple[str | None, list[Statement | Remark]]:
     """A statement runs from its keyword to the next line that starts with one.
 
-    With `bare`, a line that is an equation by itself is a claim, or several are.
+    With `bare`, equations on a line without a keyword are claims too.
     """
     pieces: list[Statement | Remark] = []
     title, current, remark = None, None, list[str]()
@@ -71,7 +71,7 @@ def _keyword_meant(word: str) -> str | None:
 
 
 def _is_title(word: str, text: str) -> bool:
-    """A first line that cannot be a misspelt statement, which must not be dropped."""
+    """Whether a first line is a title. A misspelt statement must not be taken for one."""
     declares = _keyword_meant(word) and re.fullmatch(r"\w+\s+\w+(\s*,\s*\w+)*\s*", text)
     return not declares and not re.search("[=<>≤≥≠≈]", text)
 

@@ -13,7 +13,7 @@ from derive.kernel.terms import Function, Term, make
 
 @dataclass(frozen=True)
 class Place:
-    """Where a term stands in its file's text, with the places of its arguments."""
+    """The position of a term in its file's text, with the positions of its arguments."""
 
     start: int
     end: int
@@ -39,8 +39,8 @@ class Method:
 class Claim:
     name: str
     steps: tuple[Step, ...]
-    assumptions: tuple[Term, ...] = ()  # those in force where the claim stands
-    conditions: tuple[Term, ...] = ()  # its own
+    assumptions: tuple[Term, ...] = ()  # from the `assume` lines before the claim
+    conditions: tuple[Term, ...] = ()  # from its own `for` clause
     method: Method | None = None
     using: tuple[str, ...] = ()
     erratum: bool = False
@@ -105,7 +105,7 @@ class Theory:
 
 
 def fits(method: Method, goal: Term) -> bool:
-    """Whether a link has the form that a cited theorem concludes."""
+    """Whether a step has the form that the method can prove."""
     if method.name == "uniqueness":
         return goal.op == "=" and any(map(is_unknown_at_variables, goal.args))
     matrices = goal.op == "=" and {side.op for side in goal.args} == {"charpoly"}

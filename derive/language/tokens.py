@@ -1,4 +1,4 @@
-"""Splitting formulas into tokens, with the many ways of typing a symbol brought to one."""
+"""Splitting formulas into tokens. Different spellings, such as ≤ and <=, give the same token."""
 
 import re
 import unicodedata
@@ -103,10 +103,10 @@ class Lexer:
 
     def _scan(self, position: int, end: int) -> Iterator[Token]:
         text, last = self._source.text, None
-        lists: list[bool] = []  # for each open bracket, whether commas part numbers in it
+        lists: list[bool] = []  # for each open bracket, whether commas separate arguments in it
         while position < end:
             if not (match := _TOKEN.match(text, position, end)):
-                raise self._source.error(position, _stray(text[position]))
+                raise self._source.error(position, _unexpected_character(text[position]))
             typed, kind = match[0], match.lastgroup
             if kind == "number":
                 typed = self._number(typed, position, bool(lists) and lists[-1])
@@ -194,7 +194,7 @@ _METHOD_WORDS = {
 }
 
 
-def _stray(character: str) -> str:
+def _unexpected_character(character: str) -> str:
     advice = {
         "[": "use round brackets",
         "{": "use round brackets",

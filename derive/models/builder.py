@@ -1,4 +1,4 @@
-"""Putting a model together, with the checks that every source of arrows needs."""
+"""Building a model, with the checks that all input formats share."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -30,7 +30,7 @@ from derive.models.model import (
 from derive.models.rates import Settings, Value, as_term, comparisons
 
 MAX_SYMBOLS = 4_000
-_LISTED = 5  # states in a warning
+_LISTED = 5  # the most states that a message lists
 
 
 class RateReviewer(Protocol):
@@ -48,10 +48,11 @@ class ModelBuilder:
     def __init__(self, name: str, settings: Settings, reviewer: RateReviewer) -> None:
         self.name, self.settings, self._reviewer = name, settings, reviewer
         self.title: str | None = None
-        self.laws: dict[str, str] = {}  # the distributions that timers are given from outside
+        self.laws: dict[str, str] = {}  # the distributions that --set gives to timers
         self._defaults: dict[str, int | None] = {}
         self.assumptions: dict[Term, int | None] = {}
-        self.rates: dict[Term, tuple[int | None, str]] = {}  # with where each was first met
+        # Each rate, with the line and the description of its first use.
+        self.rates: dict[Term, tuple[int | None, str]] = {}
         self.varying: dict[Term, tuple[int | None, str]] = {}  # the intensities that contain t
         self._zero: dict[Term, bool] = {}
         self._warnings: dict[str, None] = {}
@@ -59,7 +60,7 @@ class ModelBuilder:
 
     @contextmanager
     def at(self, line: int | None, what: str = "") -> Iterator[None]:
-        """Gives a place to the errors of what runs inside."""
+        """Add the file, the line and the prefix `what` to errors raised inside the block."""
         try:
             yield
         except InputError as error:
@@ -152,7 +153,7 @@ def _is_plainly_positive(rate: Term) -> bool:
 
 
 class GraphBuilder:
-    """One graph, as its arrows come in."""
+    """Builds one graph, arrow by arrow."""
 
     def __init__(self, builder: ModelBuilder, owner: str = "") -> None:
         self._builder, self._owner = builder, owner and f" of {owner}"
@@ -182,7 +183,7 @@ class GraphBuilder:
             self._arrows.append((i, j, rate))
 
     def spelt(self, typed: str, name: str, line: int | None) -> None:
-        """Note how a state was typed, since a symbol's value may make one state of two."""
+        """Warn if two states become one, as `n` and `3` do when n is set to 3."""
         first = self._spellings.setdefault(name, typed)
         symbol = next((text for text in (typed, first) if text != name and text.isidentifier()), "")
         if symbol and first != typed and (first, typed) not in self._merged:
@@ -195,7 +196,9 @@ class GraphBuilder:
     ) -> None:
         i, j = self.state(source, line), self.state(target, line)
         if not (
-            chance := self._builder.rate(value, line, f"the probability of {source} -> {target}")
+            probability := self._builder.rate(
+                value, line, f"the probability of {source} -> {target}"
+            )
         ):
             return
         for (_, _, other, _), first in self._endings.setdefault(i, [])[:1]:
@@ -204,7 +207,7 @@ class GraphBuilder:
                     f"two timers would run in the state {source}: {timer.name}, and {other.name} "
                     f"of line {first}; a state can have only one timer"
                 )
-        self._endings[i].append(((i, j, timer, chance), line))
+        self._endings[i].append(((i, j, timer, probability), line))
 
     def _complete(self, names: list[str]) -> Iterator[Ending]:
         for i, own in self._endings.items():
@@ -219,7 +222,7 @@ class GraphBuilder:
             yield from (ending for ending, _ in own)
 
     def known(self, name: str) -> int:
-        """A state that an arrow has named. Letter case matters only if it tells states apart."""
+        """The number of an existing state. Letter case is ignored if only one state matches."""
         if name in self.numbers:
             return self.numbers[name]
         alike = [other for other in self.numbers if other.casefold() == name.casefold()]
@@ -228,7 +231,7 @@ class GraphBuilder:
         raise InputError(f"there is no state {name}{self._owner}; {choices(name, self.numbers)}")
 
     def graph(self, typed: bool = True) -> Graph:
-        """Names that were `typed` are searched for misspellings."""
+        """Finish the graph. If a person `typed` the names, warn of likely misspellings."""
         names, edges = list(self.numbers), {i: set[int]() for i in self.numbers.values()}
         endings = tuple(self._complete(names))
         for i, j in [a[:2] for a in self._arrows] + [e[:2] for e in endings]:
@@ -260,7 +263,7 @@ def choices(name: str, known: Iterable[str]) -> str:
 
 
 def _misspelt(name: str, others: list[str]) -> str:
-    """Names that differ in their digits are not taken for each other."""
+    """A "did you mean" hint, or "". Names that differ only in digits are not suggested."""
     stem = re.sub(r"\d+", "", name)
     words = {
         other.casefold(): other for other in others[:2000] if re.sub(r"\d+", "", other) != stem

@@ -1,4 +1,4 @@
-"""A model and the questions to it as a user gives them: plain data, not yet read."""
+"""A model and its options as the user gives them, before they are parsed."""
 
 from dataclasses import dataclass
 
@@ -21,7 +21,7 @@ class Matrix:
 @dataclass(frozen=True, kw_only=True)
 class ModelInput:
     model: Source | Arrows | Matrix
-    values: tuple[str | tuple[str, str | Term], ...] = ()  # `name=value`, or the two apart
+    values: tuple[str | tuple[str, str | Term], ...] = ()  # `name=value`, or (name, value)
     assume: tuple[str, ...] = ()
     start: str | None = None
     failed: str | tuple[str, ...] | None = None  # as typed, or as the states' exact names

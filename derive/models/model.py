@@ -15,7 +15,8 @@ from derive.kernel.terms import FALSE, ONE, Term, eq, join, times, variable
 MAX_STATES = 100_000
 MAX_ARROWS = 1_200_000
 MAX_COMPONENTS = 1_000
-CLOSED_LAWS = ("exponential", "fixed", "erlang", "gamma", "uniform")  # of timers
+# Distributions whose transforms have closed forms.
+CLOSED_LAWS = ("exponential", "fixed", "erlang", "gamma", "uniform")
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Timer:
     name: str
     law: str
     parameters: tuple[Term, ...]
-    names: tuple[str, str]  # of its transform and its mean, where they stay symbolic
+    names: tuple[str, str]  # the symbols for its Laplace transform and its mean
 
     @property
     def names_its_mean(self) -> bool:
@@ -31,11 +32,11 @@ class Timer:
 
     @property
     def arguments(self) -> tuple[Term, ...]:
-        """The parameters, with those of a gamma distribution for an exponential one."""
+        """The parameters. An exponential distribution is given as a gamma one with shape 1."""
         return (ONE, *self.parameters) if self.law == "exponential" else self.parameters
 
 
-Ending = tuple[int, int, Timer, Term]  # an arrow that is taken with some chance when a timer ends
+Ending = tuple[int, int, Timer, Term]  # a timer's arrow: from, to, timer, probability
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Graph:
     endings: tuple[Ending, ...] = ()
 
     def __hash__(self) -> int:
-        """Not of every arrow, of which there may be a million."""
+        """Hash only the first few arrows, since there may be a million."""
         return hash((len(self.states), self.start, len(self.arrows), self.arrows[:16]))
 
     @cached_property
@@ -64,14 +65,14 @@ class Graph:
 
     @cached_property
     def absorbing(self) -> Graph:
-        """With nothing leaving a failed state."""
+        """The same graph without the arrows that leave failed states."""
         arrows = tuple(arrow for arrow in self.arrows if arrow[0] not in self.failed)
         endings = tuple(ending for ending in self.endings if ending[0] not in self.failed)
         return replace(self, arrows=arrows, endings=endings)
 
     @property
     def memoryless(self) -> Graph | None:
-        """The Markov chain that it is, if every timer is exponential."""
+        """The equivalent Markov chain, or None if some timer is not exponential."""
         if not self.endings:
             return self
         if any(timer.law != "exponential" for timer in self.timers):
@@ -92,18 +93,18 @@ class Component:
 class Components:
     members: tuple[Component, ...]
     counters: tuple[Term, ...]  # variables, named as they are typed: count(down)
-    failed: Term | None  # a condition on them
+    failed: Term | None  # a condition on the counters
 
     @cached_property
     def alike(self) -> list[list[Component]]:
-        """The members, with those that differ only in name together."""
+        """The components in groups, whose members differ only in their names."""
         groups: dict[object, list[Component]] = {}
         for member in self.members:
             groups.setdefault((member.family, member.graph, member.tallies), []).append(member)
         return list(groups.values())
 
     def system(self, groups: list[list[Component]]) -> System:
-        """It has one part for each group, in the same order."""
+        """The kernel's form of the system, with one part for each group, in the same order."""
         families = [
             [
                 Part(chain(m.graph.arrows, m.graph.start), m.tallies, len(g))
@@ -132,16 +133,19 @@ class Phase:
     subsystem: int
     drift: Term
     diffusion: Term
-    start: tuple[Term, Term] | None  # the mean and the variance of a Gaussian
+    start: tuple[Term, Term] | None  # the mean and variance of the initial Gaussian density
 
 
 @dataclass(frozen=True)
 class Intensities:
-    """Those with which subsystems leave their first structure for one other. They may hold t."""
+    """The intensities of switching from the initial structure to `structure`.
+
+    They may depend on t.
+    """
 
     structure: str
     own: tuple[Term, ...]  # of each subsystem
-    passed: tuple[Term, ...]  # with which each takes down those that it feeds
+    passed: tuple[Term, ...]  # with which each subsystem makes those that it feeds fail
     carried: tuple[Term, ...]  # of each link
 
 
@@ -159,11 +163,11 @@ class Network:
 
 @dataclass(frozen=True)
 class Reward:
-    """What the states of a graph earn per unit of time. Those that earn nothing are left out."""
+    """The reward per unit of time in each state. States with no reward are left out."""
 
     name: str
     held: Mapping[int, Term]  # for being in the state
-    earned: Mapping[int, Term]  # by the moves out of it, on average
+    earned: Mapping[int, Term]  # on average, from the transitions out of the state
 
     @property
     def whole(self) -> dict[int, Term]:
@@ -178,16 +182,16 @@ class Model:
     name: str  # of its file
     structure: Graph | Components | Network
     title: str | None = None
-    assumptions: tuple[Term, ...] = ()  # beyond that every symbol is positive
-    sign_conditions: tuple[Term, ...] = ()  # `rate > 0`, for each rate whose form leaves it open
-    values: dict[str, Term] = field(default_factory=dict)  # that were set
+    assumptions: tuple[Term, ...] = ()  # in addition to "every symbol is positive"
+    sign_conditions: tuple[Term, ...] = ()  # `rate > 0`, for each rate where that is not obvious
+    values: dict[str, Term] = field(default_factory=dict)  # from `set` and --set
     reward: Reward | None = None
     plain_signs: tuple[Term, ...] = ()  # the solver's simpler sign conditions; no verdict uses them
     warnings: tuple[str, ...] = ()
 
     @property
     def graphs(self) -> list[tuple[str, Graph]]:
-        """Each graph, after the text that goes before the names of its states."""
+        """Each graph, with the prefix of its state names, such as `pump.` for a component."""
         if isinstance(self.structure, Graph):
             return [("", self.structure)]
         if isinstance(self.structure, Network):
@@ -203,8 +207,8 @@ class Model:
     @cached_property
     def symbols(self) -> frozenset[Term]:
         rates = {rate for _, graph in self.graphs for rate in rates_of(graph.arrows)}
-        for _, _, timer, chance in (e for _, graph in self.graphs for e in graph.endings):
-            rates.update((chance, *timer.parameters))
+        for _, _, timer, probability in (e for _, graph in self.graphs for e in graph.endings):
+            rates.update((probability, *timer.parameters))
         if isinstance(self.structure, Network):
             rates = self.structure.terms
         rates.update(self.reward.whole.values() if self.reward else ())
@@ -224,7 +228,7 @@ class Model:
 
     @property
     def is_repaired(self) -> bool:
-        """Whether a failed state leads to a working one, or a component returns to its start."""
+        """Whether a failed state leads to a working one, or a component to its initial state."""
         if not isinstance(graph := self.structure, Graph):
             return any(j == own.start for _, own in self.graphs for _, j, _ in own.arrows)
         return any(m[0] in graph.failed and m[1] not in graph.failed for m in reversed(graph.moves))

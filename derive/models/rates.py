@@ -1,4 +1,4 @@
-"""The formulas of a model. Names need no declaration, and those that have values are put in."""
+"""Reading and evaluating the formulas of a model. Names need no declaration."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -59,7 +59,7 @@ class _Names(dict[str, Term | Function]):
         return super().get(name) or (variable(name) if _LETTER.fullmatch(name) else None)
 
 
-class _Open(Formulas):
+class _UndeclaredFormulas(Formulas):
     def lookup(self, token: Token) -> Term | Function:
         name = str(token)
         return self.local.get(name) or self.names.get(name) or variable(name)
@@ -92,12 +92,12 @@ def _parsed(text: str) -> tuple[Formulas, Node]:
         return f" {call}({', '.join(indices)})"
 
     source = Source("", _INDEXED.sub(as_call, text))
-    formulas = _Open(source, names)
+    formulas = _UndeclaredFormulas(source, names)
     return formulas, nodes(formulas.parse("assume", 0, len(source.text)))[0]
 
 
 def formula(text: str) -> Term:
-    """Raises an `InputError`, whose place the caller supplies."""
+    """Parse one formula. The caller adds the file and line to any `InputError`."""
     if _PLAIN_NUMBER.fullmatch(text := text.strip()):
         return numeral(Fraction(text))
     if text.endswith("%") and _PLAIN_NUMBER.fullmatch(text[:-1].strip()):
@@ -125,7 +125,7 @@ def name_of(text: str) -> str:
 
 
 class Settings:
-    """The values of names. It notes the names that it meets, so that a misspelt one is caught."""
+    """The values given to names. It records which names are used, to detect misspelt ones."""
 
     def __init__(self, given: Mapping[str, Term]) -> None:
         self._given, self._formulas = given, dict(given)
@@ -146,7 +146,7 @@ class Settings:
         self._formulas.setdefault(name, term)
 
     def notice(self, term: Term) -> Term:
-        """Count a formula's names as the model's own, even if its range turns out empty."""
+        """Record a formula's names as used, even if its `for` range turns out to be empty."""
         calls = (part.label.name for part in subterms(term) if part.op == "call")
         self.noticed |= {*calls, *(var.name for var in term.free)}
         return term
@@ -155,7 +155,7 @@ class Settings:
         return name in self._met or name in self.noticed
 
     def used(self) -> dict[str, Term]:
-        """The values that were put in. Raises `InputError` if one that was given is of no use."""
+        """The values that were substituted. Raises `InputError` if a given one is never used."""
         known = self._met | self.noticed
         for name in sorted(self._given.keys() - known):
             close = near_miss(name, sorted(known))
@@ -200,7 +200,7 @@ class Settings:
         return Evaluator().holds(closed, {})
 
     def value(self, term: Term, indices: Indices) -> Value:
-        """The term with the values in it, and with what is then a plain number worked out."""
+        """Substitute the values into a term, and compute the parts that become numbers."""
         match term.op:
             case "number":
                 return Fraction(term.label)

@@ -1,4 +1,4 @@
-"""From what a user has given to a `Model` and a `Request`."""
+"""Turns the user's input into a `Model` and a `Request`."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -45,7 +45,7 @@ def _term(given: str | Term) -> Term:
 def read_problem(
     given: ModelInput, reviewer: RateReviewer, extra: Mapping[str, int], freed: Iterable[str] = ()
 ) -> tuple[Model, Request]:
-    """`extra` sets further names, and the `freed` ones stay symbols whatever sets them."""
+    """Read the model. `extra` gives more values; names in `freed` stay symbols even if set."""
     values, laws = dict[str, Term](), dict[str, str]()
     with in_option("--set"):
         for item in given.values:
@@ -53,7 +53,7 @@ def read_problem(
                 if isinstance(value, str) and is_law(value):
                     laws[name.strip()] = value
                     continue
-                name = name if "\\" in name or "{" in name else name_of(name)  # SymPy's may be TeX
+                name = name if "\\" in name or "{" in name else name_of(name)  # SymPy allows TeX
                 if name in values or name in extra:
                     raise InputError(f"{name} is given two values")
                 values[name] = _term(value)
@@ -61,7 +61,7 @@ def read_problem(
     builder = ModelBuilder(given.name, Settings(values), reviewer)
     builder.laws = laws
     model = _model(given, builder)
-    for name in laws:  # a timer takes its own away
+    for name in laws:  # each timer has removed its own entry, so these are unused
         raise InputError(
             f"--set: the model has no timer {name}; only a timer can be set to a distribution"
         )
@@ -77,7 +77,7 @@ def read_problem(
 
 
 def _symbols(model: Model, name: str) -> list[Term]:
-    """A symbol, or all those that are that name with an index."""
+    """The symbol of that name, or else all its indexed forms, such as lambda_1 and lambda_2."""
     known = sorted(var.name for var in model.symbols)
     if not (
         found := [n for n in known if n == name] or [n for n in known if n.startswith(f"{name}_")]
@@ -99,7 +99,7 @@ def _model(given: ModelInput, builder: ModelBuilder) -> Model:
         with builder.at(None, "--assume: "):
             builder.assume(text, None)
     if isinstance(source, Source) and built:
-        return _built(given, source, builder)
+        return _read_with_storm(given, source, builder)
     drawing = draw_table(source, builder) if isinstance(source, Source) else _drawn(source, builder)
     with builder.at(None, "--start: "):
         drawing.start = 0 if given.start is None else drawing.known(given.start)
@@ -113,7 +113,7 @@ def _model(given: ModelInput, builder: ModelBuilder) -> Model:
     return builder.finished(drawing.graph())
 
 
-def _built(given: ModelInput, source: Source, builder: ModelBuilder) -> Model:
+def _read_with_storm(given: ModelInput, source: Source, builder: ModelBuilder) -> Model:
     failed = (
         " | ".join(f"({x})" for x in given.failed)
         if isinstance(given.failed, tuple)
@@ -127,7 +127,7 @@ def _built(given: ModelInput, source: Source, builder: ModelBuilder) -> Model:
 
 
 def _is_table(source: Source) -> bool:
-    """By its suffix or, for a `.txt` and the like, by having no arrow."""
+    """Decide by the suffix. A file with another suffix is a table if it contains no `->`."""
     suffix = PurePath(source.name).suffix.lower()
     if suffix == ".proof":
         raise InputError("this is a proof file; check it with `derive check`", source.name)
@@ -167,7 +167,7 @@ def _times(given: ModelInput, settings: Settings, model: Model) -> tuple[Term, .
 
 
 def _table(text: str, settings: Settings) -> list[Fraction]:
-    """`first..last`, `first..last:step`, or times parted by semicolons or spaces."""
+    """`first..last`, `first..last:step`, or times separated by semicolons or spaces."""
 
     def time(text: str) -> Fraction:
         if not isinstance(value := settings.value(formula(text), {}), Fraction) or value < 0:

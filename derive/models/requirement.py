@@ -10,7 +10,7 @@ from derive.models.rates import Settings, formula, name_of
 from derive.models.reading import in_option
 from derive.names import MEASURES
 
-MAX_SIZES = 1_000  # values that --smallest tries
+MAX_SIZES = 1_000  # the most values that --smallest tries
 
 
 @dataclass(frozen=True)

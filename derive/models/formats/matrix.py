@@ -1,4 +1,4 @@
-"""A matrix of rates. A row holds the rates out of one state, and the diagonal has to agree."""
+"""Reading a matrix of rates. Row i has the rates out of state i, and any diagonal is checked."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -10,7 +10,7 @@ from derive.models.builder import GraphBuilder, ModelBuilder
 from derive.models.rates import Value, as_term, formula
 
 Cells = Sequence[tuple[int | None, Sequence[str | Term]]]  # each row's line, and its cells
-_ROUNDING = Fraction(1, 10**12)  # of a diagonal that was added up in floating point
+_ROUNDING = Fraction(1, 10**12)  # the relative error allowed in a floating-point diagonal
 
 
 def value_of(builder: ModelBuilder, cell: str | Term) -> Value:
@@ -30,13 +30,15 @@ def draw_matrix(
                 known[row[j]] = value_of(builder, row[j])
         rows.append({j: known[cell] for j, cell in enumerate(row) if cell and known[cell] != 0})
     with builder.at(cells[0][0]):
-        wrong = [i for i, row in enumerate(rows) if i in row and not _cancels(list(row.values()))]
-        if wrong and all(_cancels([r[j] for r in rows if j in r]) for j in range(len(rows))):
+        wrong = [
+            i for i, row in enumerate(rows) if i in row and not _sums_to_zero(list(row.values()))
+        ]
+        if wrong and all(_sums_to_zero([r[j] for r in rows if j in r]) for j in range(len(rows))):
             raise InputError(
                 "the matrix is transposed: its columns add up to zero, and its rows do not; "
                 "each row must contain the rates out of one state"
             )
-        if wrong and all(_cancels([*row.values(), Fraction(-1)]) for row in rows):
+        if wrong and all(_sums_to_zero([*row.values(), Fraction(-1)]) for row in rows):
             raise InputError("the rows add up to 1: these are probabilities, but rates are needed")
     for i, (name, (line, _)) in enumerate(zip(states, cells, strict=True)):
         with builder.at(line):
@@ -49,7 +51,7 @@ def draw_matrix(
                 )
 
 
-def _cancels(values: Sequence[Value]) -> bool:
+def _sums_to_zero(values: Sequence[Value]) -> bool:
     numbers = [value for value in values if isinstance(value, Fraction)]
     if len(numbers) == len(values):
         return not numbers or abs(sum(numbers, Fraction(0))) <= _ROUNDING * max(

@@ -70,7 +70,10 @@ def _require_chain(kind: str) -> None:
 
 
 def _prism(source: Source, builder: ModelBuilder) -> tuple[Any, dict[str, str]]:
-    """With the type of each open constant, or else `_DEFINED`. One that is set is opened first."""
+    """Parse a PRISM file. Also returns each constant's type, or `_DEFINED` if it has a value.
+
+    A constant that the user sets loses the value that the file gives it.
+    """
     text, opened = re.sub(r"//.*|[^\S\n]", " ", source.text), dict[str, str]()
     _require_chain(kind[1] if (kind := _KIND.search(text)) else "mdp")
     text = without_extrema(re.sub(r"\bstochastic\b", "ctmc", text, count=1))
@@ -107,7 +110,7 @@ def _jani(source: Source, builder: ModelBuilder) -> tuple[Any, dict[str, str]]:
 
 
 def _values(opened: Mapping[str, str], builder: ModelBuilder) -> dict[str, Any]:
-    """Of the open constants that have numbers."""
+    """The values that the user has given to undefined constants, in the form that Storm needs."""
     found: dict[str, Any] = {}
     for name, kind in ((name, kind) for name, kind in opened.items() if kind != _DEFINED):
         value = builder.settings.value(builder.settings.notice(variable(name)), {})
@@ -139,7 +142,7 @@ class StormModel:
     def __init__(
         self, source: Source, builder: ModelBuilder, conditions: Mapping[str, str]
     ) -> None:
-        """`conditions` are on states, by the option that gave each; a reward may be one."""
+        """`conditions` maps an option, such as --failed, to its condition on the states."""
         storm, self._builder, self._name = _storm(), builder, source.name
         jani = PurePath(source.name).suffix.lower() == ".jani"
         with _storm_errors(source.name):
@@ -205,7 +208,7 @@ class StormModel:
             return [i for i in range(self._chain.nr_states) if truths[i]]
 
     def _names(self) -> list[str]:
-        """The condition that picks each state out, such as x=1&!b; or else its number."""
+        """Name the states by their variables, as in x=1&!b, or else by their numbers."""
         chain, columns = self._chain, []
         known = chain.state_valuations.get_all_variables() if chain.has_state_valuations() else ()
         for var in sorted(known, key=lambda var: var.name):
@@ -237,7 +240,7 @@ class StormModel:
         return drawing
 
     def reward(self, name: str) -> Reward:
-        """A reward structure, by its name; or else 1 where a condition holds."""
+        """The reward structure of that name, or else a reward of 1 where that condition holds."""
         chain, states = self._chain, range(self._chain.nr_states)
         known = {own or "1": structure for own, structure in chain.reward_models.items()}
         label = name.startswith('"') and name.strip('"') in chain.labeling.get_labels()
@@ -248,7 +251,7 @@ class StormModel:
             raise InputError(f"--reward: there is no reward {name}; {advice}")
         held = structure.state_rewards if structure.has_state_rewards else ()
         moves = structure.state_action_rewards if structure.has_state_action_rewards else ()
-        # Storm gives the mean reward of a move, which comes at the state's whole rate.
+        # Storm gives the mean reward per transition. Multiply it by the state's exit rate.
         earned = (mean * rate for mean, rate in zip(moves, chain.exit_rates, strict=False))
         terms = (
             {i: as_term(self._value(str(x))) for i, x in zip(states, each, strict=False)}

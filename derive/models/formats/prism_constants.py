@@ -1,4 +1,7 @@
-"""Open constants where Storm cannot carry them: in a comparison it silently takes them for 0."""
+"""Finding the undefined constants that cannot stay symbolic.
+
+In a comparison, Storm treats an undefined constant as 0, and gives no warning.
+"""
 
 import re
 from collections.abc import Collection, Iterator
@@ -46,7 +49,7 @@ def deciding(jani: dict[str, Any], symbols: Collection[str], conditions: str) ->
 
 
 def without_extrema(text: str) -> str:
-    """PRISM with min and max as choices, which Storm can build while constants are open."""
+    """Rewrite min(a, b) as (a<b?a:b), and max likewise, which Storm can build with symbols."""
     for match in reversed(list(re.finditer(r"\b(min|max)\s*\(", text))):
         depth, start, items = 0, match.end(), []
         for mark in re.finditer("[(),]", text[match.end() : match.end() + 2000]):

@@ -1,4 +1,4 @@
-"""Models that a Python program holds: a dict of arrows, a SymPy matrix or a NetworkX graph."""
+"""Models given as Python objects: a dict of arrows, a SymPy matrix or a NetworkX graph."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -40,7 +40,7 @@ class Objects:
         return name
 
     def formula(self, value: Any) -> str | Term:
-        """A float stands for the decimal that it prints as. Text is left for the reader."""
+        """Convert a value to a term; the float 0.1 becomes 1/10. Strings are parsed later."""
         if isinstance(value, str):
             return value
         if isinstance(value, sympy.Expr):

@@ -49,7 +49,7 @@ def draw_table(source: Source, builder: ModelBuilder) -> GraphBuilder:
 
 
 def _rows(source: Source, builder: ModelBuilder) -> list[Row]:
-    """The table alone: no title, remarks, empty rows or empty margins; all rows equally long."""
+    """The rows of the table, padded to one length, without title, comments or empty margins."""
     lines = source.text.split("\n")
     stated = re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE)
     lines = [
@@ -63,14 +63,14 @@ def _rows(source: Source, builder: ModelBuilder) -> list[Row]:
         rows = [(reader.line_num, [" ".join(cell.split()) for cell in cells]) for cells in reader]
     except csv.Error as error:
         raise InputError(f"this is not a table: {error}", source.name, reader.line_num) from None
-    if separator == ";":  # where commas are decimal, 1,250 has one reading
+    if separator == ";":  # commas are then decimal, so 1,250 means 1.25
         rows = [(n, [re.sub(r"^([-−]?\d+),(?=\d+$)", r"\1.", c) for c in row]) for n, row in rows]
     blank = [row for row in rows if len(row[1]) > 1 and not any(row[1])]
     rows = [row for row in rows if any(row[1])]
     while rows[1:] and _is_title(rows[0][1], rows[1][1]):
         builder.title = builder.title or " ".join(filter(None, rows[0][1]))
         rows.pop(0)
-    # In a matrix without names, an empty row or column is a state's.
+    # In a matrix without names, an empty row or column still belongs to a state.
     bare = sorted([*rows, *(row for row in blank if rows and row[0] > rows[0][0])])
     square = {len(cells) for _, cells in bare} == {len(bare)} and not _is_indented(rows)
     if square and all(_is_diagonal(row[i]) for i, (_, row) in enumerate(bare)):
@@ -82,14 +82,14 @@ def _rows(source: Source, builder: ModelBuilder) -> list[Row]:
 
 
 def _is_indented(rows: list[Row]) -> bool:
-    """Whether names stand over numbers, beside an empty first column."""
+    """Whether the first column is empty, and a row of names is above rows of numbers."""
     head, *body = (cells for _, cells in rows)
     numbers = bool(body) and not any(_is_label(cell) for cells in body for cell in cells)
     return numbers and not any(cells[0] for _, cells in rows) and all(map(_is_label, head[1:]))
 
 
 def _separator(lines: Sequence[str]) -> str:
-    """The one that most lines have. Commas yield to the others, since they may be decimal."""
+    """The separator that most lines have. A comma is tried last, since it may be a decimal one."""
     bare = [re.sub(r'"[^"]*"', '"', line) for line in lines if line.strip(" ")][:200]
     counts = {s: sum(s in line for line in bare) for s in "\t;|,"}
     return next((s for s, count in counts.items() if count and 2 * count >= len(bare)), " ")
@@ -111,7 +111,7 @@ def _role(cell: str) -> str | None:
 
 
 def _require_rates(heading: list[str]) -> None:
-    """Refuses a heading that says that the table is not what it would be read as."""
+    """Refuse a heading that shows a transposed matrix, two rate columns, or times for rates."""
     roles = list(map(_role, heading))
     if re.fullmatch(r"(?i)(?:to|в|куда)\s*[/\\]\s*(?:from|из|откуда)", heading[0]):
         raise InputError(
@@ -136,7 +136,7 @@ def _header(cells: list[str]) -> tuple[int, int, int] | None:
 
 
 def _is_heading(rows: list[Row]) -> bool:
-    """A first row of words that come up nowhere else, over a list."""
+    """Whether the first row of a list consists of words that are not the names of states."""
     first, states = rows[0][1], {cell for _, cells in rows[1:] for cell in cells[:2]}
     return all(map(_is_label, first)) and states.isdisjoint(first)
 
@@ -161,7 +161,7 @@ def _draw_list(
                 )
             if rate not in known:
                 known[rate] = value_of(builder, rate)
-            if source != target or not rate.startswith(("-", "−")):  # a diagonal, listed too
+            if source != target or not rate.startswith(("-", "−")):  # skip diagonal entries
                 drawing.arrow(source, target, known[rate], line)
 
 
@@ -169,7 +169,7 @@ def _matrix(builder: ModelBuilder, rows: list[Row]) -> tuple[list[str], Cells] |
     """The states and the cells, if the table has the shape of a matrix."""
     head, sides = rows[0][1], [cells[0] for _, cells in rows]
     height, width = len(rows), len(head)
-    if width > 2 and not head[-1] and head[:-1] == sides[1:]:  # no cell stands in the corner
+    if width > 2 and not head[-1] and head[:-1] == sides[1:]:  # the corner cell is missing
         rows = [(rows[0][0], ["", *head[:-1]]), *rows[1:]]
     if width > 2 and _labelled_twice(rows):
         return _by_name(builder, rows)
@@ -195,7 +195,7 @@ def _is_diagonal(cell: str) -> bool:
 
 
 def _labelled_twice(rows: list[Row]) -> bool:
-    """Whether the first row and the first column name the same states, but for a slip or two."""
+    """Whether the first row and the first column name the same states, allowing a few mistakes."""
     (corner, *head), sides = rows[0][1], [cells[0] for _, cells in rows[1:]]
     named = [name.casefold() for name in head]
     shared = len(set(named) & {name.casefold() for name in sides} - {""})
@@ -204,13 +204,13 @@ def _labelled_twice(rows: list[Row]) -> bool:
     if not any(map(_is_label, head)):  # numbers, which may also be the rates of a bare matrix
         counted = head == [str(i + (head[0] == "1")) for i in range(len(head))]
         return head == sides and (_is_label(corner) or (not corner and (counted or "0" in head)))
-    if len(head) == 2 and corner:  # or else the first of three arrows
+    if len(head) == 2 and corner:  # this may also be a list of three arrows
         return shared == 2 and len(sides) == 2 and not set(head) & {rows[1][1][1], rows[2][1][1]}
     return not _is_diagonal(corner) or not corner
 
 
 def _by_name(builder: ModelBuilder, rows: list[Row]) -> tuple[list[str], Cells]:
-    """The rows may come in any order."""
+    """Match the rows to the columns by name, so that the rows can be in any order."""
     (first, (_, *states)), found = rows[0], {}
     places = {name.casefold(): i for i, name in enumerate(states)}
     for line, (name, *cells) in rows[1:]:

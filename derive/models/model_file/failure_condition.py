@@ -16,7 +16,7 @@ _FORM = "write a condition such as `failed count(down) >= 2` or `failed pump.dow
 
 
 class Counters:
-    """`count(down)` is over all components, `count(pump.down)` over those of one name."""
+    """The counts in a condition: `count(down)` for all components, `count(pump.down)` for pumps."""
 
     def __init__(self, builder: ModelBuilder, members: Mapping[str, tuple[str, Graph]]) -> None:
         self._builder, self._members = builder, members
@@ -36,7 +36,7 @@ class Counters:
         return tuple(tuple(int((member, s) in c) for c in self._counted.values()) for s in states)
 
     def read(self, text: str) -> None:
-        """Several conditions are several ways to fail."""
+        """Add a failure condition. The system has failed when any of its conditions holds."""
         names: dict[Term, Term] = {}
 
         def counted(match: re.Match[str]) -> str:

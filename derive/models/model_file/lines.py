@@ -47,7 +47,7 @@ def lines_of(source: Source, builder: ModelBuilder) -> Iterator[Line]:
             yield Line(number, keyword[1].lower(), keyword[2])
         else:
             close = near_miss(text.split()[0], _KEYWORDS)
-            if begun or (close and len(text.split()) < 3) or _is_no_title(text, source):
+            if begun or (close and len(text.split()) < 3) or _may_be_mistyped(text, source):
                 advice = (
                     f"did you mean {close}?" if close else f"{FORM}, and a comment starts with #"
                 )
@@ -56,13 +56,13 @@ def lines_of(source: Source, builder: ModelBuilder) -> Iterator[Line]:
 
 
 def _is_heading(keyword: re.Match[str]) -> bool:
-    """Such as `Timer models, exercise 2`, which only begins with a keyword."""
+    """Whether a line is a title that starts with a keyword, like `Timer models, exercise 2`."""
     named = keyword[1].lower() in ("timer", "subsystem", "link", "phase")
     return named and keyword[2].count(" ") > 1 and not re.search(r"[:=~(>→]", keyword[2])
 
 
-def _is_no_title(text: str, source: Source) -> bool:
-    """Whether a first line may be a mistyped arrow or value, which must not be dropped."""
+def _may_be_mistyped(text: str, source: Source) -> bool:
+    """Whether a first line may be a mistyped arrow or value, and so must not become the title."""
     if re.fullmatch(r"\w+\s*(?:=|[<>≤≥]=?\s*[\w.,]+$).*", text):
         return True
     ends = (line.partition(":")[0] for line in source.text.split("\n") if ARROW.search(line))

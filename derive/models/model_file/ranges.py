@@ -1,4 +1,4 @@
-"""The names of states in a model file, and the `for` clauses that they are computed over."""
+"""`for` clauses in a model file, and state names that are computed from their indices."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -19,7 +19,7 @@ _RANGE = re.compile(r"\s*(\w+)\s*(?:=|\sin\s|∈)\s*(.+?)\s*(?:\.\.\.?|…)\s*(.
 
 
 class Ranges:
-    """What follows `for`: ranges `k = a..b` and conditions, parted by commas."""
+    """What follows `for`: ranges `k = a..b` and conditions, separated by commas."""
 
     def __init__(self, builder: ModelBuilder, text: str | None) -> None:
         self._builder, self._settings = builder, builder.settings

@@ -18,7 +18,7 @@ from derive.models.rates import Indices, formula, name_of
 
 @dataclass
 class Block:
-    """The arrows and the start of the whole model, or of one `component`."""
+    """The arrows and the `start` line of the whole model, or of one `component`."""
 
     head: Line | None
     timers: Timers | None  # a component has none
@@ -32,7 +32,7 @@ def read_model(
     failed: str | None,
     assume: Sequence[str],
 ) -> Model:
-    """`start` and `failed` stand in for the file's own."""
+    """Read a model file. `start` and `failed`, if given, replace those lines of the file."""
     lines = [*lines_of(source, builder), *(Line(None, "assume", text) for text in assume)]
     for keyword, text in (("start", start), ("failed", failed)):
         if text is not None:
@@ -68,7 +68,7 @@ def read_model(
 
 
 def assignments(text: str) -> Iterator[tuple[str, str]]:
-    """`a = 1, b = 0,5` as pairs."""
+    """Split `a = 1, b = 0,5` into (name, value) pairs."""
     for item in re.split(r"[,;]\s*(?=[^\W\d][\w\[\]]*\s*=)(?![^()]*\))", text):
         name, sign, value = item.partition("=")
         if not sign or not value.strip():

@@ -18,7 +18,7 @@ from derive.models.rates import as_term, formula
 AFTER = re.compile(r"(?i)after\s+([^\s,]+)(?:,?\s+with\s+(?:(?:probability|chance)\s+)?(.+))?")
 MAX_TIMERS = 200
 
-# The parameters of each law, in order.
+# The parameters of each distribution, in order.
 _LAWS = {
     "any": ("mean",),
     "exponential": ("rate",),
@@ -91,7 +91,7 @@ class Timers:
                 f"{name} is a timer; set it to a distribution, such as fixed(5)", builder.name
             )
         if name in builder.laws:
-            with builder.at(line):  # its symbols may still be set
+            with builder.at(line):  # --set may still name the replaced distribution's symbols
                 for term in self._parameters(name, text)[1]:
                     builder.settings.notice(term)
             line, text = None, builder.laws.pop(name)
@@ -99,7 +99,7 @@ class Timers:
             law, terms = self._parameters(name, text)
             values = [builder.settings.value(builder.settings.notice(x), {}) for x in terms]
             parameters = tuple(map(as_term, values))
-            self._require_proper(name, law, parameters, line)
+            self._check_parameters(name, law, parameters, line)
             stages = values[0]
             if law == "erlang" and isinstance(stages, Fraction) and stages.denominator != 1:
                 raise InputError("erlang needs a whole number of stages; otherwise use gamma")
@@ -126,11 +126,13 @@ class Timers:
             raise InputError(f"the form is {law}({', '.join(wanted)})")
         return law, [given[key] for key in wanted]
 
-    def _require_proper(self, name: str, law: str, given: Sequence[Term], line: int | None) -> None:
+    def _check_parameters(
+        self, name: str, law: str, given: Sequence[Term], line: int | None
+    ) -> None:
         positive = dict(zip(_LAWS[law], given, strict=True))
         if any(T in term.free for term in given):
             raise InputError("a distribution cannot contain t, which is time")
-        if law in ("lognormal", "normal"):  # the first may have either sign
+        if law in ("lognormal", "normal"):  # the first parameter may be negative
             del positive[_LAWS[law][0]]
         if law == "uniform":
             low, high = given
@@ -150,7 +152,10 @@ class Timers:
 
 
 def _items(text: str, count: int) -> list[str]:
-    """The arguments. A comma may be decimal, so it yields to `;` and to a comma before a space."""
+    """Split the arguments.
+
+    `;` and `, ` are tried before a bare comma, which may be a decimal one.
+    """
     for separator in (";", r",\s", ",") if count > 1 else (";", r",\s"):
         if len(items := re.split(rf"{separator}(?![^()]*\))", text)) > 1:
             return items
@@ -158,7 +163,7 @@ def _items(text: str, count: int) -> list[str]:
 
 
 def _names(timers: Sequence[str], taken: set[str]) -> dict[str, tuple[str, str]]:
-    """For the transform and the mean: g and nu, or g_1 and nu_1 for repair1 among several."""
+    """Symbols for each timer's transform and mean: g and nu, or g_1 and nu_1 among several."""
     ends = [re.sub(r"^.*?(\d*)$", r"\1", name) for name in timers]
     if not all(ends) or len(set(ends)) < len(ends):
         plain = all(re.fullmatch("[A-Za-z0-9]+", name) for name in timers)
