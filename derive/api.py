@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 class Model:
-    """A model, with the options that shape it. In a notebook it shows its graph and its equations.
+    """A model with its options. In a notebook it shows its graph and its equations.
 
     `source` is a path, a gallery name, the text of a model file, a dict of arrows, a SymPy matrix
     or a NetworkX graph.
@@ -98,7 +98,7 @@ def check(
     context: str | os.PathLike[str] | None = None,
     timeout: float | None = None,
 ) -> Report:
-    """Check a proof file or its text, or a manuscript, perhaps against a model.
+    """Check a proof file or its text, or a manuscript, optionally against a model.
 
     Raises `InputError` if the file cannot be used.
     """
@@ -122,7 +122,10 @@ def paper(
     detail: str = "steps",
     timeout: float | None = None,
 ) -> Report:
-    """Derive and check a paper, or `all`; Zhurbin's for n units. With `out`, write it there."""
+    """Derive and check one paper, or `all`.
+
+    `n` is the number of units in Zhurbin's paper. With `out`, the documents are written there.
+    """
     folder, style = None if out is None else Path(out), Style(format, lang, detail)
     return merged(derive_papers(name, n, folder, style, Clock(timeout), lambda _: None))
 
@@ -147,7 +150,7 @@ def solve(
     detail: str = "steps",
     timeout: float | None = None,
 ) -> "Solution":
-    """Solve a `Model`, or anything that one is made from.
+    """Solve a `Model`, or any source that `Model` accepts.
 
     The arguments are the options of `derive solve`, with `values` for `--set`. `at` may be a list
     of times, and `states` names the rows of a matrix. `lang` and `detail` are for a notebook.

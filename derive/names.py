@@ -1,4 +1,4 @@
-"""Names that all layers share: Greek letters, spelt either way, options, and questions."""
+"""Names that all layers share: Greek letters, the values of options, and questions."""
 
 import re
 import unicodedata
@@ -59,14 +59,14 @@ QUESTIONS = tuple(dict.fromkeys((*OF_CHAINS, *OF_NETWORKS)))
 
 
 def state_numbers(states: Sequence[str]) -> dict[int, str]:
-    """The numbers in names such as 2, S2 and S_2, by the state's place, if no two are alike."""
+    """Map each state's position to the number in its name (2, S2, S_2). Empty if any repeat."""
     matches = (re.fullmatch(r"[^\W\d]{0,3}\[?([0-9]+)\]?", name) for name in states)
     found = {i: str(int(match[1])) for i, match in enumerate(matches) if match}
     return found if len(set(found.values())) == len(found) else {}
 
 
 def subscripts(states: Sequence[str]) -> list[str]:
-    """The states' names if they can stand in a formula, and otherwise numbers: their own first."""
+    """A subscript for each state: its name if all names are simple, and otherwise a number."""
     if all(name.isalnum() and name.isascii() and len(name) <= 10 for name in states):
         return list(states)
     own = state_numbers(states)

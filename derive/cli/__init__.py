@@ -1,1 +1,1 @@
-"""The command line and the pytest plugin: arguments in, a library call, a report out."""
+"""The command line and the pytest plugin, which call the library and print its results."""

@@ -25,7 +25,7 @@ _NOTHING = (
     "found nothing to check: there is no equation or inequality in $...$ or in display math",
     "found nothing to check: every step is skipped",
 )
-_LINES = 12  # that are listed beside one note
+_LINES = 12  # the most line numbers that are listed after one note
 
 
 def run(options: Namespace) -> int:
@@ -85,7 +85,7 @@ def _model(options: Namespace) -> "ModelInput | None":
 
 
 def _folder(options: Namespace, styles: dict[str, Style]) -> Path | None:
-    """Where documents go, if any are wanted. Nothing that derive did not write is replaced."""
+    """The folder for documents, or None. Refuses to replace files that derive did not write."""
     if options.junit:
         junit = Path(options.junit)
         require_writable(junit.parent)

@@ -127,8 +127,8 @@ def _model_options(command: argparse.ArgumentParser) -> None:
 
 def _exercise_options(exercise: argparse.ArgumentParser) -> None:
     purpose = (
-        "the model whose symbols get different values in each variant (default: "
-        "random graphs of three states)"
+        "the model whose symbols get different values in each variant "
+        "(default: random graphs of three states)"
     )
     exercise.add_argument("model", nargs="?", metavar="MODEL", help=purpose)
     exercise.add_argument(
@@ -202,7 +202,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    gc.set_threshold(200_000)  # results make no cycles, and there may be very many
+    gc.set_threshold(200_000)  # collect rarely: results are many, with no reference cycles
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the workers end too
     try:
         status: int = import_module(f"derive.cli.{options.command}").run(options)

@@ -15,7 +15,7 @@ from derive.workers.clock import PER_CLAIM, Clock
 
 
 class ProofModule(pytest.File):
-    """Its worker lives only while its claims are collected, and again while they run."""
+    """A proof file. One worker lists its claims, and a new one checks them when the tests run."""
 
     proofs: CheckedFile
 

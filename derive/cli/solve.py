@@ -17,7 +17,7 @@ from derive.workers.solving import gallery, solve_model, source_of
 
 
 def given_by(options: Namespace) -> ModelInput:
-    """The model of any command that takes one."""
+    """Collect the model and its options from the command line."""
     return ModelInput(
         model=source_of(options.model),
         values=tuple(options.set or ()),
@@ -72,7 +72,7 @@ def run(options: Namespace) -> int:
 
 
 def _plain(line: str) -> str:
-    """A state's name cannot steer the terminal."""
+    """Replace control characters, so that a state's name cannot send commands to the terminal."""
     return line if line.isprintable() else "".join(c if c.isprintable() else "?" for c in line)
 
 

@@ -18,7 +18,7 @@ _QUIET = 3.0  # seconds between lines of progress, when standard error is not a 
 
 @contextmanager
 def progress() -> Iterator[Progress]:
-    """A spinner on a terminal; elsewhere a line now and then, once the run has grown long."""
+    """Show a spinner on a terminal. Otherwise print a line of progress every few seconds."""
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.text import Text
@@ -42,7 +42,7 @@ def style(options: Namespace) -> Style:
 
 
 def annotate(file: str | None, line: int | None, title: str, message: str, quiet: bool) -> None:
-    """GitHub reads these from either stream, so they can leave standard output to the JSON."""
+    """Print a GitHub Actions annotation: to stderr if `quiet`, since stdout then has the JSON."""
     if os.environ.get("GITHUB_ACTIONS") == "true":
         print(annotation(file, line, title, message), file=sys.stderr if quiet else sys.stdout)
 

@@ -1,4 +1,7 @@
-"""Why a link that is false as it stands may yet be right: the rules against crying wolf."""
+"""Rules that prevent false alarms: reasons why a step that is not an identity may still be right.
+
+For example, `2x = 6` is false for most x, but it is an equation to be solved, and not a mistake.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -25,17 +28,18 @@ from derive.manuscripts.sampling import Look, Screen, ordinary
 from derive.verdicts.verdict import Fix
 
 _OPERATORS = ("sum", "product", "diff", "limit", "binomial", "factorial")
-_CHANCES = ("p", "q", "P", "Q", "pi", "A", "U", "R", "F", "K", "alpha", "beta", "bar")
+_PROBABILITY_NAMES = ("p", "q", "P", "Q", "pi", "A", "U", "R", "F", "K", "alpha", "beta", "bar")
 _UNITS = (60, 3600, 24, 168, 365, 8760, 12, 100, 1000, 10**6)
-_LONG_ENOUGH = 12  # symbols of a lone link, from which one edit away from true is no accident
+# If a single step has this many symbols and one edit makes it true, it is probably a mistake.
+_LONG_ENOUGH = 12
 _ANY, _PLAIN = ("sign", "number", "letter", "other"), ("sign", "number")
 _DIFFERENT = "it is an equation to be solved, or needs a relation that no formula states"
 
 
 @dataclass(frozen=True)
 class Weight:
-    reason: str | None = None  # to skip it
-    edits: tuple[str, ...] = ()  # unless an edit of one of these kinds makes it provable
+    reason: str | None = None  # why to skip the step; None to refute it
+    edits: tuple[str, ...] = ()  # refute it anyway if an edit of one of these kinds makes it true
 
 
 def kind_of(fix: Fix, step: Step) -> str:
@@ -53,7 +57,7 @@ def _unknowns(side: Term) -> set[object]:
 
 
 def is_balanced(formula: Term, hypotheses: Sequence[Term]) -> bool:
-    """Whether both sides have the same unknowns, but for those that an assumption ties."""
+    """Whether both sides have the same unknowns, except for those in an assumed equation."""
     left, right = map(_unknowns, formula.args)
     return left ^ right <= frozenset().union(*(x.free for x in hypotheses if x.op == "="))
 
@@ -94,10 +98,10 @@ def of_numbers(screen: Screen, candidate: Candidate, formula: Term) -> str | Non
 
 
 def _within_rounding(screen: Screen, formula: Term, printed: bool) -> bool:
-    """Whether the gap is no more than rounding within the sides can make.
+    """Whether rounding of the decimals can explain the difference between the sides.
 
-    A decimal that is new on the right may be off by its last digit. One on the left is taken as
-    exact, unless it is long.
+    A decimal that occurs only on the right may be wrong by one unit in its last digit. One on the
+    left is taken as exact, unless it has three or more significant digits.
     """
     old, new = map(_decimals, formula.args)
     slack = {x: _unit(x) / 2 for x in old if x.label >= 100 * _unit(x) and x not in new}
@@ -121,18 +125,20 @@ def of_symbols(screen: Screen, candidate: Candidate, formula: Term) -> str | Non
     for var in (var for var in by_name(formula.free) if is_integer(var) and var.name not in seen):
         if not candidate.hints.chained or candidate.hints.differential:
             return f"it may be about one value of {var.name}, which comes from a definition"
-    for relation in islice(_likely(written, candidate.hints), 60):
+    for relation in islice(_likely_relations(written, candidate.hints), 60):
         if screen.given(written, [relation]).holds:
             return "it needs a relation that no formula states"
     return None
 
 
-def _likely(formula: Term, hints: Hints) -> Iterator[Term]:
-    """Relations that prose often states: chances add up to one, and two things are alike."""
+def _likely_relations(formula: Term, hints: Hints) -> Iterator[Term]:
+    """Relations that are often stated in words: probabilities add up to 1, or symbols are equal."""
     reals = [var for var in by_name(formula.free) if not is_integer(var)]
-    chances = [v for v in reals if v.name.partition("_")[0].partition("(")[0] in _CHANCES]
-    for size in (len(chances), 2, 3):
-        yield from (eq(join("add", c), ONE) for c in combinations(chances, size) if size > 1)
+    probabilities = [
+        v for v in reals if v.name.partition("_")[0].partition("(")[0] in _PROBABILITY_NAMES
+    ]
+    for size in (len(probabilities), 2, 3):
+        yield from (eq(join("add", c), ONE) for c in combinations(probabilities, size) if size > 1)
     for a, b in combinations((var for var in reals if var.name != "t"), 2):
         rates = {a.name, b.name} == {"lambda", "mu"}
         yield from [eq(a, b)] * hints.alike + [eq(a + b, ONE)] * (hints.reasoned and not rates)
@@ -146,7 +152,10 @@ def weighed(
     stale: str | None,
     valued: bool,
 ) -> Weight:
-    """What it takes to refute a false link. `valued` says that its variables were given values."""
+    """Decide whether to refute or skip a false step.
+
+    `valued` means that values were substituted.
+    """
     hints, written = candidate.hints, candidate.written.step.formula
     worked = candidate.meant.applies or any(
         p.op in _OPERATORS or definition_of(p) for p in subterms(written)
@@ -176,7 +185,7 @@ def weighed(
             stale or "it is a differential equation", () if stale or hints.equation else _ANY
         )
     if stale:
-        return Weight(stale, _ANY * (not constant))  # some number always mends a constant gap
+        return Weight(stale, _ANY * (not constant))  # changing a number can fix any constant gap
     if hints.names_it:
         return Weight(
             "it is an equation to be solved, or gives a name to its left side",

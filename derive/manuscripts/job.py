@@ -24,7 +24,7 @@ from derive.verdicts.verdict import Verdict, skipped, undecided
 if TYPE_CHECKING:
     from derive.teaching.marking_job import AboutModel
 
-_STEPS = 1_500  # of one search; a manuscript has many links, and gives no hints
+_STEPS = 1_500  # the limit for one proof search; it is low, since a manuscript needs many
 
 
 class ManuscriptJob:
@@ -55,7 +55,7 @@ class ManuscriptJob:
         return result_of(claim, verdict, at.source.name, at.source.text)
 
     def outline(self) -> list[tuple[Result, tuple[str, ...]]]:
-        """Each link: skipped if its form says so, and otherwise as yet undecided."""
+        """A first result for each step: skipped if its form shows that, and otherwise undecided."""
         waiting = undecided()
         return [
             (self._result(name, None, skipped(item.skipped) if item.skipped else waiting), ())
@@ -71,7 +71,7 @@ class ManuscriptJob:
             verdict = skipped(str(fault))
         except (TooLarge, RecursionError):
             verdict = undecided("it is too large")
-        if claim and item.passage:  # a line of a display is told from the one before it
+        if claim and item.passage:  # so that the message can refer to the line before
             first = item.passage.sides[item.index].tokens[0]
             claim = replace(claim, line=first.line if item.index else item.at.line)
         return self._result(name, claim, verdict), verdict

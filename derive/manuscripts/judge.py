@@ -1,4 +1,8 @@
-"""The verdict on a manuscript's link. The kernel proves or refutes; this decides which to ask."""
+"""Choosing the verdict on one step of a manuscript.
+
+The step is first evaluated at sample points. The result decides whether to look for a proof, to
+look for a counterexample, or to skip the step. Only the kernel proves or refutes it.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -23,7 +27,7 @@ Judged = tuple[Claim, Verdict]
 
 @dataclass(frozen=True)
 class Trial:
-    """A reading, with the values of some of its variables put in."""
+    """One reading of a step, with values substituted for some of its variables."""
 
     reading: Reading
     step: Step
@@ -35,7 +39,7 @@ class Trial:
 
     @property
     def values(self) -> list[Term]:
-        """What was put in, as conditions for a verdict."""
+        """The substituted values, as conditions for a verdict."""
         return [eq(variable(case.name), case.value) for case in self.cases]
 
     @property
@@ -47,9 +51,10 @@ class Trial:
 def with_values(
     reading: Reading, cases: Sequence[Case], everywhere: bool, last: bool = False
 ) -> Trial:
-    """A value goes in for a variable that only one side has, since the link cannot be about it.
+    """Substitute the values that the manuscript has given to variables.
 
-    So `t = 0` further up does not make a wrong line about all t right.
+    Unless `everywhere` is set, only variables that occur on just one side are replaced. So an
+    earlier `t = 0` does not make a wrong identity in t look right.
     """
     formula, used, known = reading.step.formula, list[Case](), {case.name: case for case in cases}
     while True:
@@ -86,7 +91,9 @@ class Judge:
         if main.formula not in looks:
             main = Trial(candidate.meant, candidate.meant.step)
         look = looks[main.formula]
-        if not candidate.hints.claimed and (excuse := self._excuse(candidate, main, looks)):
+        if not candidate.hints.claimed and (
+            excuse := self._without_refuting(candidate, main, looks)
+        ):
             return main.claim, excuse
         if candidate.hints.claimed or not look.fails:
             return self._checked(candidate, main)
@@ -98,7 +105,7 @@ class Judge:
             yield Trial(reading, reading.step)
         for reading in (candidate.meant, *candidate.others):
             valued = with_values(reading, candidate.cases, False)
-            # In a formula, a value from afar or a 1 could hide a symbol that has been forgotten.
+            # A distant value that is out of date, or is 0 or 1, could hide a forgotten symbol.
             hiding = any(not c.near and (c.stale or c.value in (ZERO, ONE)) for c in valued.cases)
             yield from [valued] * (not (hiding and valued.formula.free))
             yield with_values(reading, near, True)
@@ -133,8 +140,10 @@ class Judge:
         shown = tuple(_named(condition, trial.reading) for condition in verdict.conditions)
         return replace(verdict, conditions=shown).provided(trial.values, trial.reading.notes)
 
-    def _excuse(self, candidate: Candidate, main: Trial, looks: dict[Term, Look]) -> Verdict | None:
-        """A verdict for a link that is not proved, and yet is not to be refuted."""
+    def _without_refuting(
+        self, candidate: Candidate, main: Trial, looks: dict[Term, Look]
+    ) -> Verdict | None:
+        """The verdict on a step that is not proved but should not be refuted, or else None."""
         look, hints = looks[main.formula], candidate.hints
         if any(each.holds for each in looks.values()) and not hints.skip:
             seems = undecided("it seems true, but no proof was found", step=0)
@@ -159,7 +168,10 @@ class Judge:
         return skipped(reason) if reason else None
 
     def _related(self, candidate: Candidate) -> Verdict | None:
-        """A link that follows from an equation nearby is proved under it, if it is in a chain."""
+        """If a step follows from nearby equations, prove it under them or skip it.
+
+        It is proved only if it is part of a longer calculation, or is called an identity.
+        """
         trial = Trial(candidate.written, candidate.written.step)
         own = [(x, line) for x, line in candidate.relations if x.free & trial.formula.free]
         if not candidate.hints.chained and candidate.written.printed[1]:
@@ -174,7 +186,7 @@ class Judge:
         return None
 
     def _checked(self, candidate: Candidate, trial: Trial, quietly: bool = False) -> Judged:
-        """By the checker, where every symbol is positive and every part defined."""
+        """Run the checker, assuming that symbols are positive and that every part is defined."""
         claim, formula = trial.claim, trial.formula
         bound = frozenset().union(*(x.free for x in self._hypotheses(trial)))
         positive = [sign for sign in signs(formula) if sign.free.isdisjoint(bound)]
@@ -188,7 +200,7 @@ class Judge:
         return claim, verdict.advised(difference=difference and _named(difference, trial.reading))
 
     def _refuted(self, candidate: Candidate, main: Trial, look: Look) -> Judged:
-        """A false link is refuted only with evidence that it was meant as an identity."""
+        """A false step is refuted only if there is evidence that it was meant as an identity."""
         written = Trial(candidate.written, candidate.written.step)
         stale = next(filter(None, [main.reading.stale, *(c.stale for c in main.cases)]), None)
         special = with_values(candidate.meant, candidate.cases, True)
@@ -200,7 +212,8 @@ class Judge:
             return main.claim, skipped(weight.reason)
         folded = written.formula != main.formula and false_alarms.is_balanced(written.formula, tied)
         claim, verdict = self._checked(candidate, main, quietly=folded)
-        if folded and verdict.counterexample:  # what is left over reads better with the names
+        # The difference is easier to read with the author's names.
+        if folded and verdict.counterexample:
             plain = self._checked(candidate, written)[1].diagnosis
             fix = plain.fix or self._checked(candidate, main)[1].diagnosis.fix
             verdict = verdict.advised(difference=plain.difference, fix=fix)

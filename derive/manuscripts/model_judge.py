@@ -15,7 +15,7 @@ from derive.verdicts.verdict import skipped
 
 
 def judged_with_model(checker: ModelChecker, candidate: Candidate) -> Judged | None:
-    """None if the step does not mention the model's quantities."""
+    """Check a step against the model. None if it does not mention the model's quantities."""
     own = {T, *checker.model.symbols}
     foreign = [case for case in candidate.cases if variable(case.name) not in own]
     general = with_values(candidate.meant, foreign, True)

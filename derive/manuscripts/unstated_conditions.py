@@ -1,4 +1,4 @@
-"""The conditions that an author leaves out: those that a true link is proved under."""
+"""Finding the conditions that a step needs but its author does not state, such as x != 0."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -20,12 +20,12 @@ from derive.language.theory import Claim
 from derive.verdicts.claims import Checker
 from derive.verdicts.verdict import Verdict
 
-_MAX_PRUNED = 8  # conditions, each of which costs a proof to drop
-_SMALL = 120  # symbols of a link for which that is worth it
+_MAX_PRUNED = 8  # try to drop conditions only if there are at most this many; each try is a proof
+_SMALL = 120  # and only if the step has at most this many symbols
 
 
 def definedness(term: Term, moving: Term | None = None) -> list[Term]:
-    """Plain conditions that make a formula defined. `moving` is what it is differentiated by."""
+    """Simple conditions under which a term is defined. `moving` is the variable of a derivative."""
     found = (need for part in strict_parts(term) for need in _of_part(part, moving))
     simple = (each for need in found for each in _simple(need))
     return [need for need in dict.fromkeys(simple) if need.free]
@@ -59,7 +59,7 @@ def _of_part(part: Term, moving: Term | None) -> Iterator[Term]:
 
 
 def _is_for_a_power(need: Term, body: Term) -> bool:
-    """Whether it only keeps a base from zero, which the range of a sum may make needless."""
+    """Whether a condition only says that a base is not 0, which a sum's range may not need."""
     divisors = (
         x
         for p in strict_parts(body)
@@ -74,7 +74,7 @@ def _has_unknown(term: Term) -> bool:
 
 
 def _simple(need: Term) -> Iterator[Term]:
-    """2*x^2 != 0 as x != 0."""
+    """Split a condition into simpler ones: 2*x^2 != 0 becomes 2 != 0 and x != 0."""
     term = need.args[0] if need.op == "!=" and literal(need.args[1]) == 0 else None
     if term and term.op in ("mul", "neg", "div", "pow"):
         for factor in term.args[: 1 if term.op == "pow" else None]:
@@ -86,12 +86,12 @@ def _simple(need: Term) -> Iterator[Term]:
 
 
 def signs(formula: Term) -> list[Term]:
-    """That each symbol is positive, as rates and counts are."""
+    """The conditions that each symbol is positive, as rates and counts are."""
     return [make(">=", v, 1) if is_integer(v) else make(">", v, 0) for v in by_name(formula.free)]
 
 
 def _ranges(formula: Term) -> Iterator[list[Term]]:
-    """Ever narrower ranges in which authors take their symbols to lie."""
+    """Sets of conditions that authors often assume, from the weakest to the strongest."""
     yield []
     if formula.op != "=" or not formula.free:
         return
@@ -107,9 +107,10 @@ def _ranges(formula: Term) -> Iterator[list[Term]]:
 def proved_with_conditions(
     checker: Checker, claim: Claim, likely: bool = True, all_reals: bool = False
 ) -> Verdict | None:
-    """The claim's own conditions are used only as far as they are needed, and are reported.
+    """Prove a claim, adding conditions if needed. The verdict lists the conditions that it uses.
 
-    A claim that is not `likely` gets one try. One about `all_reals` is given no signs.
+    A claim that is not `likely` to be true gets only one attempt. With `all_reals`, no conditions
+    on the signs of the symbols are tried.
     """
     formula = claim.steps[0].formula
     needs = [need for step in claim.steps for need in definedness(step.formula)]

@@ -14,7 +14,7 @@ from derive.verdicts.findings import Finding
 _REGENERATION = range(3)
 _EXPONENTIAL = ("repair1=exponential(mu_1)", "repair2=exponential(mu_2)")
 _SAMPLE = ("lambda=1/10", "rho=1/2", "p=3/4")
-_LAWS = {  # with the means 1 and 5
+_DISTRIBUTIONS = {  # with the means 1 and 5
     "exponential": ("exponential(1)", "exponential(1/5)"),
     "Erlang, 2 stages": ("erlang(2, mean=1)", "erlang(2, mean=5)"),
     "uniform from 0": ("uniform(0, 2)", "uniform(0, 10)"),
@@ -32,7 +32,7 @@ class Instance(ModelPaper):
         return {f.key: f for f in self.section("emelyanov", question, **options).findings}
 
     def shown(self, question: str, prefix: str = "") -> list[Term]:
-        """For the article."""
+        """The results as equations, to print in the article."""
         found = (f for key, f in self.found(question).items() if key.startswith(prefix))
         return [eq(f.symbol or ZERO, plain(f)) for f in found]
 
@@ -129,7 +129,7 @@ class Instance(ModelPaper):
     def values(self) -> dict[str, list[Finding]]:
         """For each kind of repair, the availability and the mean times to failure."""
         found = {}
-        for name, (first, second) in _LAWS.items():
+        for name, (first, second) in _DISTRIBUTIONS.items():
             given = (*_SAMPLE, f"repair1={first}", f"repair2={second}")
             sections = (
                 self.found(q, values=given, digits=10) for q in ("steady_availability", "mttf_from")
@@ -142,7 +142,7 @@ class Instance(ModelPaper):
         return self.load("emelyanov", values=_SAMPLE)[0].settings
 
     def numbers(self) -> Iterator[Checked]:
-        """Values that come from quadrature are printed as such, and are no claims."""
+        """The proved values. Those from numerical integration are printed, but are not claims."""
         for name, row in self.values.items():
             law = name.split()[0].rstrip(",").lower()
             yield from (replace(f, key=f"{f.key}[{law}]") for f in row if f.verdict != "numeric")

@@ -1,4 +1,4 @@
-"""What the papers that are solved from a model file share."""
+"""The common code for papers that are solved from a model file."""
 
 from collections.abc import Callable, Iterable
 from functools import cache
@@ -18,12 +18,12 @@ Checked = Claim | Finding
 
 
 class ModelPaper:
-    """Each step of the outline is a method, which yields findings and claims on them."""
+    """Each stage of the paper is a method, which yields results and claims about them."""
 
     cross_check = None
 
     def __init__(self, theory: Theory, load: Load, assumptions: str) -> None:
-        """The claims have the `assumptions` of that claim in the proof file."""
+        """`assumptions` names a claim of the proof file, whose assumptions all claims here use."""
         self.theory, self.load, self.section = theory, cache(load), cache(self._section)
         self._assumptions = theory.claims[assumptions].assumptions
 

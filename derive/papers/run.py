@@ -1,4 +1,4 @@
-"""Deriving a paper: its proof file, and side by side with that its instance or its model."""
+"""Deriving a paper: its proof file is checked in parallel with the derivation from its model."""
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _LARGE = 30  # from this n on, the polynomials are half the work and get a worker of their own
 _POLYNOMIAL_STAGES = ("charpoly", "coefficients", "roots")
-_PER_STAGE = 600.0  # seconds, where no limit is given for the run
+_PER_STAGE = 600.0  # seconds, if the run has no time limit
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def merged(outcomes: Sequence[Outcome]) -> Report:
 def _derived(
     name: str, n: int, out: Path | None, style: Style, clock: Clock, progress: Progress
 ) -> Outcome:
-    """The documents are written only if every verdict is the one that their text states."""
+    """Derive one paper. Its documents are written only if every verdict is as expected."""
     outline, sized = PAPERS[name], name == "zhurbin"
     large = sized and n >= _LARGE
     text = Source.load(str(packaged("proofs") / f"{name}.proof")).text

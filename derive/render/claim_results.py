@@ -1,4 +1,4 @@
-"""Verdicts as users meet them: in the Python API, as JSON, and as a message that explains."""
+"""Verdicts on claims, for the Python API, for JSON, and as messages."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
@@ -17,7 +17,7 @@ _LONGEST = 600  # characters of a formula in a message
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """The verdict on one claim. For one that is not proved, `line` is that of the link at fault."""
+    """The verdict on one claim. For one that is not proved, `line` is that of the failing step."""
 
     name: str
     file: str | None
@@ -25,11 +25,11 @@ class Result:
     verdict: Status
     expected: Status  # "refuted" for an erratum, and otherwise "proved"
     rests_on: tuple[str, ...] = ()
-    conditions: tuple[str, ...] = ()  # not stated in the file, under which it is proved
+    conditions: tuple[str, ...] = ()  # that the proof needs, but the file does not state
     counterexample: Mapping[str, str] | None = None
     message: str | None = None  # the diagnostic, for a claim that is not proved
     reason: str | None = None  # why it is undecided or skipped
-    slip: str | None = None  # the usual mistake that a wrong answer about a model looks like
+    slip: str | None = None  # the common mistake that a wrong answer about a model looks like
 
     @property
     def ok(self) -> bool:
@@ -45,7 +45,7 @@ class Report:
 
     claims: tuple[Result, ...]
     files: tuple[str, ...] = ()
-    _faults: tuple[str, ...] = field(default=(), repr=False)  # other than those of claims
+    _faults: tuple[str, ...] = field(default=(), repr=False)  # failures outside the claims
 
     @property
     def ok(self) -> bool:
@@ -131,7 +131,7 @@ def _explanation(claim: Claim, verdict: Verdict, source: str) -> Iterator[str]:
         more = f", and at the {others} other points tried" if others else ""
         details["seems true"] = f"at {_listed(_values(verdict.diagnosis.instances[0]))}{more}"
     yield from (f"   {key:12} {_clipped(value)}" for key, value in details.items() if value)
-    if verdict.step is not None and (name := _hidden(claim.steps[verdict.step].formula)):
+    if verdict.step is not None and (name := _shadowed_name(claim.steps[verdict.step].formula)):
         yield f"   note         a definition uses the declared {name}, not the local {name}"
     if fix:
         yield f"   it holds {_advice(fix)}"
@@ -139,8 +139,8 @@ def _explanation(claim: Claim, verdict: Verdict, source: str) -> Iterator[str]:
         yield f"   likely cause {verdict.diagnosis.mistake}"
 
 
-def _hidden(formula: Term) -> str | None:
-    """A declared name that is used, through a definition, under an index or parameter so named."""
+def _shadowed_name(formula: Term) -> str | None:
+    """A declared name that a definition uses, and that an index or a parameter also has."""
     for part in subterms(formula):
         if part.op == "bind" and part.label.name in {var.name for var in part.free}:
             return str(part.label.name)

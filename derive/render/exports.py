@@ -1,4 +1,4 @@
-"""A model for other tools, and its results as functions."""
+"""Exporting a model to PRISM or DOT, and its results as Python or C functions."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -72,7 +72,7 @@ def _dot(model: Model) -> str:
 
 
 def _functions(language: Language, model: Model, findings: Sequence[Finding]) -> str:
-    """Each takes all the model's symbols, after t if it depends on time."""
+    """Code with one function for each result. Its arguments are t, if needed, and all symbols."""
     symbols = by_name(model.symbols)
     names = identifiers(
         [*(var.name for var in (T, *symbols)), *(f.key for f in findings)], language
@@ -87,7 +87,7 @@ def _functions(language: Language, model: Model, findings: Sequence[Finding]) ->
             )
             continue
         code = Code(language, names)
-        # The roots are found anyway, so a repeated one shows as a division by zero.
+        # No check for distinct roots: a repeated root causes a division by zero in the code.
         own = [x for x in found.conditions if all(p.op != "discriminant" for p in subterms(x))]
         timed = [T] * bool(found.symbol and T in found.symbol.free)
         try:

@@ -1,4 +1,4 @@
-"""The results for a network as they stand in a terminal: a row for each subsystem."""
+"""The results for a network as terminal tables, with one row for each subsystem."""
 
 from collections.abc import Iterator, Sequence
 
@@ -10,7 +10,7 @@ _WIDEST = 110  # characters of a table
 
 
 def columns(findings: Sequence[Finding], names: Sequence[str]) -> dict[str, dict[str, Finding]]:
-    """The findings of each subsystem, by what their keys say but for its name."""
+    """Group the findings into columns, by their keys without the subsystem's name."""
     found: dict[str, dict[str, Finding]] = {}
     known = set(names)
     for each in findings:
@@ -28,7 +28,7 @@ def cell(found: Finding) -> str:
 
 
 def table(findings: Sequence[Finding], names: Sequence[str]) -> list[str] | None:
-    """Side by side; None if that would be too wide, or would leave something out."""
+    """The lines of the table, or None if it would be too wide or would leave something out."""
     if not all(found.formula and not found.conditions and not found.equation for found in findings):
         return None
     by_column = columns(findings, names)

@@ -1,4 +1,4 @@
-"""What can be said of a model before any question is asked: its size, and what suits it."""
+"""A summary of a model before it is solved: its size, and the questions that apply to it."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from derive.render.solve_results import Outline
 from derive.solver.advice import advice, usual
 from derive.verdicts.answering import offered
 
-_FEW_NAMED = 12  # states, whose numbers in formulas are worth a legend
+_FEW_NAMED = 12  # up to this many states, a legend explains their subscripts
 
 
 def _counted(count: int, noun: str) -> str:

@@ -1,4 +1,4 @@
-"""The results of `solve` as they stand in a terminal."""
+"""The results of `solve` as text for the terminal."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -11,9 +11,9 @@ from derive.render.formulas.text import text
 from derive.render.solve_results import Solved, decimal_time, legend
 from derive.verdicts.findings import Finding, Root
 
-LONG = 900  # characters of a formula, past which a value stands alone
+LONG = 900  # a formula with more characters is not printed if it has a numeric value
 _LONG_FRACTION = 60
-_LISTED = 12  # members of a block
+_LISTED = 12  # the most states that are listed for one block
 
 
 def listing(solved: Solved) -> Iterator[str]:
@@ -38,7 +38,7 @@ def listing(solved: Solved) -> Iterator[str]:
 
 
 def is_shown(found: Finding) -> bool:
-    """A formula is printed unless it is long and its value says enough."""
+    """Whether to print the formula. A long one is left out if there is a numeric value."""
     if not found.formula or not found.values:
         return bool(found.formula)
     plain = not found.formula.free and found.verdict == "proved"

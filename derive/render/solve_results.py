@@ -15,20 +15,20 @@ from derive.verdicts.findings import Finding, Root, Section
 
 @dataclass(frozen=True)
 class Outline:
-    """What there is to say of a model before any question is put."""
+    """What is known about a model before it is solved."""
 
     states: tuple[str, ...]
     summary: str
     symbols: tuple[str, ...]
     warnings: tuple[str, ...]
     can_fail: bool
-    usual: tuple[str, ...]  # questions
-    offered: tuple[str, ...]  # all those that can be put to a model of its kind
+    usual: tuple[str, ...]  # the default questions
+    offered: tuple[str, ...]  # all the questions that can be asked about this kind of model
     kind: str
-    advice: Mapping[bool, str]  # for an answer that is too large, by whether it is in time
+    advice: Mapping[bool, str]  # if an answer is too large; True for time-dependent ones
     times: tuple[Term, ...]
     rewarded: bool = False
-    legend: tuple[tuple[str, str], ...] = ()  # text that a formula may hold, and what it means
+    legend: tuple[tuple[str, str], ...] = ()  # names in formulas, and their meanings
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Solved:
     name: str
     outline: Outline
     sections: tuple[Section, ...]
-    omitted: Mapping[str, str]  # usual questions that do not suit the model, with the reasons
+    omitted: Mapping[str, str]  # the questions that were left out, with the reasons
     files: tuple[str, ...] = ()
 
     @property
@@ -193,7 +193,10 @@ def decimal_time(time: Term) -> str:
 
 
 def as_table(solved: Solved) -> str:
-    """A row for each time. A heading starts with its question, so no spreadsheet runs it."""
+    """CSV with one row for each time.
+
+    Each heading starts with the name of a result, so a spreadsheet cannot run it as a formula.
+    """
     times, out = solved.outline.times, io.StringIO()
     columns = {f.key: f.values or ("inf",) for f in solved.findings if f.values or f.infinite}
     writer = csv.writer(out, lineterminator="\n")

@@ -28,18 +28,18 @@ _IN_TIME = re.compile(r"\bt\b|(?<=[^\W_a-zA-Z])t\b|['′’]")
 def model_context(
     model: Model, own: ModelNames, context: Context
 ) -> tuple[Context, dict[str, str]]:
-    """With the model's names, and which name each function of time has in the long run."""
+    """A context with the model's names, and a map from names such as P0 to their limits, pi0."""
     symbols, states = by_name(model.symbols), own.graph.states
     names: dict[str, Term | Function] = {}
     steady: dict[str, str] = {}
     numbers = state_numbers(states)
-    for i, (chance, limit) in enumerate(zip(own.probabilities, own.limits, strict=True)):
-        ways = (chance.label.name[2:], states[i], numbers.get(i, ""))
+    for i, (probability, limit) in enumerate(zip(own.probabilities, own.limits, strict=True)):
+        ways = (probability.label.name[2:], states[i], numbers.get(i, ""))
         for index in (way for way in ways if re.fullmatch(r"\w+", way)):
             for bar in ("_", "") if index[0].isdigit() or index[0].isupper() else ("_",):
                 names[canonical(f"pi{bar}{index}")] = limit.label
                 for name in (canonical(f"{stem}{bar}{index}") for stem in "Pp"):
-                    names[name], steady[name] = chance.label, canonical(f"pi{bar}{index}")
+                    names[name], steady[name] = probability.label, canonical(f"pi{bar}{index}")
     if own.graph.failed:
         names |= {x.label.name: x.label for x in (own.availability, own.reliability, own.mttf)}
         names |= dict.fromkeys(("A_inf", "K", "Kг", "K_г", "Кг", "К_г"), own.steady.label)
@@ -72,9 +72,11 @@ def read_answers(source: Source, context: Context, steady: Mapping[str, str]) ->
 
 
 def _stated(line: str, given: Mapping[str, Term | Function], known: set[str]) -> str:
-    """To define a quantity of the model is to claim its value; to declare one adds nothing.
+    """Rewrite a line of a student's answer as a statement of a proof file.
 
-    An equation for a new name defines it, unless that looks like a state which the model lacks.
+    `define` for a quantity of the model becomes `claim`, and a declaration of one is dropped. An
+    equation for a new name becomes `define`, unless the name looks like a quantity that the model
+    does not have, such as P7.
     """
     if not (own := _OWN.match(line)):
         new = re.match(rf"{_NAME}\s*=", line)
@@ -92,28 +94,35 @@ def _stated(line: str, given: Mapping[str, Term | Function], known: set[str]) ->
 
 
 def _spelt_out(text: str, names: Mapping[str, Term | Function], steady: Mapping[str, str]) -> str:
-    """As on paper, dP0/dt is P0'(t); and a bare P0 is P0(t) beside t, and otherwise its limit."""
+    """Expand textbook notation: dP0/dt becomes P0'(t).
 
-    def moves(word: str) -> bool:
+    A bare P0 means P0(t) in a statement that mentions time, and its steady-state value otherwise.
+    """
+
+    def depends_on_time(word: str) -> bool:
         found = names.get(canonical(word))
         return isinstance(found, Function) and found.parameters[:1] == (T,)
 
-    def parted(match: re.Match[str]) -> str:
+    def separated(match: re.Match[str]) -> str:
         """λP0 is a product."""
-        letters = [] if match[1].isascii() or moves(match[1]) else LETTER.findall(match[1])
-        if "".join(letters) == match[1] and any(map(moves, letters)):
+        letters = (
+            [] if match[1].isascii() or depends_on_time(match[1]) else LETTER.findall(match[1])
+        )
+        if "".join(letters) == match[1] and any(map(depends_on_time, letters)):
             return " ".join(letters) + match[0].removeprefix(match[1])
         return match[0]
 
     def spelt(match: re.Match[str]) -> str:
-        if match[3] or not moves(match[1]):
+        if match[3] or not depends_on_time(match[1]):
             return match[0]
         return f"{match[0]}(t)" if timed else steady.get(canonical(match[1]), match[0])
 
     label = re.match(r"[^:#\n]*:(?!=)|", text)
     head = label[0] if label else ""
     text = re.sub("#.*", "", text.removeprefix(head))
-    text = _LEIBNIZ.sub(lambda m: f"{name}'(t)" if moves(name := m[1] or m[2]) else m[0], text)
+    text = _LEIBNIZ.sub(
+        lambda m: f"{name}'(t)" if depends_on_time(name := m[1] or m[2]) else m[0], text
+    )
     text = _AT_INFINITY.sub(lambda m: steady.get(canonical(m[1]), m[0]), text)
     timed = _IN_TIME.search(_LIMIT.sub("", text))
-    return head + _WORD.sub(spelt, _WORD.sub(parted, text))
+    return head + _WORD.sub(spelt, _WORD.sub(separated, text))

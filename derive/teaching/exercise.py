@@ -21,7 +21,7 @@ from derive.workers.clock import Clock
 from derive.workers.process import Worker
 from derive.workers.solving import questions_in
 
-_SECONDS = 300.0  # where no limit is given for the run
+_SECONDS = 300.0  # if the run has no time limit
 _STEMS = ("exercise", "exercise-key")
 
 
@@ -53,7 +53,7 @@ class ExerciseJob:
         base = small_chain(given, MAX_STATES, "an exercise") if given else None
         for task in (task for task in tasks if task in NEED_FAILED and base and not base.can_fail):
             raise InputError(f"{task} needs failed states; name them with `failed` or --failed")
-        if not tasks:  # the solution in time is asked for where its roots can be rational
+        if not tasks:  # include the time-dependent solution only if its roots can be rational
             first, *rest = usual_tasks(base)
             graphs, degree = variants(base, count, seed, tasks := [first, "transient", *rest])
             tasks = (
@@ -72,7 +72,7 @@ class ExerciseJob:
             f"exercise-{k:0{width}}.model": _model_file(g, k) for k, g in enumerate(graphs, 1)
         }
         worked, answers = [], []
-        for name, source in models.items():  # the key is that of the file which a student is given
+        for name, source in models.items():  # solve the same file that the student is given
             model = load_problem(ModelInput(model=Source(name, source)))[0]
             solver = questions(model, request := Request(digits=4, explain=True))
             answers.append([solver.answer(task) for task in tasks])

@@ -21,7 +21,7 @@ _ROUNDED = re.compile(r"(-?\d*[.,](\d{2,}))(?:[eE]([-+]?\d{1,3}))?")
 
 
 def marked(checker: ModelChecker, claim: Claim, text: str) -> Verdict:
-    """`text` is the file's, in which a decimal shows how many places it has."""
+    """Mark a claim. `text` is the file's text, which shows how many digits each decimal has."""
     verdicts = []
     for step in claim.steps:
         sides = step.place.children if step.place else ()
@@ -31,7 +31,7 @@ def marked(checker: ModelChecker, claim: Claim, text: str) -> Verdict:
 
 
 def marked_step(checker: ModelChecker, claim: Claim, printed: Sequence[Printed | None]) -> Verdict:
-    """For a claim of one step. `printed` has each side that is a decimal."""
+    """Mark a claim of one step. `printed` has an entry for each side: its decimal, or None."""
     [step], verdict = claim.steps, checker.check(claim)
     rounding = rounding_in(step.formula, printed) if verdict.status == "refuted" else None
     if rounding and (rounded := rounding.verdict(claim, checker.check)):
@@ -39,10 +39,10 @@ def marked_step(checker: ModelChecker, claim: Claim, printed: Sequence[Printed |
     formula = checker.with_equations(step.formula)
     if verdict.step is None or not checker.depends_on_time(formula):
         return verdict
-    return verdict.advised(difference=_left_over(checker, formula), fix=None, unshown=None)
+    return verdict.advised(difference=_difference(checker, formula), fix=None, unshown=None)
 
 
-def _left_over(checker: ModelChecker, formula: Term) -> Term | None:
+def _difference(checker: ModelChecker, formula: Term) -> Term | None:
     """The right side minus the left, for an equation among the probabilities."""
     variables = checker.as_variables(normalised=False)
     plain, solved = put(formula, variables), any(side in variables for side in formula.args)
@@ -54,7 +54,7 @@ def _left_over(checker: ModelChecker, formula: Term) -> Term | None:
 
 
 def _printed(typed: str) -> Printed | None:
-    """A decimal of two places or more."""
+    """Parse a decimal with at least two digits after the point. None for anything else."""
     if not (match := _ROUNDED.fullmatch(typed)):
         return None
     scale = Fraction(10) ** int(match[3] or 0)

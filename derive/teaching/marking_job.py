@@ -28,7 +28,7 @@ from derive.workers.proof_job import ProofJob
 
 
 def small_chain(given: ModelInput, most: int, purpose: str) -> Model:
-    """A model as one Markov chain."""
+    """Load a model as one Markov chain of at most `most` states."""
     model = load_problem(given)[0]
     try:
         graph = model.expanded(most).structure
@@ -54,7 +54,7 @@ class AboutModel:
         self.checker = ModelChecker(model, self._names, plain, questions, point)
 
     def with_mistake(self, claim: Claim, verdict: Verdict, others: Sequence[Term] = ()) -> Verdict:
-        """`others` are the author's other formulas, by which a common factor is seen."""
+        """Add the likely mistake to a refutation. `others` are the student's other formulas."""
         if verdict.status != "refuted":
             return verdict
         finder = MistakeFinder(self._model, self._names, others)

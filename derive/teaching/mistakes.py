@@ -114,9 +114,9 @@ class MistakeFinder:
         unknowns, parts = self._unknowns, set(subterms(formula))
         for state in (i for i, p in enumerate(unknowns.probabilities) if diff(p, T) in parts):
             for mistake, row in self._wrong_equations(chain, state):
-                chances = self._random_probabilities(chain.size)
-                slope = sum((c * p for c, p in zip(row, chances, strict=True)), fmpq(0))
-                values = dict(zip(unknowns.probabilities, chances, strict=True))
+                point = self._random_probabilities(chain.size)
+                slope = sum((c * p for c, p in zip(row, point, strict=True)), fmpq(0))
+                values = dict(zip(unknowns.probabilities, point, strict=True))
                 if self._holds(formula, values | {diff(unknowns.probabilities[state], T): slope}):
                     yield mistake
 

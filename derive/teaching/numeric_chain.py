@@ -1,4 +1,7 @@
-"""A small chain with fractions for rates, solved without the kernel: for guessing and choosing."""
+"""A small chain with rational rates, solved without the kernel.
+
+It is used only to choose variants and to guess a student's mistake, and never for a verdict.
+"""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
@@ -27,7 +30,7 @@ class NumericChain:
 
     @cached_property
     def rows(self) -> graph.Rows:
-        """Of the states that can be reached."""
+        """The outgoing rates of each reachable state."""
         rows = {s: {j: x for (i, j), x in self.rates.items() if i == s} for s in range(self.size)}
         return {state: rows[state] for state in graph.reach(rows, [self.start])}
 
@@ -49,7 +52,7 @@ class NumericChain:
         return NumericChain(self.size, kept, self.start)
 
     def mttf(self, failed: Collection[int]) -> fmpq | None:
-        """None if it is infinite."""
+        """The mean time to failure, or None if it is infinite."""
         rows = self.absorbing(failed).rows
         classes = graph.closed_classes(rows)
         if any(state not in failed for states in classes for state in states):

@@ -20,8 +20,8 @@ from derive.solver.curves import sample
 from derive.teaching.numeric_chain import NumericChain, gathered
 
 MAX_STATES, MAX_VARIANTS = 12, 200
-_CHANCES = [Fraction(x) for x in ("1/2", "1/4", "3/4", "4/5", "9/10", "2/5", "3/5")]
-_TOPS = (4, 6, 9, 12, 20, 40)  # of the numbers, which grow only if variants run short
+_PROBABILITIES = [Fraction(x) for x in ("1/2", "1/4", "3/4", "4/5", "9/10", "2/5", "3/5")]
+_LARGEST_NUMBERS = (4, 6, 9, 12, 20, 40)  # tried in turn, until there are enough variants
 _OF_WHOLE, _OF_ABSORBING = {"transient", "availability"}, {"reliability"}
 
 
@@ -29,11 +29,12 @@ _OF_WHOLE, _OF_ABSORBING = {"transient", "availability"}, {"reliability"}
 class _Candidate:
     graph: Graph
     answers: tuple[str, ...]
-    hardness: tuple[int, int]  # the degree of its roots, where they are wanted; its denominators
+    # The degree of the roots that the tasks need, and the size of the denominators.
+    hardness: tuple[int, int]
 
 
 def _random_graphs(rng: random.Random, top: int) -> Iterator[Graph]:
-    """Three states that all lead to each other, of which the last has failed."""
+    """Random irreducible chains of three states, in which the last state is the failed one."""
     while True:
         pairs = sorted(rng.sample(list(permutations(range(3), 2)), rng.choice((4, 4, 5))))
         rows = {s: {j: 1 for i, j in pairs if i == s} for s in range(3)}
@@ -42,17 +43,22 @@ def _random_graphs(rng: random.Random, top: int) -> Iterator[Graph]:
             yield Graph(("0", "1", "2"), arrows, 0, frozenset([2]))
 
 
-def _valued(model: Model, graph: Graph, rng: random.Random, top: int) -> Iterator[Graph | None]:
-    """With numbers for the symbols or, if there are none, with new numbers for the rates."""
+def _with_random_values(
+    model: Model, graph: Graph, rng: random.Random, top: int
+) -> Iterator[Graph | None]:
+    """Copies of the graph with random values for its symbols, or for its rates if it has none.
+
+    None is yielded for values that do not meet the model's conditions.
+    """
     facts, usual = [*model.assumptions, *model.plain_signs], sample(model, {}) or {}
-    chances = {
+    probabilities = {
         v
         for v, x in usual.items()
         if x < 1 and (v.name == "rho" or not meets(facts, {**usual, v: Fraction(11, 10)}))
     }
     while True:
         point = {
-            v: rng.choice(_CHANCES) if v in chances else Fraction(rng.randint(1, top))
+            v: rng.choice(_PROBABILITIES) if v in probabilities else Fraction(rng.randint(1, top))
             for v in by_name(model.symbols)
         }
         try:
@@ -68,7 +74,7 @@ def _valued(model: Model, graph: Graph, rng: random.Random, top: int) -> Iterato
         yield replace(graph, arrows=arrows) if fits else None
 
 
-def _judged(graph: Graph, tasks: Sequence[str]) -> _Candidate:
+def _candidate(graph: Graph, tasks: Sequence[str]) -> _Candidate:
     values = ((i, j, Evaluator().value(rate, {})) for i, j, rate in graph.arrows)
     rates = gathered((i, j, x) for i, j, x in values if isinstance(x, fmpq))
     chain = NumericChain(len(graph.states), rates, graph.start)
@@ -83,21 +89,21 @@ def _judged(graph: Graph, tasks: Sequence[str]) -> _Candidate:
     degree = max((each.hardest_root for each in timed), default=1)
     key = (
         answers[:-1] if len(set(answers[:-1]) - {0, 1}) else answers
-    )  # a scaled copy is no new variant
+    )  # scaling all the rates does not make a new variant
     return _Candidate(graph, tuple(map(str, key)), (degree, size))
 
 
 def variants(
     model: Model | None, count: int, seed: int, tasks: Sequence[str]
 ) -> tuple[list[Graph], int]:
-    """As many as there are, up to the count; and the greatest degree among their roots."""
+    """Up to `count` variants, and the highest algebraic degree of their roots (1 is rational)."""
     rng, found = random.Random(seed), dict[tuple[str, ...], _Candidate]()
-    for top in _TOPS:
+    for top in _LARGEST_NUMBERS:
         graphs: Iterator[Graph | None] = _random_graphs(rng, top)
         if model and isinstance(model.structure, Graph):
-            graphs = _valued(model, model.structure, rng, top)
+            graphs = _with_random_values(model, model.structure, rng, top)
         for graph in filter(None, (next(graphs) for _ in range(200 + 12 * count))):
-            new = _judged(graph, tasks)
+            new = _candidate(graph, tasks)
             old = found.setdefault(new.answers, new)
             found[new.answers] = min(old, new, key=lambda each: each.hardness)
         if sum(each.hardness[0] == 1 for each in found.values()) >= 2 * count:

@@ -20,14 +20,14 @@ from derive.verdicts.verdict import Verdict, skipped, undecided
 from derive.workers.clock import PER_CLAIM, READING, Clock, Progress
 from derive.workers.process import Stopped, Worker
 
-_PER_STEP = 4.0  # and for a link of a manuscript
+_PER_STEP = 4.0  # seconds for one step of a manuscript, if the run has no time limit
 _LEAST_READING = 5.0
 _CLAIMS_PER_WORKER = 12
 _MAX_WORKERS = 4
 
 
 class CheckedFile:
-    """A proof file or a manuscript, read and checked in workers. A long one has several."""
+    """A proof file or a manuscript, checked in a worker, or in several if it is long."""
 
     def __init__(
         self,
@@ -38,7 +38,11 @@ class CheckedFile:
         about: ModelInput | None = None,
         lang: str = "en",
     ) -> None:
-        """`extra` is its context. It may be `about` a model, whose slips are named in `lang`."""
+        """Prepare the workers.
+
+        `extra` is a proof file with more declarations, assumptions and definitions. `about` is a
+        model to check against, and `lang` is the language in which common mistakes are reported.
+        """
         self.source, self._manuscript = source, is_manuscript(source.name)
         self._checked: dict[str, tuple[Result, Verdict]] = {}
         self._abandoned: dict[str, str] = {}
@@ -70,7 +74,7 @@ class CheckedFile:
         self._threads.shutdown()
 
     def outline(self, clock: Clock) -> list[Result]:
-        """The claims, unchecked. Reading has its own limit, and is not charged to the clock."""
+        """Read the claims without checking them. The time for this is added back to the clock."""
         start, seconds = time.monotonic(), max(clock.left(READING), _LEAST_READING)
         try:
             read, *_ = self._threads.map(lambda w: w.call(seconds, "outline"), self._workers)
@@ -93,7 +97,7 @@ class CheckedFile:
             verdict = undecided(str(stopped))
             message = f"{claim.file}:{claim.line}: undecided: {stopped}"
             result = replace(claim, message=message, reason=str(stopped))
-            with suppress(Stopped):  # so that reading the file again is not the next claim's loss
+            with suppress(Stopped):  # read the file again now, not in the next claim's time
                 self._workers[worker].call(min(READING, 5 * seconds), "outline")
         self._checked[claim.name] = result, verdict
         return result
@@ -130,7 +134,10 @@ def _processors() -> int:
 
 
 def _families(uses: Mapping[str, Sequence[str]]) -> list[list[str]]:
-    """Claims that use each other, largest family first. A theorem cannot leave its process."""
+    """Group the claims that use each other, largest group first (union-find).
+
+    A theorem cannot be sent to another process, so one worker must check a whole group.
+    """
     head = {name: name for name in uses}
 
     def root(name: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from derive.errors import InputError
 
-PER_CLAIM = 20.0  # seconds, where no limit is given for the run
+PER_CLAIM = 20.0  # seconds, if the run has no time limit
 
 
 READING = 60.0
@@ -27,7 +27,7 @@ class Clock:
         return otherwise if self._end is None else self._end - time.monotonic()
 
     def share(self, last: bool, otherwise: float = PER_CLAIM) -> float:
-        """The time for one claim: half of what is left, so that later ones are checked too."""
+        """The time for one claim: half of what is left, or all of it for the last claim."""
         return otherwise if self._end is None else self.left(0) / (1 if last else 2)
 
     def extend(self, seconds: float) -> None:

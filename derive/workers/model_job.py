@@ -17,7 +17,7 @@ from derive.verdicts.smallest_size import smallest
 
 
 class ModelJob:
-    """Every call brings the model, so that a new process can take over from one that was ended."""
+    """Every call passes the model, so that a new process can replace one that was killed."""
 
     def __init__(self) -> None:
         self._run: object = None
@@ -39,7 +39,7 @@ class ModelJob:
         return self._questions.answer(question, asked)
 
     def smallest(self, given: ModelInput) -> tuple[Section, dict[str, int]]:
-        """With the size that was found or, failing that, the last that has a model."""
+        """The result of `--smallest`, and the size found or else the last valid size tried."""
         wanted, faults, sizes = read_requirement(given), list[InputError](), list[int]()
 
         def measure(size: int) -> Finding | None:

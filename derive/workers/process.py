@@ -1,4 +1,4 @@
-"""An object in a process of its own, since only killing it can end a stuck native call."""
+"""Runs an object in a separate process, so that a stuck native call can be ended by killing it."""
 
 import faulthandler
 import gc
@@ -16,7 +16,7 @@ from derive.errors import InputError
 
 MEMORY = 2 << 30  # bytes of address space, where the system can enforce it
 _RECURSION = 8_000
-_GRACE = 5  # seconds past its limit, after which a process whose parent has died ends itself
+_GRACE = 5  # a worker exits this many seconds after its time limit, even if its parent has died
 
 
 class Stopped(Exception):
@@ -28,10 +28,10 @@ class OutOfTime(Stopped):
 
 
 class Worker:
-    """Calls methods of `module.Class(*args)`. After a failure the next call starts it afresh."""
+    """Calls methods of `module.Class(*args)` in a process, which is restarted if it has ended."""
 
     def __init__(self, factory: str, *args: object) -> None:
-        self._greeting = pickle.dumps((factory, args))
+        self._setup = pickle.dumps((factory, args))
         self._process: subprocess.Popen[bytes] | None = None
         self._closed = False
 
@@ -53,7 +53,10 @@ class Worker:
                 pass  # closes the pipes, and waits
 
     def call(self, seconds: float, method: str, *args: object) -> Any:
-        """The method's result. Raises `InputError` if the method does, and otherwise `Stopped`."""
+        """Return the method's result.
+
+        An `InputError` from the method is raised again here. Any other failure raises `Stopped`.
+        """
         if self._closed or seconds <= 0:
             raise OutOfTime("time ran out")
         try:
@@ -61,7 +64,7 @@ class Worker:
         except RecursionError:
             raise Stopped("a formula is nested too deeply") from None
         if not self._process:
-            self._process, request = _start(), self._greeting + request
+            self._process, request = _start(), self._setup + request
         process, late = self._process, threading.Event()
         assert process.stdin and process.stdout
 
@@ -94,7 +97,7 @@ class Worker:
 
 def _start() -> subprocess.Popen[bytes]:
     # A fixed hash seed makes every run search in the same order. -P keeps the user's folder,
-    # where any module could lie, off the path.
+    # which may contain any module, off the import path.
     home = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
     start = f"import sys; sys.path += {[home, *filter(None, sys.path)]!r}; "
     return subprocess.Popen(
@@ -107,12 +110,12 @@ def _start() -> subprocess.Popen[bytes]:
 
 
 def serve() -> None:
-    """The other end: answer calls until the parent closes the pipe."""
+    """The worker's main loop: answer calls until the parent closes the pipe."""
     requests, replies = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not reach the replies
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl+C
     sys.setrecursionlimit(_RECURSION)
-    gc.set_threshold(200_000)  # terms make no cycles, and there are very many of them
+    gc.set_threshold(200_000)  # collect rarely: terms are many, and have no reference cycles
     with suppress(ImportError, ValueError, OSError):
         import resource
 

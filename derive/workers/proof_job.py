@@ -29,12 +29,12 @@ class ProofJob:
         return read_proof(source, context)
 
     def outline(self) -> list[tuple[Result, tuple[str, ...]]]:
-        """Each claim, as yet undecided, with the names of those that it uses."""
+        """Each claim, not yet checked, with the names of the claims that it uses."""
         waiting = undecided()
         return [(result_of(c, waiting, self.name, ""), c.using) for c in self.claims.values()]
 
     def check(self, name: str, abandoned: Mapping[str, str]) -> tuple[Result, Verdict]:
-        """`abandoned` says why some claims are not to be tried again."""
+        """Check one claim. `abandoned` maps the claims that must not be retried to the reasons."""
         for other, reason in abandoned.items():
             self.checker.give_up(other, reason)
         verdict = self.checker.verdict(name)

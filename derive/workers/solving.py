@@ -24,9 +24,9 @@ from derive.verdicts.findings import Section, unanswered
 from derive.workers.clock import READING, Clock, Progress
 from derive.workers.process import OutOfTime, Stopped, Worker
 
-PER_QUESTION = 30.0  # seconds, where no limit is given for the run
+PER_QUESTION = 30.0  # seconds, if the run has no time limit
 _runs = count()
-_idle: list[tuple[int, Worker]] = []  # with the process that started each
+_idle: list[tuple[int, Worker]] = []  # each with the id of the process that started it
 
 
 def gallery() -> dict[str, Path]:
@@ -34,7 +34,7 @@ def gallery() -> dict[str, Path]:
 
 
 def source_of(name: str) -> Source:
-    """A file or, if there is none of that name, a model of the gallery."""
+    """Load the file of that name or, if there is none, the gallery model."""
     models, key = gallery(), name.lower().replace("_", "-")
     if not os.path.isfile(name) and key in models:
         return Source(key, Source.load(str(models[key])).text)
@@ -47,7 +47,7 @@ def source_of(name: str) -> Source:
 
 @contextmanager
 def _worker() -> Iterator[Worker]:
-    """One is kept between calls, so that a program pays for its imports once."""
+    """Lend a worker. It is kept between calls, so that its slow imports happen only once."""
     owner, worker = None, None
     with suppress(IndexError):
         owner, worker = _idle.pop()
@@ -65,7 +65,7 @@ def _worker() -> Iterator[Worker]:
 
 
 @atexit.register
-def _dismiss() -> None:
+def _close_idle_workers() -> None:
     for owner, worker in _idle:
         if owner == os.getpid():
             worker.close()
@@ -82,7 +82,7 @@ def questions_in(find: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _require_sense(given: ModelInput) -> None:
+def _check_options(given: ModelInput) -> None:
     if type(given.digits) is not int or not 1 <= given.digits <= MAX_DIGITS:
         raise InputError(f"--digits must be a whole number from 1 to {MAX_DIGITS:,}")
     if given.table is not None and given.times:
@@ -103,9 +103,9 @@ def solve_model(
     style: Style | None = None,
     export: Sequence[str] = (),
 ) -> Solved:
-    """With `out`, writes there any table, a document in any `style`, and what is to `export`."""
+    """Answer the questions in `find`, and write any table, document and exports to `out`."""
     asked = questions_in(find)
-    _require_sense(given)
+    _check_options(given)
     folder, stem = out or Path(), Path(given.name).stem
     if out:
         require_writable(out)
@@ -148,7 +148,7 @@ def _exports(export: Sequence[str], folder: Path, stem: str) -> dict[str, Path]:
 def displayed(
     given: ModelInput, find: Sequence[str] | None, timeout: float | None, style: Style
 ) -> str:
-    """The worked solution for a notebook; or, with None to find, the model alone."""
+    """The HTML for a notebook: the worked solution, or only the model if `find` is None."""
     with _worker() as worker:
         run = _Run(worker, replace(given, explain=True), Clock(timeout), lambda _: None)
         solved = run.solved(None if find is None else questions_in(find))
@@ -169,7 +169,7 @@ class _Run:
         return self._worker.call(seconds, method, self._number, self._given, self._extra, *args)
 
     def solved(self, asked: list[str] | None) -> Solved:
-        """With no questions, the usual ones are put; with None, the model is only read."""
+        """Answer the questions: the default ones for an empty list, and none for None."""
         sections, omitted, given = list[Section](), dict[str, str](), self._given
         try:
             if given.smallest is not None:
@@ -189,17 +189,19 @@ class _Run:
                 {},
             )
         wanted = asked is not None and (asked or not sections)
-        questions = self._suited(asked or [], outline, omitted) if wanted else []
+        questions = self._questions_to_ask(asked or [], outline, omitted) if wanted else []
         for question in questions:
             self._progress(question)
             section = self._answer(question, bool(asked), question == questions[-1], outline)
-            if not asked and (reason := _unsuited(section)):
+            if not asked and (reason := _reason_to_omit(section)):
                 omitted[question] = reason
             else:
                 sections.append(section)
         return Solved(given.name, outline, tuple(sections), omitted)
 
-    def _suited(self, asked: list[str], outline: Outline, omitted: dict[str, str]) -> list[str]:
+    def _questions_to_ask(
+        self, asked: list[str], outline: Outline, omitted: dict[str, str]
+    ) -> list[str]:
         name, table = self._given.name, self._given.table
         if "transient" in asked and READINGS[0] in outline.offered:
             each = (READINGS if question == "transient" else [question] for question in asked)
@@ -248,8 +250,8 @@ class _Run:
             ) from None
 
 
-def _unsuited(section: Section) -> str | None:
-    """Why the answer to a question that was not asked is better left out."""
+def _reason_to_omit(section: Section) -> str | None:
+    """Why to leave out a default result, which the user did not ask for. None to keep it."""
     if section.declined:
         return section.findings[0].reason
     formulas = [f.formula for f in section.findings if f.formula and not f.values]

@@ -1,4 +1,4 @@
-"""A numeric check of a closed form with mpmath. It is no proof, and shares no code with one."""
+"""A numeric check of a formula with mpmath. It is not a proof, and is independent of the prover."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -47,8 +47,11 @@ def _real(value: Fraction) -> Real:
 def _uniformised(
     arrows: Sequence[tuple[int, int, Fraction]], size: int, times: Sequence[Fraction]
 ) -> list[list[Real]]:
-    """A Poisson mixture of the powers of a stochastic matrix. Nothing is subtracted, so even a
-    probability of 1e-200 keeps all its digits."""
+    """The state probabilities at each time, by uniformisation.
+
+    p(t) is the sum over k of exp(-qt)*(qt)^k/k! * p(0)*P^k, where q is the largest exit rate and P
+    = I + Q/q. Nothing is subtracted, so even a probability of 1e-200 keeps all its digits.
+    """
     outflow = [Fraction(0)] * size
     for source, _, rate in arrows:
         outflow[source] += rate
@@ -69,7 +72,7 @@ def _uniformised(
             [p + w * v for p, v in zip(total, vector, strict=True)]
             for w, total in zip(weights, totals, strict=True)
         ]
-        vector = [mpmath.fdot((vector[source], chance) for source, chance in row) for row in into]
+        vector = [mpmath.fdot((vector[source], p_jump) for source, p_jump in row) for row in into]
         step += 1
         weights = [weight * mean / step for weight, mean in zip(weights, means, strict=True)]
     return totals

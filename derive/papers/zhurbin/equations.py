@@ -1,4 +1,4 @@
-"""The Kolmogorov equations of a chain, built with SymPy, and their way into the kernel's terms."""
+"""The Kolmogorov equations of a chain, built with SymPy and converted to the kernel's terms."""
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping

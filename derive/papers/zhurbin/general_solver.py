@@ -1,4 +1,4 @@
-"""The paper's model given to the general solver, which is told nothing of levels or of (20)."""
+"""An independent check by the general solver, which knows nothing about levels or formula (20)."""
 
 from dataclasses import replace
 from math import comb
@@ -16,7 +16,7 @@ from derive.solver.entry_points import questions
 
 
 def solved(given: Notation) -> list[Claim]:
-    """Its merging has a block for each level, and its formula for each state is (20)."""
+    """Claims that the solver's lumping has n + 1 blocks, and that its formulas equal (20)."""
     n = given.n
     graph = replace(of_states(n) if n <= LISTED else of_levels(n), failed=frozenset())
     answers = questions(Model("units", graph), Request())
@@ -33,7 +33,7 @@ def solved(given: Notation) -> list[Claim]:
 
 
 def of_states(n: int) -> Graph:
-    """Numbered from 1, level by level."""
+    """The graph of all 2^n states, numbered from 1, level by level."""
     units = Units(n)
     places = {state: i for i, state in enumerate(units.states())}
     arrows = (

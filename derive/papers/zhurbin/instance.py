@@ -1,4 +1,4 @@
-"""The paper for one n: the claims of each step, made when they are first asked for."""
+"""The paper for one n: the claims of each stage, made when they are first asked for."""
 
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -37,7 +37,7 @@ class Instance:
 
     @cached_property
     def graphs(self) -> tuple[model.Graph, model.Graph]:
-        """The states of up to three units, as the paper numbers them, and the levels."""
+        """The full graph and the graph of levels, for at most three units."""
         from derive.papers.zhurbin.general_solver import of_levels, of_states
 
         return of_states(min(self.n, 3)), of_levels(min(self.n, 3))
@@ -50,7 +50,7 @@ class Instance:
         return curves(model.Model("units", of_levels(self.n))) if self.n <= LISTED else None
 
     def claims(self, stage: str) -> list[Claim]:
-        """The claims of one of the outline's steps. The misprints do not depend on n."""
+        """The claims of one stage. The misprints do not depend on n, so they have none here."""
         if stage == "solved":
             return self._solved()
         for part, kind in (

@@ -1,4 +1,4 @@
-"""What the parts of an instance share: the proof file's names, with a number put for n."""
+"""The functions of the proof file, with a number substituted for n."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -21,7 +21,7 @@ class Notation:
         return replace(function(*args), {variable("n", True): number(self.n)})
 
     def claim(self, name: str, *sides: Term, using: tuple[str, ...] = ()) -> Claim:
-        """A chain of equations, for positive rates."""
+        """The claim that all the sides are equal, for positive rates."""
         steps = tuple(Step(eq(left, right)) for left, right in pairwise(sides))
         return Claim(name, steps, self.theory.claims["slope"].assumptions, using=using)
 

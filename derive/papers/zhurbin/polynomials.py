@@ -13,7 +13,7 @@ from derive.verdicts.spectrum import characteristic
 
 
 class Polynomial:
-    """What is guessed of the matrix of (10) for m units. The root 0 is left out."""
+    """The guessed characteristic polynomial of (10) for m units, without its root 0."""
 
     def __init__(self, m: int) -> None:
         self.m = m
@@ -28,7 +28,7 @@ class Polynomial:
 
     @cached_property
     def coefficients(self) -> list[int]:
-        """They are plain numbers where λ + μ = 1."""
+        """The coefficients for λ + μ = 1, which are integers."""
         unit = self._specialiser.polynomial({LAMBDA: 1, MU: 0})
         return [int(c) for c in reversed(unit.coeffs()[1:])]
 
@@ -56,7 +56,7 @@ class Polynomials:
 
     @cached_property
     def named(self) -> list[Claim]:
-        """The first polynomials are the proof file's H."""
+        """Claims that the first polynomials equal H of the proof file."""
         sides = ((p.m, self.given.call("H", p.m, X), p.expanded) for p in self.each[:NESTED])
         return [self.given.claim(f"polynomial[{m}]", left, right) for m, left, right in sides]
 
@@ -83,7 +83,10 @@ class Polynomials:
 
     @cached_property
     def roots(self) -> list[Claim]:
-        """Past the printed ones, a variable s stands for λ + μ: that says more, and is quicker."""
+        """The factorisations.
+
+        For large m, a variable s replaces λ + μ, which is faster to check.
+        """
         found = []
         for p in self.each:
             scale = S if p.m <= NESTED else variable("s")
@@ -93,7 +96,7 @@ class Polynomials:
 
     @property
     def factored(self) -> list[Term]:
-        """The ends of two checked equations, `named` and `roots`, which share their middle."""
+        """The equations H = product, which follow from the claims `named` and `roots` together."""
         return [eq(h.sides[0], p.product()) for h, p in zip(self.named, self.each, strict=False)]
 
 

@@ -48,8 +48,8 @@ class Solution:
     def _numerators(self) -> list[Term]:
         """The constants of (19) times (λ + μ)^n, from the derivatives of R_0 at t = 0.
 
-        (10) gives these derivatives, and they are a Vandermonde matrix times the constants. All
-        is homogeneous in the rates, so μ = 1 while solving, and λ is the polynomials' variable.
+        (10) gives these derivatives, and they equal a Vandermonde matrix times the constants.
+        Everything is homogeneous in the rates, so we set μ = 1 and solve with polynomials in λ.
         """
         size = self.n + 1
         forms = [{j: linear(entry) for j, entry in row.items()} for row in self.rows]
@@ -73,7 +73,7 @@ class Solution:
 
     @cached_property
     def conditions(self) -> list[Claim]:
-        """The equations for the constants: each derivative of (19) at 0 is what (10) makes it."""
+        """Equations for the constants: the derivatives of (19) at 0 equal those given by (10)."""
         vector, found = [number(int(k == 0)) for k in range(self.n + 1)], []
         for j in range(self.n + 1 if self.n <= LISTED else 0):
             weights = ((i, rate[MU] ** j) for i, rate in enumerate(self._rates))
@@ -187,7 +187,7 @@ class Solution:
 
     @cached_property
     def cross_check(self) -> CrossCheck:
-        """(20) against the chain itself: all of it if it is small, or else its level totals."""
+        """Compare (20) with a numeric solution: by state if n is small, and otherwise by level."""
         n, (fail, repair) = self.n, SAMPLE.values()
         formulas = [claim.sides[-1] for claim in self.formulas]
         if n <= LISTED:

@@ -21,11 +21,11 @@ _P, _Q = sympy.symbols("p q")
 class Systems:
     def __init__(self, given: Notation) -> None:
         self.given, self.n = given, given.n
-        self.listed = self.n if self.n <= LISTED else 3  # the paper's example stands in past that
+        self.listed = self.n if self.n <= LISTED else 3  # for a larger n, list the paper's example
         self.states = Units(self.listed).states()
         self._numbers = {state: i for i, state in enumerate(self.states, 1)}
 
-    def _chance(self, state: int) -> sympy.Symbol:
+    def _probability(self, state: int) -> sympy.Symbol:
         return symbol("P", self._numbers[state])
 
     @cached_property
@@ -50,7 +50,7 @@ class Systems:
         return [*found, claim("levels[all]", number(2) ** self.n, number(self.level_table[-1][2]))]
 
     def _system(self, units: Units) -> list[Term]:
-        rows = [kolmogorov(units, state, self._chance) for state in self.states]
+        rows = [kolmogorov(units, state, self._probability) for state in self.states]
         return [eq(slope_of(from_sympy(next(iter(row)))), right_side(row)) for row in rows]
 
     def _own_rate(self, source: int, target: int) -> sympy.Symbol:
@@ -63,12 +63,12 @@ class Systems:
 
     @cached_property
     def full_system(self) -> list[Term]:
-        """(5)."""
+        """The equations (5), in which all units have the same rates."""
         return self._system(Units(self.listed))
 
     @cached_property
     def system(self) -> list[Claim]:
-        """(3) keeps the total probability, and with equal rates it is (5)."""
+        """Claims that (3) conserves the total probability, and becomes (5) with equal rates."""
         units, claim = Units(self.listed), self.given.claim
         sides = [equation.args[1] for equation in self.general_system]
         found = [claim("system[total]", join("add", sides), ZERO)]
@@ -121,11 +121,11 @@ class Systems:
                     for column in columns
                 )
                 found.append(self.given.claim(f"jumps[{step},{level}]", weight, *sums))
-        if self.listed == 3:  # the matrix of which the misprints speak
-            chances = [from_sympy(self._chance(state)) for state in self.states]
+        if self.listed == 3:  # the misprints refer to this matrix
+            probabilities = [from_sympy(self._probability(state)) for state in self.states]
             for k, row in enumerate(matrix, 1):
-                theirs = (self.given.call("J", k, j) * p for j, p in enumerate(chances, 1))
-                mine = (w * p for w, p in zip(row, chances, strict=True))
+                theirs = (self.given.call("J", k, j) * p for j, p in enumerate(probabilities, 1))
+                mine = (w * p for w, p in zip(row, probabilities, strict=True))
                 found.append(
                     self.given.claim(f"jumps[row {k}]", join("add", theirs), join("add", mine))
                 )
@@ -142,13 +142,15 @@ class Systems:
 
     @cached_property
     def reduction(self) -> list[Claim]:
-        """With R for P, each equation of (5) becomes that of its level, which is a row of M."""
+        """With R in place of P, each equation of (5) becomes that of its level, a row of M."""
         units, found = Units(self.n), []
         firsts = [(1 << level) - 1 for level in range(self.n + 1)]
         for i, state in enumerate(self.states if self.n == self.listed else firsts):
             level = state.bit_count()
             if self.n == self.listed:
-                names = {from_sympy(self._chance(s)): s for s in (state, *units.neighbours(state))}
+                names = {
+                    from_sympy(self._probability(s)): s for s in (state, *units.neighbours(state))
+                }
                 full = self.full_system[i].args[1]
             else:
                 near = {s: symbol("P", j) for j, s in enumerate((state, *units.neighbours(state)))}
@@ -158,7 +160,7 @@ class Systems:
             sides = [merged, self.reduced_system[level].args[1]]
             if state in firsts:
                 entries = (
-                    self.given.call("M", level, j) * _chance("R", j) for j in self.rows[level]
+                    self.given.call("M", level, j) * _probability("R", j) for j in self.rows[level]
                 )
                 sides.append(join("add", entries))
             found.append(self.given.claim(f"reduction[{i + 1}]", *sides))
@@ -181,7 +183,9 @@ class Systems:
             zip(self.totals_system, self.reduced_system, strict=True)
         ):
             sizes = {j: make("binomial", self.n, j) for j in self.rows[k]}
-            meaning = {_chance("L", j): size * _chance("R", j) for j, size in sizes.items()}
+            meaning = {
+                _probability("L", j): size * _probability("R", j) for j, size in sizes.items()
+            }
             sides = replace(mine.args[1], meaning), sizes[k] * theirs.args[1]
             found.append(self.given.claim(f"totals[{k}]", *sides))
         return found
@@ -193,10 +197,10 @@ def matrix_of(n: int) -> list[dict[int, Term]]:
     return [{levels[r]: from_sympy(rate) for r, rate in row.items()} for row in Units(n).reduced()]
 
 
-def _chance(stem: str, level: int) -> Term:
+def _probability(stem: str, level: int) -> Term:
     return from_sympy(symbol(stem, level))
 
 
 def _equation(stem: str, level: int, row: dict[int, Term]) -> Term:
-    flows = (times(rate, _chance(stem, j)) for j, rate in row.items())
-    return eq(slope_of(_chance(stem, level)), join("add", flows))
+    flows = (times(rate, _probability(stem, j)) for j, rate in row.items())
+    return eq(slope_of(_probability(stem, level)), join("add", flows))

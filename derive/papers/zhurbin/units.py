@@ -27,7 +27,7 @@ class Units:
         return [sum(1 << unit for unit in failed) for level in levels for failed in level]
 
     def neighbours(self, state: int) -> list[int]:
-        """Those with one more failed unit come last."""
+        """The states that differ in one unit. Those with one more failed unit come last."""
         return sorted([state ^ 1 << unit for unit in range(self.n)])
 
     def leaving(self, state: int) -> Iterator[tuple[int, sympy.Expr]]:
