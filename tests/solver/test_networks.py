@@ -160,8 +160,10 @@ def test_the_gaussian_has_the_right_mass_and_mean(drift, mean):
 def test_a_wrong_gaussian_and_a_drift_with_a_pole_are_not_proved(monkeypatch):
     [flux, *_] = solve("subsystem u : 1\nphase u : drift 1/x, diffusion 1", "density").values()
     assert flux.verdict == "undecided"
-    right = density._relaxed
-    monkeypatch.setattr(density, "_relaxed", lambda first, rate, c: right(first, rate, c * 2))
+    right = density._linear_ode_solution
+    monkeypatch.setattr(
+        density, "_linear_ode_solution", lambda first, rate, c: right(first, rate, c * 2)
+    )
     model = (PROOFS / "lobaty-phase.model").read_text()
     assert solve(model, "density")["density[unit]"].verdict == "undecided"
 
