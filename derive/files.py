@@ -17,7 +17,7 @@ def packaged(name: str) -> Path:
 
 def _unwritable(path: Path, error: OSError) -> InputError:
     clash = isinstance(error, FileExistsError | NotADirectoryError)
-    cause = "a file stands where a folder is needed" if clash else error.strerror
+    cause = "part of the path is a file, not a folder" if clash else error.strerror
     return InputError(f"cannot be written to: {cause}", str(path))
 
 
@@ -53,3 +53,11 @@ def write_all(files: Mapping[Path, bytes]) -> None:
         for draft in drafts.values():
             with suppress(OSError):
                 draft.unlink()
+
+
+def is_markdown(name: str) -> bool:
+    return name.lower().endswith((".md", ".markdown", ".qmd", ".rmd"))
+
+
+def is_manuscript(name: str) -> bool:
+    return is_markdown(name) or name.lower().endswith((".tex", ".ltx", ".latex"))

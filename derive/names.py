@@ -78,14 +78,6 @@ def is_for_storm(name: str) -> bool:
     return name.lower().endswith((".prism", ".sm", ".pm", ".nm", ".jani"))
 
 
-def is_markdown(name: str) -> bool:
-    return name.lower().endswith((".md", ".markdown", ".qmd", ".rmd"))
-
-
-def is_manuscript(name: str) -> bool:
-    return is_markdown(name) or name.lower().endswith((".tex", ".ltx", ".latex"))
-
-
 READINGS = ("isolated", "one_link", "cascade")  # of a network
 
 

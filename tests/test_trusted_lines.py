@@ -19,9 +19,17 @@ def test_the_documented_counts_are_within_five_percent():
 
 
 def test_a_chain_runs_no_trusted_file_of_another_row():
-    ran, before = set(), sys.getprofile()
+    """The solver may borrow a helper from a trusted folder. That does not make it trusted."""
+    ran, before, trusted = set(), sys.getprofile(), set(map(str, trusted_files()))
+
+    def note(frame, event, _):
+        file = frame.f_code.co_filename
+        caller = frame.f_back.f_code.co_filename
+        if event == "call" and ("kernel" in file or (caller != file and caller in trusted)):
+            ran.add(file)
+
     solved(ERLANG, "mttf", {})  # imports are not traced
-    sys.setprofile(lambda frame, *_: ran.add(frame.f_code.co_filename))
+    sys.setprofile(note)
     try:
         for model in (COVERED, ERLANG, QUARTIC, TWINS + "failed dd"):
             solved(model, QUESTIONS, {})

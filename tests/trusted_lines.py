@@ -19,19 +19,20 @@ GROUPS = {
         "verdicts/smallest_size"
     ),
     "components": (
-        "kernel/chains/components kernel/chains/independence models/model_file/failure_condition"
+        "kernel/chains/components kernel/chains/independence models/components "
+        "models/model_file/components models/model_file/failure_condition"
     ),
-    "timers": "kernel/chains/timers kernel/chains/renewal",
-    "networks": "kernel/chains/survival kernel/derivatives models/model_file/network "
-    "verdicts/networks/",
+    "timers": "kernel/chains/timers kernel/chains/renewal models/model_file/timers",
+    "networks": "kernel/chains/survival kernel/derivatives models/network "
+    "language/linear_forms models/model_file/network verdicts/networks/",
     "claims, and the limits in `leading` and `density`": (
         "kernel/cited kernel/definitions kernel/limits kernel/refutation kernel/sums "
-        "language/assistant language/theory verdicts/claims verdicts/counterexamples "
-        "verdicts/verdict"
+        "language/assistant language/relevance language/theory verdicts/claims "
+        "verdicts/counterexamples verdicts/verdict"
     ),
     "proof files and students' answers": (
         "language/claims language/declarations language/proof_file language/statements "
-        "verdicts/model_claims verdicts/model_names verdicts/rounding"
+        "language/quantifiers verdicts/model_claims verdicts/model_names verdicts/rounding"
     ),
     "tables, PRISM, JANI and Python objects": "language/from_sympy models/formats/",
 }

@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING
 
 from derive.cli import terminal
 from derive.errors import InputError
-from derive.files import require_writable, write_all
+from derive.files import is_manuscript, require_writable, write_all
 from derive.language.source import Source
 from derive.models.inputs import ModelInput
-from derive.names import is_manuscript
 from derive.render import ci
 from derive.render.claim_results import Result, tallied
 from derive.render.documents.style import Style

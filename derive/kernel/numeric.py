@@ -1,4 +1,4 @@
-"""The value of a term at a point: an exact rational, or an Arb ball that contains it."""
+"""The value of a term at a point: an exact rational, or an interval that contains it."""
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
@@ -57,7 +57,7 @@ def exact_term(value: fmpq) -> Term:
 class Evaluator:
     """Evaluates at Arb's current precision.
 
-    Balls never show that two numbers are equal, and there is no computing a limit. For those it
+    Intervals never show that two numbers are equal, and there is no computing a limit. For those it
     asks an untrusted prover for theorems without hypotheses: `prove(formula)`, and
     `find_limit(term)` for `term = value`.
     """
@@ -81,7 +81,7 @@ class Evaluator:
         return self._sign(here - there, point, left, right) in SIGNS[condition.op]
 
     def _sign(self, value: Value, point: Values, left: Term, right: Term | int = 0) -> int:
-        if value > 0 or value < 0 or value == 0:  # on balls, each is true only if it is certain
+        if value > 0 or value < 0 or value == 0:  # on intervals, each is true only if it is certain
             return 1 if value > 0 else -1 if value < 0 else 0
         if shown_by(self._prove, self._closed(eq(left, right), point)):
             return 0
@@ -149,7 +149,7 @@ class Evaluator:
             check_bits(size := bits(result))
             self._spend(size // 256)
         elif not result.is_finite():
-            raise Unsure("a ball is not finite")
+            raise Unsure("an interval is not finite")
         return result
 
     def _apply(self, term: Term, args: list[Value], point: Values) -> Value:
@@ -169,8 +169,12 @@ class Evaluator:
             case "log" if self._sign(args[0], point, term.args[0]) <= 0:
                 raise Undefined(term)
             case op if op in ELEMENTARY:
-                ball: arb = getattr(arb(args[0]), op)()
-                return fmpq(ball.unique_fmpz() or 0) if ball == 0 or ball == 1 else ball
+                interval: arb = getattr(arb(args[0]), op)()
+                return (
+                    fmpq(interval.unique_fmpz() or 0)
+                    if interval == 0 or interval == 1
+                    else interval
+                )
             case "factorial" | "1/factorial" | "binomial":
                 return self._counting(term, args[0], self._integer(args[-1], term))
             case "call" if definition_of(term):

@@ -23,13 +23,13 @@ def _exact(p: Sequence[Value]) -> fmpq_poly | None:
 
 def _slopes(p: Sequence[Value]) -> list[tuple[acb, acb]]:
     """Each root r, with p'(r)."""
-    balls: Any = acb_poly([*p, 1])
+    polynomial: Any = acb_poly([*p, 1])
     if (exact := _exact(p)) is not None:
         counted: Any = exact.complex_roots()
         found = [root for root, _ in counted]
     else:
-        found = balls.roots(tol=arb(2) ** (-ctx.prec // 2))
-    return [(root, balls.derivative()(root)) for root in found]
+        found = polynomial.roots(tol=arb(2) ** (-ctx.prec // 2))
+    return [(root, polynomial.derivative()(root)) for root in found]
 
 
 def discriminant(p: Sequence[Value]) -> Value:

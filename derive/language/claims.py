@@ -8,11 +8,13 @@ from typing import Any
 from lark import Token, Tree
 
 from derive.kernel.terms import Term, is_integer
-from derive.language.conditions import conditions, is_bare, named_variable
-from derive.language.formulas import Formulas, near_miss
+from derive.language.conditions import conditions, is_bare
+from derive.language.formulas import Formulas
 from derive.language.grammar import Node, nodes
+from derive.language.quantifiers import named_variable
 from derive.language.statements import Statement
 from derive.language.theory import Claim, Method, fits
+from derive.suggestions import near_miss
 
 _METHOD_FORMS = {
     "uniqueness": "`by uniqueness` proves X(t) = ... or X(k, t) = ..., for an unknown function X",

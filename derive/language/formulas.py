@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
 from itertools import pairwise
 from typing import Any
 
@@ -29,6 +28,7 @@ from derive.language.shapes import limit_at_zero
 from derive.language.source import Source
 from derive.language.theory import Place, Step
 from derive.language.tokens import BINDERS, BUILT_IN, Lexer, value_of
+from derive.suggestions import near_miss
 
 Placed = tuple[Term, Place]
 _MAX_ORDER = 10  # of a derivative
@@ -56,11 +56,6 @@ def _place(first: Token | Place, last: Token | Place, *children: Place) -> Place
 def _built(op: str, *args: Placed, first: Token | None = None) -> Placed:
     terms, places = zip(*args, strict=True)
     return Term(op, terms), _place(first or places[0], places[-1], *places)
-
-
-def near_miss(name: str, known: list[str]) -> str | None:
-    same = [other for other in known if other.lower() == name.lower()]
-    return next(iter(same or get_close_matches(name, known, 1, 0.6)), None)
 
 
 @dataclass(frozen=True)

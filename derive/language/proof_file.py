@@ -11,10 +11,11 @@ from derive.kernel.errors import TooLarge
 from derive.kernel.terms import Function, Term, is_integer, replace
 from derive.language.assistant import Assistant, contradictory
 from derive.language.claims import claimed
-from derive.language.conditions import conditions, quantified
+from derive.language.conditions import conditions
 from derive.language.declarations import declared, defined
 from derive.language.formulas import Formulas
 from derive.language.grammar import nodes
+from derive.language.quantifiers import quantified
 from derive.language.relevance import bearing_on
 from derive.language.source import Source
 from derive.language.statements import Statement, split

@@ -13,9 +13,7 @@ from derive.kernel.terms import (
     make,
     number,
     parts,
-    power,
     replace,
-    times,
     unbind,
     variable,
 )
@@ -36,21 +34,6 @@ def added(terms: Sequence[Term]) -> Term:
     flat = [part for term in terms for part in parts(term, "add") if part != ZERO]
     first = next((i for i, term in enumerate(flat) if term.op != "neg"), 0)
     return join("add", [*flat[first : first + 1], *flat[:first], *flat[first + 1 :]])
-
-
-def scaled(coefficient: Term, *others: Term) -> Term:
-    """A product with a single division sign: 3*r*t/2, and not 3*r/2*t."""
-    if coefficient.op == "neg":
-        return -scaled(coefficient.args[0], *others)
-    if coefficient.op == "div":
-        return times(coefficient.args[0], *others) / coefficient.args[1]
-    return times(coefficient, *others)
-
-
-def polynomial(coefficients: Sequence[Term], var: Term) -> Term:
-    """A polynomial in descending powers, from coefficients listed with the lowest power first."""
-    terms = [scaled(c, power(var, k)) for k, c in enumerate(coefficients) if c != ZERO]
-    return join("add", (part for term in reversed(terms) for part in parts(term, "add")))
 
 
 def limit_at_zero(body: Term, h: Term) -> Term:

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from derive.language.formulas import near_miss
 from derive.language.source import Source
 from derive.language.theory import Remark
+from derive.suggestions import near_miss
 
 _KEYWORDS = ["real", "int", "integer", "assume", "define", "example", "claim", "erratum"]
 _LINE = re.compile(r"^[^\S\n]*(?:#+(?P<remark>.*)|(?P<word>\w+)?.*)", re.MULTILINE)

@@ -1,10 +1,8 @@
 """Building a model, with the checks that all input formats share."""
 
-import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from difflib import get_close_matches
 from fractions import Fraction
 from typing import Protocol
 
@@ -15,22 +13,14 @@ from derive.kernel.errors import Refusal
 from derive.kernel.evaluation import computed
 from derive.kernel.normal_form import NormalForm
 from derive.kernel.terms import Term, join, make, subterms
-from derive.language.formulas import near_miss
-from derive.models.model import (
-    MAX_ARROWS,
-    MAX_STATES,
-    Components,
-    Ending,
-    Graph,
-    Model,
-    Network,
-    Reward,
-    Timer,
-)
+from derive.models.components import Components
+from derive.models.graph import MAX_ARROWS, MAX_STATES, Ending, Graph, Timer
+from derive.models.model import Model, Reward
+from derive.models.network import Network
 from derive.models.rates import Settings, Value, as_term, comparisons
+from derive.suggestions import LISTED, choices, listing, misspelling_hint, near_miss
 
 MAX_SYMBOLS = 4_000
-_LISTED = 5  # the most states that a message lists
 
 
 class RateReviewer(Protocol):
@@ -238,36 +228,14 @@ class GraphBuilder:
             edges[i].add(j)
         reached = graph.reach(edges, [self.start])
         if lost := [i for i in edges if i not in reached]:
-            hint = _misspelt(names[lost[0]], [names[i] for i in reached]) if typed else ""
+            hint = misspelling_hint(names[lost[0]], [names[i] for i in reached]) if typed else ""
             text = f"{listing([names[i] for i in lost])}{self._owner} cannot be reached"
             self._builder.warn(self._lines[lost[0]], f"{text} from {names[self.start]}{hint}")
-        for i in [i for i in reached if not edges[i] and i not in self.failed][: _LISTED * typed]:
-            if hint := _misspelt(
+        for i in [i for i in reached if not edges[i] and i not in self.failed][: LISTED * typed]:
+            if hint := misspelling_hint(
                 names[i], [names[j] for j in edges if edges[j] or j in self.failed]
             ):
                 self._builder.warn(self._lines[i], f"no arrow leaves {names[i]}{hint}")
         if self.start in self.failed:
             self._builder.warn(None, f"the initial state, {names[self.start]}, is a failed state")
         return Graph(tuple(names), tuple(self._arrows), self.start, frozenset(self.failed), endings)
-
-
-def listing(names: list[str]) -> str:
-    more = f" and {len(names) - _LISTED:,} more" if names[_LISTED:] else ""
-    return ", ".join(names[:_LISTED]) + more
-
-
-def choices(name: str, known: Iterable[str]) -> str:
-    names = list(known)
-    close = get_close_matches(name, names[:2000], 1, 0.6) if not name.isdigit() else []
-    return f"did you mean {close[0]}?" if close else f"choose from {listing(names)}"
-
-
-def _misspelt(name: str, others: list[str]) -> str:
-    """A "did you mean" hint, or "". Names that differ only in digits are not suggested."""
-    stem = re.sub(r"\d+", "", name)
-    words = {
-        other.casefold(): other for other in others[:2000] if re.sub(r"\d+", "", other) != stem
-    }
-    with suppress(IndexError):
-        return f"; did you mean {words[get_close_matches(name.casefold(), words, 1, 0.75)[0]]}?"
-    return ""

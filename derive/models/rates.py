@@ -26,12 +26,13 @@ from derive.kernel.terms import (
     variable,
 )
 from derive.language.conditions import conditions, is_bare
-from derive.language.formulas import Formulas, near_miss
+from derive.language.formulas import Formulas
 from derive.language.grammar import Node, nodes
 from derive.language.shapes import numeral
 from derive.language.source import Source
 from derive.language.tokens import canonical
 from derive.names import GREEK
+from derive.suggestions import near_miss
 
 MAX_FORMULA = 10_000  # characters
 MAX_WRITTEN = 100_000  # terms of all the sums and products in a model

@@ -11,18 +11,18 @@ from derive.kernel.chains.chain import T
 from derive.kernel.errors import Refusal
 from derive.kernel.evaluation import computed
 from derive.kernel.terms import Term, make, number, variable
-from derive.language.formulas import near_miss
 from derive.language.source import Source
 from derive.models.builder import GraphBuilder, ModelBuilder, RateReviewer
+from derive.models.distributions import is_law
 from derive.models.formats.matrix import draw_matrix, value_of
 from derive.models.formats.prism import StormModel
 from derive.models.formats.table import draw_table
 from derive.models.inputs import Arrows, Matrix, ModelInput, Request
 from derive.models.model import Model
 from derive.models.model_file.reader import assignments, read_model
-from derive.models.model_file.timers import is_law
 from derive.models.rates import Settings, as_term, formula, name_of
 from derive.names import is_for_storm
+from derive.suggestions import near_miss
 
 MAX_TIMES = 10_001
 _TABLES = (".csv", ".tsv", ".tab")

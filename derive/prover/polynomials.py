@@ -12,8 +12,21 @@ from derive.kernel.atoms import Atoms, Powers
 from derive.kernel.normal_form import NormalForm, Oracle
 from derive.kernel.numeric import fraction
 from derive.kernel.rational import Ratio
-from derive.kernel.terms import ONE, Term, by_name, is_integer, join, literal, make, number, parts
-from derive.language.shapes import added, scaled
+from derive.kernel.terms import (
+    ONE,
+    ZERO,
+    Term,
+    by_name,
+    is_integer,
+    join,
+    literal,
+    make,
+    number,
+    parts,
+    power,
+    times,
+)
+from derive.language.shapes import added
 
 _K = TypeVar("_K", bound=Hashable)
 _COUNTS = frozenset([*"abcdefghijklmnopqr", "rho"])  # names that stand before those of rates
@@ -101,7 +114,7 @@ def _is_backwards(form: Atoms, rows: list[tuple[list[int], Fraction]], minus: bo
     (powers, c), *_, last = sorted(rows, key=lambda row: (-sum(row[0]), [-p for p in row[0]]))
     leader = form.atoms[powers.index(1)].term if sum(powers) == 1 and 1 in powers else ONE
     if last == ([0] * len(powers), -c) and leader.op == "variable" and leader.name[0] in "cpq":
-        return c > 0  # a chance: 1 - p
+        return c > 0  # a probability: 1 - p
     return minus
 
 
@@ -110,7 +123,7 @@ def multiplied_out(form: Atoms, polynomial: fmpq_mpoly) -> Term:
 
 
 def _sum(form: Atoms, rows: list[tuple[list[int], Fraction]]) -> Term:
-    """In falling powers. Counts and chances are gathered, as in mu^2 + 2*(n - 1)*lambda*mu."""
+    """In falling powers. Like terms are gathered, as in mu^2 + 2*(n - 1)*lambda*mu."""
     plain = _dimensionless(form, [powers for powers, _ in rows])
     groups: dict[Powers, list[tuple[Powers, Fraction]]] = {}
     for powers, c in rows:
@@ -193,3 +206,18 @@ def _rank(factor: Term, brackets: list[Term]) -> tuple[int, Fraction]:
         return 0 if factor.op == "variable" else 5, Fraction(0)
     rate = len(factor.name) > 1 or any(factor in each.free for each in brackets)
     return 2 if rate else 4, Fraction(0)
+
+
+def scaled(coefficient: Term, *others: Term) -> Term:
+    """A product with a single division sign: 3*r*t/2, and not 3*r/2*t."""
+    if coefficient.op == "neg":
+        return -scaled(coefficient.args[0], *others)
+    if coefficient.op == "div":
+        return times(coefficient.args[0], *others) / coefficient.args[1]
+    return times(coefficient, *others)
+
+
+def polynomial(coefficients: Sequence[Term], var: Term) -> Term:
+    """A polynomial in descending powers, from coefficients listed with the lowest power first."""
+    terms = [scaled(c, power(var, k)) for k, c in enumerate(coefficients) if c != ZERO]
+    return join("add", (part for term in reversed(terms) for part in parts(term, "add")))

@@ -76,7 +76,7 @@ class Prover:
 
 
 def _tactics(goal: Term, method: Method | None) -> Iterator[Tactic]:
-    """A method is a hint: in a chain it may suit one link only, so the others are tried too."""
+    """A method is a hint: it may suit only one step of a claim, so the others are tried too."""
     named = method.terms if method and method.name == "induction" else ()
     match method if method and fits(method, goal) else None:
         case Method("induction", (var,)) if var in goal.free:

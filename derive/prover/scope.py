@@ -21,7 +21,7 @@ from derive.language.linear_forms import constant, linear
 from derive.language.relevance import connected, symbols
 from derive.prover.lemmas import OPAQUE, Lemma
 
-STEPS = 6_000  # for one link; a count, so that a verdict does not depend on the machine
+STEPS = 6_000  # for one step; a count, so that a verdict does not depend on the machine
 _MAX_NESTING = 60  # of goals within goals
 _LONG = 40  # symbols of a condition, past which its form is looked at before Z3 is asked
 

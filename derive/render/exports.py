@@ -7,7 +7,9 @@ from derive.errors import InputError
 from derive.kernel.chains.chain import T
 from derive.kernel.errors import TooLarge
 from derive.kernel.terms import ZERO, Term, by_name, join, make, subterms
-from derive.models.model import Graph, Model, Network
+from derive.models.graph import Graph
+from derive.models.model import Model
+from derive.models.network import Network
 from derive.render.documents.templates import plain
 from derive.render.formulas.code import Code, Language, NotCode, identifiers, tamed
 from derive.render.formulas.text import text

@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 
 from derive.kernel.terms import by_name
+from derive.models.components import Components
+from derive.models.distributions import CLOSED_LAWS
+from derive.models.graph import Graph
 from derive.models.inputs import Request
-from derive.models.model import CLOSED_LAWS, Components, Graph, Model
+from derive.models.model import Model
 from derive.names import subscripts
 from derive.render.solve_results import Outline
 from derive.solver.advice import advice, usual

@@ -3,7 +3,9 @@
 from math import comb
 
 from derive.kernel.terms import by_name
-from derive.models.model import Components, Graph, Model
+from derive.models.components import Components
+from derive.models.graph import Graph
+from derive.models.model import Model
 from derive.names import READINGS
 from derive.verdicts.answering import offered
 

@@ -15,7 +15,9 @@ from derive.kernel.evaluation import exact_point, meets
 from derive.kernel.numeric import Evaluator
 from derive.kernel.terms import ONE, Point, Term, by_name, number
 from derive.kernel.terms import replace as put
-from derive.models.model import Graph, Model, Network
+from derive.models.graph import Graph
+from derive.models.model import Model
+from derive.models.network import Network
 from derive.names import READINGS
 from derive.prover.counterexamples import points
 from derive.solver.chains import enclosures

@@ -6,7 +6,7 @@ from derive.kernel.errors import TooLarge
 from derive.kernel.terms import ONE, ZERO, Term, eq, join, parts, power, times
 from derive.kernel.theorem import Theorem
 from derive.language.shapes import added
-from derive.models.model import Graph
+from derive.models.graph import Graph
 from derive.solver.chains.inverse_laplace import TransformWriter, written
 from derive.solver.chains.linear_equations import MAX_TERMS
 from derive.solver.side_conditions import SideConditions

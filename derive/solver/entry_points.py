@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 
 from derive.models.inputs import ModelInput, Request
-from derive.models.model import Model, Network
+from derive.models.model import Model
+from derive.models.network import Network
 from derive.models.reading import read_problem
 from derive.solver.networks.solver import SubsystemSolver
 from derive.solver.rate_analysis import RateAnalysis

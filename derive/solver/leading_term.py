@@ -15,7 +15,8 @@ from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import Ratio
 from derive.kernel.terms import Term, by_name
 from derive.kernel.theorem import Theorem
-from derive.models.model import Graph, Model
+from derive.models.graph import Graph
+from derive.models.model import Model
 from derive.prover.moves.limits import find_limit
 from derive.prover.prover import Prover
 from derive.prover.scope import Exhausted, Stuck

@@ -18,7 +18,8 @@ from derive.kernel.chains.renewal import CycleMeasure, Renewal, of_cycle, on_cha
 from derive.kernel.errors import Refusal
 from derive.kernel.terms import ONE, Term, eq
 from derive.kernel.theorem import Theorem
-from derive.models.model import MAX_STATES, Components
+from derive.models.components import Components
+from derive.models.graph import MAX_STATES
 from derive.solver.chains.chain_solver import ChainSolver
 from derive.solver.side_conditions import SideConditions
 from derive.solver.simplification import shortened, tidied

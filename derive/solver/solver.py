@@ -13,8 +13,9 @@ from derive.kernel.chains.lumping import Lumping
 from derive.kernel.chains.renewal import Process, Renewal
 from derive.kernel.terms import Term
 from derive.kernel.theorem import Theorem
+from derive.models.components import Components
+from derive.models.graph import Graph
 from derive.models.inputs import Request
-from derive.models.model import Components, Graph
 from derive.prover.scope import tried
 from derive.solver import working
 from derive.solver.base import BaseSolver, finished

@@ -13,7 +13,8 @@ from derive.kernel.rational import Ratio
 from derive.kernel.terms import ONE, Function, Term, eq, join, subterms, times
 from derive.kernel.terms import replace as put
 from derive.kernel.theorem import Theorem
-from derive.models.model import Graph, Model
+from derive.models.graph import Graph
+from derive.models.model import Model
 from derive.names import subscripts
 from derive.solver.chains.chain_solver import ChainSolver
 from derive.solver.chains.inverse_laplace import written

@@ -8,8 +8,8 @@ from pathlib import Path
 from derive.errors import InputError
 from derive.files import write_all
 from derive.language.source import Source
+from derive.models.graph import Graph
 from derive.models.inputs import ModelInput, Request
-from derive.models.model import Graph
 from derive.names import NEED_FAILED, TASKS
 from derive.render.documents.style import Style, foreign, is_ours
 from derive.render.formulas.text import text

@@ -10,8 +10,9 @@ from derive.kernel.terms import Term
 from derive.language.proof_file import Context
 from derive.language.source import Source
 from derive.language.theory import Claim, Theory
+from derive.models.graph import Graph
 from derive.models.inputs import ModelInput
-from derive.models.model import Graph, Model
+from derive.models.model import Model
 from derive.prover.evidence import ClaimSearch
 from derive.render.claim_results import Result, result_of
 from derive.render.documents.translation import wording

@@ -15,7 +15,8 @@ from derive.kernel.evaluation import exact_point, meets
 from derive.kernel.numeric import Evaluator, fraction
 from derive.kernel.terms import by_name, number
 from derive.language.shapes import numeral
-from derive.models.model import Graph, Model
+from derive.models.graph import Graph
+from derive.models.model import Model
 from derive.solver.curves import sample
 from derive.teaching.numeric_chain import NumericChain, gathered
 

@@ -4,7 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 from derive.kernel.errors import Refusal, TooLarge
-from derive.models.model import Components, Graph, Model
+from derive.models.components import Components
+from derive.models.graph import Graph
+from derive.models.model import Model
 from derive.names import IN_TIME, OF_CHAINS, OF_NETWORKS
 from derive.verdicts.findings import Declined, Finding, NoAnswer, Section, WorkingStep, unanswered
 from derive.verdicts.solver_interface import Solver

@@ -26,8 +26,9 @@ from derive.kernel.terms import (
 )
 from derive.kernel.terms import replace as put
 from derive.language.theory import Claim, Step
+from derive.models.graph import Graph
 from derive.models.inputs import Request
-from derive.models.model import Graph, Model
+from derive.models.model import Model
 from derive.verdicts.answering import Answering
 from derive.verdicts.claims import Checker
 from derive.verdicts.findings import Finding
@@ -142,7 +143,7 @@ class ModelChecker:
                 raise _NoFormula(f"{key} {cause}")
         needs = dict.fromkeys(need for result in found.values() for need in result.conditions)
         if needs and _moves_a_symbol(step.formula):
-            raise _NoFormula("it varies a symbol on which the conditions of a formula depend")
+            raise _NoFormula("the model's formula has conditions that may fail as a symbol varies")
         bodies = {function: result.formula or ZERO for function, result in found.items()}
         step = replace(step, formula=put_in(step.formula, bodies))
         if self._mentions_the_model(step.formula):

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from derive.kernel.chains.chain import T
 from derive.kernel.domain import definition_of
 from derive.kernel.terms import Function, Term, by_name, subterms, transform, variable
-from derive.models.model import Graph, Model
+from derive.models.graph import Graph
+from derive.models.model import Model
 from derive.names import subscripts
 
 INFINITY = variable("inf")  # as an answer

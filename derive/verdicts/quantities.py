@@ -13,7 +13,10 @@ from derive.kernel.chains.chain import Arrow, Kind, chain, quantity
 from derive.kernel.chains.components import Event, System, measure
 from derive.kernel.chains.renewal import Process, process, process_reward
 from derive.kernel.terms import ONE, Term, join
-from derive.models.model import CLOSED_LAWS, Components, Ending, Graph, Model, Timer
+from derive.models.components import Components
+from derive.models.distributions import CLOSED_LAWS
+from derive.models.graph import Ending, Graph, Timer
+from derive.models.model import Model
 from derive.verdicts.solver_interface import Target
 
 _FEW_STATES = 8  # up to which numeric formulas are shorter in a timer's transform

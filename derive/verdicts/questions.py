@@ -13,8 +13,10 @@ from derive.kernel.errors import TooLarge, require
 from derive.kernel.rational import MAX_ORDER
 from derive.kernel.terms import ONE, Term, bind, diff, eq, make, number, variable
 from derive.kernel.terms import replace as put
+from derive.models.components import Components
+from derive.models.graph import Ending, Graph
 from derive.models.inputs import Request
-from derive.models.model import Components, Ending, Graph, Model
+from derive.models.model import Model
 from derive.names import subscripts
 from derive.verdicts.answering import Answering
 from derive.verdicts.findings import Declined, Finding, WorkingStep, unanswered
@@ -139,7 +141,7 @@ class Questions(Answering):
     def _mttf_from(self, key: str) -> Iterator[Finding]:
         graph = self._graph
         if len(up := sorted(set(range(len(graph.states))) - graph.failed)) > _MAX_EACH:
-            raise TooLarge(f"it has over {_MAX_EACH} states to start from")
+            raise TooLarge(f"the model has over {_MAX_EACH} working states")
         if not up:
             raise Declined("every state is a failed one")
         for state in up:
@@ -173,23 +175,23 @@ class Questions(Answering):
         """One over the entry rate. The total of all the probabilities stands for that one."""
         graph, found = self._graph, []
         if len(graph.states) > _MAX_EACH:
-            raise TooLarge(f"it has over {_MAX_EACH} states to return to")
+            raise TooLarge(f"the model has over {_MAX_EACH} states")
         rows = {i: {m[1]: 1 for m in graph.moves if m[0] == i} for i in range(len(graph.states))}
         if closed_classes({i: rows[i] for i in reach(rows, [graph.start])})[1:]:
             raise Declined("the model can end in several sets of states; choose one with --start")
         one = Target(self._terms.weighted("one", "limit", graph, dict.fromkeys(rows, ONE)), graph)
         rates = self._entry_rates(key).items()
         for short, (own, rate) in zip(subscripts(graph.states), rates, strict=True):
-            with suppress(Declined):  # the state is left for good, or is never left
+            with suppress(Declined):  # the state is transient, or is never left
                 found.append(self._quotient(own, f"r_{short}", one, rate))
         if not found:
-            raise Declined("no state is entered again and again")
+            raise Declined("the system does not keep returning to any state")
         return found
 
     def _regeneration(self, _: str) -> list[Finding]:
         graph = self._graph
         if len(graph.states) > _MAX_EACH:
-            raise TooLarge(f"it has over {_MAX_EACH} states")
+            raise TooLarge(f"the model has over {_MAX_EACH} states")
         of = self._solver.cycles(process := self._terms.process(graph), graph.start)
         fits = type(of) is Renewal and of.process is process and of.chain.start == graph.start
         require(fits, "these are not the model's cycles")
@@ -255,7 +257,7 @@ class Questions(Answering):
     def _determinant(self) -> tuple[Term, Term]:
         """det(xI - Q) and x, for the whole generator, with any states that cannot be reached."""
         if len(self._graph.states) > MAX_ORDER:
-            raise TooLarge(f"the polynomial is found for at most {MAX_ORDER} states")
+            raise TooLarge(f"the polynomial is computed only for up to {MAX_ORDER} states")
         x = unused(self.model.symbols, "x", "z", "y")
         return characteristic(generator(self._graph.arrows, len(self._graph.states)), x), x
 

@@ -8,7 +8,8 @@ from derive.kernel.chains.lumping import Lumping
 from derive.kernel.chains.renewal import Process, Renewal
 from derive.kernel.terms import Point, Term
 from derive.kernel.theorem import Theorem
-from derive.models.model import Graph, Phase
+from derive.models.graph import Graph
+from derive.models.network import Phase
 from derive.verdicts.claims import Search
 from derive.verdicts.findings import Root, WorkingStep
 

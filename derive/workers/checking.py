@@ -11,9 +11,9 @@ from dataclasses import replace
 from typing import Any
 
 from derive.errors import InputError
+from derive.files import is_manuscript
 from derive.language.source import Source
 from derive.models.inputs import ModelInput
-from derive.names import is_manuscript
 from derive.render.claim_results import Result
 from derive.render.documents.style import Style
 from derive.verdicts.verdict import Verdict, skipped, undecided

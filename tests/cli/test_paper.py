@@ -71,7 +71,7 @@ def test_the_other_papers_fit_the_page(derive, tmp_path, typeset, paper, numbers
         (["-n", "x"], "a whole number is needed"),
         (["lobaty", "-n", "4"], "no size to choose"),
         (["newton"], "no paper named newton"),
-        (["--out", "output/zhurbin.tex/below"], "a file stands where a folder is needed"),
+        (["--out", "output/zhurbin.tex/below"], "part of the path is a file, not a folder"),
         (["--format", "pdf"], "texlive-latex-base"),
     ],
     ids=str,

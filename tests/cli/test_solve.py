@@ -150,7 +150,7 @@ def test_a_table_over_time(derive, tmp_path):
         (["units", "--smallest", "n", "--require", "mttf > 1"], "needs numbers for lambda, mu"),
         (["units", "--failed", "7"], "there is no state 7"),
         (["m.model", "--find", "mttf"], "needs failed states"),
-        (["m.model", "--format", "tex"], "not this command's to replace"),
+        (["m.model", "--format", "tex"], "not written by this command"),
         (["none.model"], "none.model: cannot be read"),
         ([], "needs a model"),
     ],

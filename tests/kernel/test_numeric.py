@@ -168,7 +168,7 @@ def test_the_outermost_call_is_named():
         (gt(ONE / (sqrt(2) ** 2 - 2), 0), "a sign is not settled"),
         (integer(sqrt(2) ** 2), "may be an integer"),
         (gt(function([x], ONE / (x - x))(sqrt(2)), 0), "no exact value"),
-        (gt(exp(exp(exp(100))), 0), "a ball is not finite"),
+        (gt(exp(exp(exp(100))), 0), "an interval is not finite"),
         (gt(x, 0), "has no value"),
         (gt(g(0), 0), "has no value"),
         (eq(ZERO ** (sqrt(2) ** 2 - 2), 0), "an exponent may be zero"),

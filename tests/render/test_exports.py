@@ -110,7 +110,7 @@ def test_a_model_is_exported_without_being_solved(derive):
         ("a -> b : 1", "java", "choose from prism, dot, python, c"),
         ("a -> b : exp(x)", "prism", "contains exp"),
         ("subsystem a : 1", "prism", "needs a Markov chain"),
-        ("a -> b : 1", "c", "not this command's to replace"),
+        ("a -> b : 1", "c", "not written by this command"),
     ],
 )
 def test_refusals(text, kind, cause, derive, tmp_path):

@@ -44,6 +44,6 @@ def test_a_long_file_keeps_its_order_and_its_dependencies():
 
 def test_no_output_is_replaced_unless_all_can_be(tmp_path):
     (tmp_path / "a").write_text("earlier")
-    with pytest.raises(InputError, match="a file stands where a folder is needed"):
+    with pytest.raises(InputError, match="part of the path is a file, not a folder"):
         write_all({tmp_path / "a": b"new", tmp_path / "a" / "b": b"new"})
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]

@@ -218,7 +218,7 @@ def limit_is_positive(term: Term) -> Theorem:
     """A limit is positive if its weights are, and one of them is in a closed class."""
     own, needs = opened(term, "limit")
     lasting = any(state in own.weights for states in own.chain.classes for state in states)
-    require(lasting, "these states are all left for good")
+    require(lasting, "these states are all transient")
     needs += [make(">", weight, 0) for weight in own.weights.values() if weight != ONE]
     return _theorem(make(">", term, 0), needs, cites=LIMITS)
 

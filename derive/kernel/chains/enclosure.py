@@ -68,7 +68,9 @@ def enclosed(
             motion = Uniformisation(chain, rows, sorted(wanted), partial(sums, skip=True), bits)
             moved = motion.through(exact) if first.kind == "at" else motion.summed(exact)
             found = [sums(vector) for vector in moved]
-        bounds = [[(ball.lower(), ball.upper()) for ball in balls] for balls in found]
+        bounds = [
+            [(interval.lower(), interval.upper()) for interval in intervals] for intervals in found
+        ]
     for time, row in zip(times or [T], bounds, strict=True):
         for term, (_, needs), (low, high) in zip(terms, pairs, row, strict=True):
             statement = between(dyadic(low), replace(term, {T: time}), dyadic(high))

@@ -39,7 +39,7 @@ def product_formula(term: Term, solve: Solve) -> Theorem:
         require(all(map(of.is_down, after & outcomes)), "the system may come up again")
     if own.event != "failing":
         down = own.event in ("down", "failed")
-        value = formulas.chance(whole, frozenset(c for c in outcomes if of.is_down(c) == down))
+        value = formulas.probability(whole, frozenset(c for c in outcomes if of.is_down(c) == down))
     else:
         value = join("add", (flow for part in of.parts for flow in _failing(of, part, formulas)))
     used = list(formulas.theorems.values())
@@ -48,7 +48,7 @@ def product_formula(term: Term, solve: Solve) -> Theorem:
 
 
 def _failing(of: System, part: Part, formulas: "_Formulas") -> Iterator[Term]:
-    """A copy's flow from one tally to another, times the chance that this fails the system."""
+    """A copy's flow from one tally to another, times the probability that this fails the system."""
     others, flows = _tree(of, part), dict[tuple[Counts, Counts], dict[int, list[Term]]]()
     for i, j, rate in part.chain.arrows:
         flows.setdefault((part.tallies[i], part.tallies[j]), {}).setdefault(i, []).append(rate)
@@ -60,7 +60,7 @@ def _failing(of: System, part: Part, formulas: "_Formulas") -> Iterator[Term]:
         )
         if critical:
             flow = formulas.solved(part, {i: join("add", each) for i, each in rates.items()})
-            yield times(number(part.copies), flow, formulas.chance(others, critical))
+            yield times(number(part.copies), flow, formulas.probability(others, critical))
 
 
 def _tree(of: System, without: Part | None) -> Node:
@@ -89,7 +89,7 @@ class _Formulas:
         self._kind, self._solve = kind, solve
         self.theorems: dict[object, Theorem] = {}
         self.outcomes = cache(self._outcomes)
-        self.chance = cache(self._chance)
+        self.probability = cache(self._chance)
         self._spreads = cache(self._spread)
 
     def solved(self, part: Part, weights: Mapping[int, Term]) -> Term:
@@ -141,7 +141,9 @@ class _Formulas:
             for counts, ways, held in self._spreads(*node):
                 if counts in wanted:
                     each = [
-                        (self.chance((part, 1), frozenset([c])), n) for c, n in held.items() if n
+                        (self.probability((part, 1), frozenset([c])), n)
+                        for c, n in held.items()
+                        if n
                     ]
                     terms.append(times(number(ways), *(power(p, n) for p, n in each)))
             return join("add", terms)
@@ -152,6 +154,7 @@ class _Formulas:
                 needing.setdefault(rest, set()).add(a)
         for rest, firsts in needing.items():
             terms += parts(
-                times(self.chance(left, frozenset(firsts)), self.chance(right, rest)), "add"
+                times(self.probability(left, frozenset(firsts)), self.probability(right, rest)),
+                "add",
             )
         return join("add", terms)

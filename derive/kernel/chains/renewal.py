@@ -6,7 +6,7 @@ A cycle lasts as long as one run of a timer, or one stay in a state that has non
 
 Long-run averages and means up to absorption depend only on where the cycles lead and on their mean
 lengths. So they are those of the chain that has a state for each kind of cycle, and for rates the
-chance of each jump over the mean length.
+probability of each jump over the mean length.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ from derive.kernel.theorem import Sealed, Theorem, _seal, _theorem
 RENEWAL = "limits and hitting times of a Markov renewal process"
 EMBEDDED = "the embedded chain of a Markov renewal process"
 
-Ending = tuple[int, int, Timer, Term]  # with its chance
+Ending = tuple[int, int, Timer, Term]  # with its probability
 Weights = Mapping[int, Term]
 
 
@@ -47,7 +47,7 @@ class Process(Sealed):
     arrows: tuple[Arrow, ...]
     endings: tuple[Ending, ...]
     timers: Mapping[int, Timer]  # of the states that have one
-    proper: tuple[Term, ...]  # that its rates and chances are positive, and its laws are laws
+    proper: tuple[Term, ...]  # its rates and probabilities are positive, and its timers valid
     symbols: tuple[Term, ...]
     _cycles: dict[int, Cycle]
 
@@ -59,8 +59,8 @@ class Cycle(Sealed):
     start: int
     length: Term
     spent: Weights  # the mean time in each state
-    ended: Weights  # the chance that the timer ends there
-    jumps: Weights  # the chance that the next cycle starts there
+    ended: Weights  # the probability that the timer ends there
+    jumps: Weights  # the probability that the next cycle starts there
     needs: tuple[Term, ...]
     premises: tuple[Theorem, ...]
 
@@ -96,13 +96,13 @@ class ProcessReward(Symbol):
 
 def process(arrows: Iterable[Arrow], endings: Iterable[Ending]) -> Process:
     arrows = tuple((int(i), int(j), rate) for i, j, rate in arrows)
-    endings = tuple((int(i), int(j), of, chance) for i, j, of, chance in endings)
-    timers, chances = {i: of for i, _, of, _ in endings}, dict[int, Term]()
-    for i, _, of, chance in endings:
+    endings = tuple((int(i), int(j), of, probability) for i, j, of, probability in endings)
+    timers, probabilities = {i: of for i, _, of, _ in endings}, dict[int, Term]()
+    for i, _, of, probability in endings:
         require(type(of) is Timer and of is timers[i], "a state has one timer at most")
-        graph.gather(chances, i, chance)
-    gaps = NormalForm(lambda _: False).of([whole - 1 for whole in set(chances.values())])
-    require(not any(gaps), "the chances of a state's endings do not add up to one")
+        graph.gather(probabilities, i, probability)
+    gaps = NormalForm(lambda _: False).of([whole - 1 for whole in set(probabilities.values())])
+    require(not any(gaps), "the probabilities after a timer do not add up to one")
     require(all(i != j for i, j, _ in arrows), "an arrow with a rate leads to another state")
     sizes = list(dict.fromkeys([*(a[2] for a in arrows), *(e[3] for e in endings)]))
     used = dict.fromkeys(timers.values())
@@ -137,14 +137,14 @@ def _cycle(of: Process, start: int, solve: Callable[[Term], Theorem]) -> Cycle:
     terms = [*spent, *(a[2] for a in during.arrows), *(e[3] for e in endings)]
     value_of = dict(zip(terms, form.of(terms), strict=True))
     times = {state: value_of[time] for state, time in zip(states, spent, strict=True)}
-    # The chance of being in a state at the end is that at the start, plus inflow, minus outflow.
+    # A state's probability at the end is that at the start, plus inflow, minus outflow.
     last = {state: form.constant(int(state == start)) for state in during.rows}
     for i, j, rate in during.arrows:
         flow = times[i] * value_of[rate]
         last[i], last[j] = last[i] - flow, last[j] + flow
-    jumps = {state: chance for state, chance in last.items() if state not in inside}
-    for i, j, _, chance in endings:
-        graph.gather(jumps, j, last[i] * value_of[chance])
+    jumps = {state: probability for state, probability in last.items() if state not in inside}
+    for i, j, _, probability in endings:
+        graph.gather(jumps, j, last[i] * value_of[probability])
     ended = {state: last[state] for state in states if timer}
     tables = {
         name: MappingProxyType({i: form.term(form.reduced(table[i])) for i in sorted(table)})

@@ -10,11 +10,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from derive.kernel.terms import Function, Term, variable
-from derive.language.formulas import near_miss
 from derive.language.proof_file import Context, read_context
 from derive.language.source import Source
 from derive.language.tokens import canonical, reserved
 from derive.manuscripts.syntax.tokens import Token
+from derive.suggestions import near_miss
 
 _WORD = re.compile(r"([^\W\d]\w*)(\s*\()?")
 _STATEMENTS = ["real", "int", "integer", "assume", "define"]

@@ -12,6 +12,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from derive.files import is_markdown
 from derive.language.source import Source
 from derive.manuscripts.syntax.macros import MISSING_FILE, USER_ENVIRONMENT, MacroExpander
 from derive.manuscripts.syntax.markdown import markdown_tokens
@@ -25,7 +26,6 @@ from derive.manuscripts.syntax.tokens import (
     TokenStream,
     tokenise,
 )
-from derive.names import is_markdown
 
 _CLOSING = {"\\[": ("\\]",), "\\(": ("\\)",), "$": ("$",), "$$": ("$", "$")}
 _DISPLAYS = re.compile(

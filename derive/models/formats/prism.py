@@ -13,10 +13,12 @@ from typing import Any
 from derive.errors import InputError
 from derive.kernel.terms import ONE, ZERO, Term, variable
 from derive.language.source import Source
-from derive.models.builder import GraphBuilder, ModelBuilder, choices
+from derive.models.builder import GraphBuilder, ModelBuilder
 from derive.models.formats.prism_constants import deciding, without_extrema
-from derive.models.model import MAX_STATES, Reward
+from derive.models.graph import MAX_STATES
+from derive.models.model import Reward
 from derive.models.rates import Value, as_term, formula
+from derive.suggestions import choices
 
 _DEFINED = "defined"
 _KINDS = {

@@ -8,8 +8,9 @@ from fractions import Fraction
 from derive.errors import InputError
 from derive.kernel.terms import Term
 from derive.language.source import Source
-from derive.models.builder import GraphBuilder, ModelBuilder, choices
+from derive.models.builder import GraphBuilder, ModelBuilder
 from derive.models.formats.matrix import Cells, draw_matrix, value_of
+from derive.suggestions import choices
 
 Row = tuple[int, list[str]]  # a line's number, and its cells
 

@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from derive.errors import InputError
 from derive.kernel.chains.components import Counts
 from derive.kernel.terms import Term, join, replace, variable
-from derive.models.builder import ModelBuilder, choices
-from derive.models.model import Graph
+from derive.models.builder import ModelBuilder
+from derive.models.graph import Graph
 from derive.models.model_file.ranges import Ranges
 from derive.models.rates import as_term, comparisons
+from derive.suggestions import choices
 
 _COUNT = re.compile(r"(?i)\bcount\s*\(([^()]*)\)|([^\W\d][\w-]*(?:\[[^][]*\])*\.[^\s(),]+)")
 _FORM = "write a condition such as `failed count(down) >= 2` or `failed pump.down or valve.down`"

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from derive.errors import InputError
-from derive.language.formulas import near_miss
 from derive.language.source import Source
 from derive.models.builder import ModelBuilder
+from derive.suggestions import near_miss
 
 _KEYWORDS = ["start", "failed", "assume", "set", "component", "timer", "subsystem", "link", "phase"]
 ARROW = re.compile(r"\s[-−–—]*(?:[-−–—]>|=>|[→⟶⇒])\s|[-−–—]>|[→⟶]")
@@ -72,3 +72,6 @@ def _may_be_mistyped(text: str, source: Source) -> bool:
     if words[1:] and states.issuperset(words[1:] if _MISNAMED.fullmatch(words[0]) else words[:2]):
         return len(words) < 4
     return bool(colon) and len(words) in (1, 2, 3) and words[0] in states
+
+
+AFTER = re.compile(r"(?i)after\s+([^\s,]+)(?:,?\s+with\s+(?:(?:probability|chance)\s+)?(.+))?")

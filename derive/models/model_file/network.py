@@ -9,11 +9,13 @@ from derive.errors import InputError
 from derive.kernel.chains.chain import T
 from derive.kernel.evaluation import computed
 from derive.kernel.terms import ZERO, Term, make, variable
-from derive.models.builder import ModelBuilder, choices
-from derive.models.model import MAX_STATES, Intensities, Network, Phase
+from derive.models.builder import ModelBuilder
+from derive.models.graph import MAX_STATES
 from derive.models.model_file.lines import ARROW, Line
 from derive.models.model_file.ranges import Ranges, split_for
+from derive.models.network import Intensities, Network, Phase
 from derive.models.rates import Indices, as_term, formula
+from derive.suggestions import choices
 
 NETWORK_KEYWORDS = ("subsystem", "link", "phase")
 MAX_STRUCTURES = 20

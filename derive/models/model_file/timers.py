@@ -8,43 +8,17 @@ from derive.errors import InputError
 from derive.kernel.chains.chain import T
 from derive.kernel.evaluation import computed
 from derive.kernel.terms import ONE, Term, make, variable
-from derive.language.formulas import near_miss
 from derive.language.tokens import canonical
-from derive.models.builder import ModelBuilder, choices
-from derive.models.model import Timer
+from derive.models.builder import ModelBuilder
+from derive.models.distributions import CALL, PARAMETERS, law_named
+from derive.models.graph import Timer
 from derive.models.model_file.lines import Line
 from derive.models.rates import as_term, formula
+from derive.suggestions import choices, near_miss
 
-AFTER = re.compile(r"(?i)after\s+([^\s,]+)(?:,?\s+with\s+(?:(?:probability|chance)\s+)?(.+))?")
 MAX_TIMERS = 200
 
-# The parameters of each distribution, in order.
-_LAWS = {
-    "any": ("mean",),
-    "exponential": ("rate",),
-    "fixed": ("length",),
-    "erlang": ("stages", "rate"),
-    "gamma": ("shape", "rate"),
-    "uniform": ("low", "high"),
-    "weibull": ("shape", "scale"),
-    "lognormal": ("mu", "sigma"),
-    "normal": ("mean", "sd"),
-}
-_SYNONYMS = {"general": "any", "deterministic": "fixed", "constant": "fixed"}
-_SYNONYMS |= {"truncatednormal": "normal", "truncnormal": "normal"}
-_CALL = re.compile(r"\s*([^\W\d][\w -]*?)\s*(?:\((.*)\))?\s*")
 _FORM = "a timer is written `timer NAME` or `timer NAME : fixed(2)`"
-
-
-def _law(name: str) -> str:
-    plain = re.sub("[ _-]", "", name.lower())
-    return _SYNONYMS.get(plain, plain)
-
-
-def is_law(text: str) -> bool:
-    """Whether a value is a distribution. Without brackets, gamma is a symbol."""
-    match = _CALL.fullmatch(text)
-    return bool(match and _law(match[1]) in _LAWS and (match[2] is not None or match[1] == "any"))
 
 
 class Timers:
@@ -106,12 +80,12 @@ class Timers:
         return Timer(name, law, parameters, self._names[name])
 
     def _parameters(self, name: str, text: str) -> tuple[str, list[Term]]:
-        match = _CALL.fullmatch(text)
-        if not match or (law := _law(match[1])) not in _LAWS:
-            close = match and near_miss(match[1], list(_LAWS))
-            advice = f"did you mean {close}?" if close else f"choose from {', '.join(_LAWS)}"
+        match = CALL.fullmatch(text)
+        if not match or (law := law_named(match[1])) not in PARAMETERS:
+            close = match and near_miss(match[1], list(PARAMETERS))
+            advice = f"did you mean {close}?" if close else f"choose from {', '.join(PARAMETERS)}"
             raise InputError(f"there is no distribution {match[1] if match else text}; {advice}")
-        wanted, inside = _LAWS[law], (match[2] or "").strip()
+        wanted, inside = PARAMETERS[law], (match[2] or "").strip()
         if law == "any" and not inside:
             return law, [variable(self._names[name][1])]
         given: dict[str, Term] = {}
@@ -129,11 +103,11 @@ class Timers:
     def _check_parameters(
         self, name: str, law: str, given: Sequence[Term], line: int | None
     ) -> None:
-        positive = dict(zip(_LAWS[law], given, strict=True))
+        positive = dict(zip(PARAMETERS[law], given, strict=True))
         if any(T in term.free for term in given):
             raise InputError("a distribution cannot contain t, which is time")
         if law in ("lognormal", "normal"):  # the first parameter may be negative
-            del positive[_LAWS[law][0]]
+            del positive[PARAMETERS[law][0]]
         if law == "uniform":
             low, high = given
             if not (low.free or high.free) and not computed(

@@ -7,8 +7,9 @@ from derive.kernel.errors import Refusal
 from derive.kernel.terms import number, times
 from derive.language.from_sympy import from_sympy
 from derive.language.theory import Claim
+from derive.models.graph import Graph
 from derive.models.inputs import Request
-from derive.models.model import Graph, Model
+from derive.models.model import Model
 from derive.papers.contents import LISTED
 from derive.papers.zhurbin.notation import LAMBDA, MU, Notation, T
 from derive.papers.zhurbin.units import Units

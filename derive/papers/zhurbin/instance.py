@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from derive.language.theory import Claim, Theory
 from derive.models import model
+from derive.models.graph import Graph
 from derive.papers.contents import LISTED, SOLVED
 from derive.papers.zhurbin.cross_check import CrossCheck
 from derive.papers.zhurbin.notation import Notation
@@ -36,7 +37,7 @@ class Instance:
         return self.solution.cross_check
 
     @cached_property
-    def graphs(self) -> tuple[model.Graph, model.Graph]:
+    def graphs(self) -> tuple[Graph, Graph]:
         """The full graph and the graph of levels, for at most three units."""
         from derive.papers.zhurbin.general_solver import of_levels, of_states
 

@@ -1,4 +1,4 @@
-"""What to tell the author of a link that is not proved: what is left over, and a likely fix."""
+"""What to tell the author of a step that is not proved: what is left over, and a likely fix."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -32,7 +32,7 @@ from derive.prover.polynomials import simplified
 from derive.prover.scope import Exhausted, Scope, Stuck
 from derive.verdicts.verdict import Fix
 
-_MAX_SIZE = 400  # of a link that is searched for a fix, or of a difference that is shown
+_MAX_SIZE = 400  # of a step that is searched for a fix, or of a difference that is shown
 _MAX_EDITS = 1_500
 _MAX_PROOFS = 4
 
@@ -70,11 +70,11 @@ def left_over(scope: Scope, step: Term) -> Term | None:
 
 @dataclass(frozen=True)
 class Repair:
-    """The search for one edit that makes a refuted link provable."""
+    """The search for one edit that makes a refuted step provable."""
 
     examples: Instances
     instances: Sequence[Instance]  # of the hypotheses; the first is the counterexample
-    provable: Callable[[Term, Sequence[Term]], bool]  # a link, under further conditions
+    provable: Callable[[Term, Sequence[Term]], bool]  # a step, under further conditions
 
     def likely_fix(self, step: Step, first: bool, undefined: bool) -> Fix | None:
         if step.formula.size > _MAX_SIZE:
@@ -102,7 +102,7 @@ class Repair:
                 if self._holds(new := make(op, *formula.args), self.instances):
                     yield Fix("relation", Place(place.start, place.end), new), new, []
             return
-        # Past the first link the left side has been confirmed by the link before.
+        # Past the first step the left side has been confirmed by the step before.
         for side in (1, 0) if first else (1,):
             found = edits(formula.args[side], place.children[side], by_name(formula.free))
             likeliest = [edit for edit in found if edit.kind in ("sign", "number")]
@@ -125,7 +125,7 @@ class Repair:
                     yield replace(edit, new=value, fix=replace(edit.fix, term=value))
 
     def _restricted(self, formula: Term) -> Iterator[tuple[Fix, Term, list[Term]]]:
-        """A missing condition: one that makes the link defined, or a variable's sign."""
+        """A missing condition: one that makes the step defined, or a variable's sign."""
         needs = [need for need in conditions(formula) if need.kind == "c" and need.free]
         for var in by_name(formula.free):
             signs = [(">=", 0), (">=", 1)] if is_integer(var) else [("!=", 0), (">=", 0), (">", 0)]

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from derive.kernel.terms import Term, eq, number
 from derive.language.shapes import numeral
-from derive.models.model import Graph
+from derive.models.graph import Graph
 from derive.names import subscripts
 from derive.render.formulas import displays, latex
 from derive.render.formulas.abbreviations import named

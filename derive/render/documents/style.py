@@ -56,4 +56,6 @@ def is_ours(path: Path, command: str) -> bool:
 
 
 def foreign(path: Path) -> InputError:
-    return InputError("is not this command's to replace; choose a folder with --out", str(path))
+    return InputError(
+        "was not written by this command, and is kept; use --out for another folder", str(path)
+    )

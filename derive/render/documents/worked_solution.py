@@ -7,8 +7,11 @@ from pathlib import PurePath
 
 from derive.kernel.chains.chain import T
 from derive.kernel.terms import Function, Term, eq, replace
+from derive.models.components import Components
+from derive.models.graph import Graph
 from derive.models.inputs import Request
-from derive.models.model import Components, Graph, Model, Network
+from derive.models.model import Model
+from derive.models.network import Network
 from derive.names import READINGS
 from derive.render import network_tables
 from derive.render.formulas.abbreviations import named

@@ -6,7 +6,8 @@ The kernel stores only coefficients. A reader sees the sum of q(r)/p'(r)*exp(r*t
 from collections.abc import Callable, Sequence
 
 from derive.kernel.terms import ONE, Function, Term, literal, make, number, parts, times, variable
-from derive.language.shapes import numeral, polynomial
+from derive.language.shapes import numeral
+from derive.prover.polynomials import polynomial
 
 _PARAMETERS = tuple(map(variable, "abc"))
 # These are called as rootsum(summand, variable, polynomial) and discriminant(polynomial, variable).

@@ -19,7 +19,8 @@ from statistics import fmean
 
 from derive.kernel.chains.graph import reach
 from derive.kernel.terms import ONE, ZERO, Term, join
-from derive.models.model import Graph, Network
+from derive.models.graph import Graph
+from derive.models.network import Network
 from derive.names import subscripts
 from derive.render.formulas import latex
 from derive.render.formulas.line_breaking import Pieces, tex, width

@@ -8,8 +8,9 @@ from fractions import Fraction
 from derive.errors import InputError
 from derive.kernel.terms import Term, variable
 from derive.language.linear_forms import constant
+from derive.models.graph import Graph
 from derive.models.inputs import ModelInput
-from derive.models.model import Graph, Model
+from derive.models.model import Model
 from derive.names import subscripts
 from derive.solver.curves import MAX_STATES, MAX_SYMBOLS
 from derive.solver.entry_points import load_problem

@@ -11,9 +11,9 @@ from derive.kernel.chains.chain import T
 from derive.kernel.derivatives import differentiated
 from derive.kernel.terms import ONE, ZERO, Term, diff, make, number, times
 from derive.kernel.terms import replace as put
-from derive.language.shapes import added, scaled
-from derive.models.model import Phase
-from derive.prover.polynomials import simplified
+from derive.language.shapes import added
+from derive.models.network import Phase
+from derive.prover.polynomials import scaled, simplified
 from derive.verdicts.findings import Declined
 from derive.verdicts.networks.density import (
     CURVATURE,

@@ -14,8 +14,8 @@ from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import Ratio
 from derive.kernel.terms import ONE, ZERO, Term, by_name, join, make, power, times
 from derive.language.linear_forms import constant
-from derive.language.shapes import added, numeral, scaled
-from derive.prover.polynomials import multiplied_out
+from derive.language.shapes import added, numeral
+from derive.prover.polynomials import multiplied_out, scaled
 from derive.solver.chains.inverse_laplace import written
 
 MAX_POWER = 100  # of t

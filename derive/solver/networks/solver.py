@@ -8,7 +8,8 @@ from derive.kernel.chains.survival import by_integral
 from derive.kernel.evaluation import computed
 from derive.kernel.terms import ONE, ZERO, Term, eq, times
 from derive.kernel.theorem import Theorem
-from derive.models.model import Model, Phase
+from derive.models.model import Model
+from derive.models.network import Phase
 from derive.prover.evidence import ClaimSearch
 from derive.solver.base import BaseSolver, finished
 from derive.solver.chains.chain_solver import ChainSolver

@@ -15,7 +15,7 @@ from derive.kernel.chains.renewal import renewal
 from derive.kernel.chains.timers import means_in
 from derive.kernel.terms import Term, by_name, subterms
 from derive.kernel.theorem import Theorem
-from derive.models.model import Graph
+from derive.models.graph import Graph
 from derive.prover.scope import tried
 from derive.solver.chains.chain_solver import ChainSolver
 from derive.solver.side_conditions import SideConditions
@@ -52,7 +52,8 @@ class Cycles:
 
 def is_printable(formula: Term) -> bool:
     """Whether the only expected values in a formula are timers' means and Laplace transforms."""
-    return all(mean.label.shown or mean.label.body == T for mean in means_in(formula))
+    means = (part.label for part in subterms(formula) if isinstance(part.label, timers.Mean))
+    return all(mean.shown or mean.body == T for mean in means)
 
 
 def with_closed_forms(theorem: Theorem) -> tuple[Theorem, list[Theorem]]:

@@ -21,7 +21,7 @@ from derive.kernel.chains.enclosure import dyadic
 from derive.kernel.chains.timers import means_in
 from derive.kernel.numeric import Evaluator, Unsure
 from derive.kernel.terms import Term, replace, variable
-from derive.models.model import Timer
+from derive.models.graph import Timer
 from derive.verdicts.digits import precisions, rounded
 
 Real = Any  # an mpmath number

@@ -33,7 +33,8 @@ from derive.kernel.terms import (
 from derive.kernel.terms import replace as put
 from derive.language.shapes import added
 from derive.language.theory import Claim, Step
-from derive.models.model import Model, Phase
+from derive.models.model import Model
+from derive.models.network import Phase
 from derive.verdicts.claims import Checker
 from derive.verdicts.findings import Declined, Finding, unanswered
 from derive.verdicts.solver_interface import NetworkSolver

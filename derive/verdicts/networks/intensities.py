@@ -13,7 +13,7 @@ from math import lcm
 from derive.kernel.errors import TooLarge
 from derive.kernel.terms import ONE, ZERO, Term, join, number, times
 from derive.language.linear_forms import linear
-from derive.models.model import Intensities, Network
+from derive.models.network import Intensities, Network
 
 MAX_CASCADE = 30_000  # subsystems; each gets a set of all the others
 MAX_SUMMANDS = 400_000  # of all the intensities of a cascade
@@ -73,7 +73,7 @@ def ancestors(
     """Each such set; the subsystems that reach it, itself included, as bits; and the one outside it
     that most of them reach."""
     if size > MAX_CASCADE:
-        raise TooLarge(f"a cascade is followed through at most {MAX_CASCADE:,} subsystems")
+        raise TooLarge(f"a cascade is computed only for up to {MAX_CASCADE:,} subsystems")
     onward, back = [list[int]() for _ in range(size)], [list[int]() for _ in range(size)]
     for source, fed in links:
         onward[source].append(fed)

@@ -13,7 +13,8 @@ from derive.kernel.terms import replace as put
 from derive.language.linear_forms import constant
 from derive.language.shapes import numeral
 from derive.models.inputs import Request
-from derive.models.model import Model, Network
+from derive.models.model import Model
+from derive.models.network import Network
 from derive.names import subscripts
 from derive.verdicts.answering import Answering
 from derive.verdicts.findings import Declined, Finding, WorkingStep

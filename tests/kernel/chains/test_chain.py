@@ -180,7 +180,7 @@ def test_only_a_closed_class_persists():
         signed = quantity("p", model, "limit", {1: ONE, 2: weight})
         assert states(limit_is_positive(signed), gt(signed, 0), POSITIVE, gt(weight, 0))
     for weights in ({0: ONE}, {}):
-        with refuses("all left for good"):
+        with refuses("all transient"):
             limit_is_positive(quantity("p", model, "limit", weights))
 
 
