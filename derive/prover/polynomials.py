@@ -14,7 +14,6 @@ from derive.kernel.numeric import fraction
 from derive.kernel.rational import Ratio
 from derive.kernel.terms import (
     ONE,
-    ZERO,
     Term,
     by_name,
     is_integer,
@@ -23,10 +22,9 @@ from derive.kernel.terms import (
     make,
     number,
     parts,
-    power,
-    times,
 )
 from derive.language.shapes import added
+from derive.polynomial_terms import scaled
 
 _K = TypeVar("_K", bound=Hashable)
 _COUNTS = frozenset([*"abcdefghijklmnopqr", "rho"])  # names that stand before those of rates
@@ -206,18 +204,3 @@ def _rank(factor: Term, brackets: list[Term]) -> tuple[int, Fraction]:
         return 0 if factor.op == "variable" else 5, Fraction(0)
     rate = len(factor.name) > 1 or any(factor in each.free for each in brackets)
     return 2 if rate else 4, Fraction(0)
-
-
-def scaled(coefficient: Term, *others: Term) -> Term:
-    """A product with a single division sign: 3*r*t/2, and not 3*r/2*t."""
-    if coefficient.op == "neg":
-        return -scaled(coefficient.args[0], *others)
-    if coefficient.op == "div":
-        return times(coefficient.args[0], *others) / coefficient.args[1]
-    return times(coefficient, *others)
-
-
-def polynomial(coefficients: Sequence[Term], var: Term) -> Term:
-    """A polynomial in descending powers, from coefficients listed with the lowest power first."""
-    terms = [scaled(c, power(var, k)) for k, c in enumerate(coefficients) if c != ZERO]
-    return join("add", (part for term in reversed(terms) for part in parts(term, "add")))

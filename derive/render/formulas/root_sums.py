@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 from derive.kernel.terms import ONE, Function, Term, literal, make, number, parts, times, variable
 from derive.language.shapes import numeral
-from derive.prover.polynomials import polynomial
+from derive.polynomial_terms import polynomial
 
 _PARAMETERS = tuple(map(variable, "abc"))
 # These are called as rootsum(summand, variable, polynomial) and discriminant(polynomial, variable).

@@ -33,7 +33,8 @@ from derive.kernel.terms import (
     times,
 )
 from derive.language.shapes import added, numeral
-from derive.prover.polynomials import irreducible, multiplied_out, polynomial, readable, scaled
+from derive.polynomial_terms import polynomial, scaled
+from derive.prover.polynomials import irreducible, multiplied_out, readable
 from derive.solver.chains.partial_fractions import Mode, PartialFractions
 from derive.solver.timers.nested_forms import MAX_TERMS, Nesting
 

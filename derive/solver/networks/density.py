@@ -13,7 +13,8 @@ from derive.kernel.terms import ONE, ZERO, Term, diff, make, number, times
 from derive.kernel.terms import replace as put
 from derive.language.shapes import added
 from derive.models.network import Phase
-from derive.prover.polynomials import scaled, simplified
+from derive.polynomial_terms import scaled
+from derive.prover.polynomials import simplified
 from derive.verdicts.findings import Declined
 from derive.verdicts.networks.density import (
     CURVATURE,

@@ -15,7 +15,8 @@ from derive.kernel.rational import Ratio
 from derive.kernel.terms import ONE, ZERO, Term, by_name, join, make, power, times
 from derive.language.linear_forms import constant
 from derive.language.shapes import added, numeral
-from derive.prover.polynomials import multiplied_out, scaled
+from derive.polynomial_terms import scaled
+from derive.prover.polynomials import multiplied_out
 from derive.solver.chains.inverse_laplace import written
 
 MAX_POWER = 100  # of t
