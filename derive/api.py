@@ -1,6 +1,7 @@
 """The public functions."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -8,6 +9,7 @@ from pathlib import Path
 from textwrap import dedent
 from typing import TYPE_CHECKING, Any
 
+from derive.language.one_line import one_line_proof
 from derive.language.source import Source
 from derive.models.inputs import ModelInput
 from derive.papers.run import derive_papers, merged
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
 class Model:
     """A model with its options. In a notebook it shows its graph and its equations.
 
-    `source` is a path, a gallery name, the text of a model file, a dict of arrows, a SymPy matrix
+    `source` is a path, a gallery name, the text of a model file, a dict of arrows, a matrix
     or a NetworkX graph.
     """
 
@@ -87,8 +89,12 @@ def _given(
 
 
 def _typed(given: str | os.PathLike[str], name: str) -> Source | None:
-    """Text of several lines is a file's content, and not its path."""
-    return Source(name, dedent(given)) if isinstance(given, str) and "\n" in given else None
+    """Text of several lines, or with a relation or an arrow, is a file's content."""
+    if not isinstance(given, str):
+        return None
+    like_a_path = os.path.lexists(given) or re.search(r"\.[a-zA-Z]{2,}$", given)
+    typed = "\n" in given or (re.search(r"[=<>≤≥≠→↔⇄]|^\s*\[", given) and not like_a_path)
+    return Source(name, dedent(given)) if typed else None
 
 
 def check(
@@ -98,14 +104,17 @@ def check(
     context: str | os.PathLike[str] | None = None,
     timeout: float | None = None,
 ) -> Report:
-    """Check a proof file or its text, or a manuscript, optionally against a model.
+    """Check a proof file or its text, one claim, or a manuscript, optionally against a model.
 
     Raises `InputError` if the file cannot be used.
     """
     clock, about = Clock(timeout), None if model is None else _given(model)[0]
     extra = None if context is None else _file(context, "context")
-    with CheckedFile(_file(path, "text"), extra=extra, about=about) as file:
-        return Report(claims=tuple(file.results(clock)))
+    source = _file(path, "text")
+    if _typed(path, "text") and "\n" not in source.text:
+        source = one_line_proof(source, declare=about is None and extra is None)
+    with CheckedFile(source, extra=extra, about=about) as file:
+        return Report(claims=tuple(file.results(clock)), warnings=tuple(file.warnings))
 
 
 def _file(given: str | os.PathLike[str], name: str) -> Source:

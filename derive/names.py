@@ -56,6 +56,23 @@ TASKS = (
     "mttf",
 )  # of an exercise
 QUESTIONS = tuple(dict.fromkeys((*OF_CHAINS, *OF_NETWORKS)))
+# What to ask for in place of a usual abbreviation.
+OTHER_QUANTITIES = {
+    "mtbf": "MTBF has two meanings: ask for mean_up_time (the working time between failures), "
+    "or for failure_frequency (its reciprocal includes the repair)",
+    "mttr": "for MTTR, ask for mean_down_time",
+    "mdt": "for MDT, ask for mean_down_time",
+    "mut": "for MUT, ask for mean_up_time",
+}
+_TIMES = ("mttf", "mttf_from", "mean_up_time", "mean_down_time", "return_time")
+_TIMES_OF_CYCLES = ("cycle_time", "cycle_up_time")
+
+
+def power_of_time(key: str) -> int:
+    """1 if the result with this key is a time, -1 if it is a rate, and otherwise 0."""
+    stem = key.removeprefix("leading[").partition("[")[0].rstrip("]")
+    rate = stem in ("failure_frequency", "entry_rate") or stem.endswith(("intensity", "influence"))
+    return -1 if rate else int(stem in (*_TIMES, *_TIMES_OF_CYCLES))
 
 
 def state_numbers(states: Sequence[str]) -> dict[int, str]:
@@ -69,13 +86,9 @@ def subscripts(states: Sequence[str]) -> list[str]:
     """A subscript for each state: its name if all names are simple, and otherwise a number."""
     if all(name.isalnum() and name.isascii() and len(name) <= 10 for name in states):
         return list(states)
-    own = state_numbers(states)
+    own = state_numbers(states) or {i: x for i, x in enumerate(states) if re.fullmatch("[0-9]+", x)}
     others = count(max(map(int, own.values()), default=-1) + 1)
     return [own.get(i) or str(next(others)) for i in range(len(states))]
-
-
-def is_for_storm(name: str) -> bool:
-    return name.lower().endswith((".prism", ".sm", ".pm", ".nm", ".jani"))
 
 
 READINGS = ("isolated", "one_link", "cascade")  # of a network

@@ -32,9 +32,15 @@ GROUPS = {
     ),
     "proof files and students' answers": (
         "language/claims language/declarations language/proof_file language/statements "
-        "language/quantifiers verdicts/model_claims verdicts/model_names verdicts/rounding"
+        "language/one_line language/quantifiers "
+        "verdicts/model_claims verdicts/model_names verdicts/rounding"
     ),
-    "tables, PRISM, JANI and Python objects": "language/from_sympy models/formats/",
+    "units, and a model that is given as equations": (
+        "models/units models/latex models/rate_sums models/model_file/equations"
+    ),
+    "tables, workbooks, Graphviz, PRISM, JANI and Python objects": (
+        "language/from_sympy models/formats/"
+    ),
 }
 
 

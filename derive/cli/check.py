@@ -4,7 +4,6 @@ import sys
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from derive.cli import terminal
 from derive.errors import InputError
@@ -16,9 +15,6 @@ from derive.render.claim_results import Result, tallied
 from derive.render.documents.style import Style
 from derive.workers.checking import CheckedFile
 from derive.workers.clock import Clock
-
-if TYPE_CHECKING:
-    pass
 
 _NOTHING = (
     "found nothing to check: there is no equation or inequality in $...$ or in display math",
@@ -36,6 +32,7 @@ def run(options: Namespace) -> int:
     errors: list[InputError] = []
     empty: list[InputError] = []
     files: dict[Path, bytes] = {}
+    warnings: dict[str, None] = {}
     with terminal.progress() as progress:
         for name, style in styles.items():
             try:
@@ -43,6 +40,7 @@ def run(options: Namespace) -> int:
                     Source.load(name), extra=extra, about=about, lang=style.lang
                 ) as file:
                     results += (own := file.results(clock, progress))
+                    warnings |= dict.fromkeys(file.warnings)
                     if all(result.verdict == "skipped" for result in own):
                         empty.append(InputError(_NOTHING[bool(own)], name))
                     if folder:
@@ -53,10 +51,13 @@ def run(options: Namespace) -> int:
     if options.junit:
         files[Path(options.junit)] = ci.junit(results, errors + empty, options.strict)
     write_all(files)
+    terminal.remark(warnings)
     terminal.diagnose(results, quiet=options.json)
     if options.json:
         faults = [{"file": e.file, "line": e.line, "cause": e.cause} for e in errors + empty]
-        terminal.print_json(results, errors=faults, files=list(map(str, files)))
+        terminal.print_json(
+            results, errors=faults, files=list(map(str, files)), warnings=list(warnings)
+        )
     elif results or empty:
         _summarise(results, list(files), any(map(is_manuscript, names)))
     for fault in errors + empty:
@@ -73,7 +74,7 @@ def _style(options: Namespace, name: str) -> Style:
     return replace(style, format="html") if is_manuscript(name) else style
 
 
-def _model(options: Namespace) -> "ModelInput | None":
+def _model(options: Namespace) -> ModelInput | None:
     if options.model is None:
         if options.set or options.assume or options.start or options.failed:
             raise InputError("--set, --assume, --start and --failed need a --model")

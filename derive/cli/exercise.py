@@ -28,25 +28,25 @@ def run(options: Namespace) -> int:
     except Stopped as stopped:
         print(f"derive: nothing was written: {stopped}", file=sys.stderr)
         return 1
+    terminal.remark(made.warnings)
     findings = [[found for section in own for found in section.findings] for own in made.answers]
     pairs = list(zip(made.models, findings, strict=True))
     if options.json:
         variants = [
             {"model": name, "results": {f.key: dict(fields(f)) for f in own}} for name, own in pairs
         ]
-        print(
-            json.dumps({"tasks": made.tasks, "variants": variants, "files": made.files}, indent=2)
-        )
+        found = {"tasks": made.tasks, "variants": variants, "files": made.files}
+        print(json.dumps(found | {"warnings": made.warnings}, indent=2))
     elif made.files:
         first, *others = (file for file in made.files if file.endswith(".model"))
         documents = [file for file in made.files if not file.endswith(".model")]
         print(f"{len(pairs)} variant{'s' * bool(others)} of: {', '.join(made.tasks)}")
         print(f"{sum(map(len, findings)):,} answers proved")
         print("Wrote", ", ".join([*documents, " to ".join([first, *others[-1:]])]))
-    for name, found in (
-        (name, found) for name, own in pairs for found in own if not found.answered
-    ):
-        print(
-            f"{name}: {found.key}: undecided: {found.reason}; nothing was written", file=sys.stderr
-        )
+    terminal.remark(
+        f"{name}: {each.key}: undecided: {each.reason}; nothing was written"
+        for name, own in pairs
+        for each in own
+        if not each.answered
+    )
     return 0 if made.files else 1

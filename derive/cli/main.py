@@ -154,7 +154,8 @@ def _solve_options(solve: argparse.ArgumentParser) -> None:
         "model",
         nargs="?",
         metavar="MODEL",
-        help="a .model, .csv, .tsv, .prism or .jani file, or a name from --list",
+        help="a file (.model, .csv, .xlsx, .ods, .dot, .prism, .jani, or a pasted matrix), "
+        "a name from --list, or - for standard input",
     )
     solve.add_argument(
         "--list",
@@ -167,7 +168,7 @@ def _solve_options(solve: argparse.ArgumentParser) -> None:
         f"the results to find, chosen from: {', '.join(QUESTIONS)}",
         several=True,
     )
-    option("--at", "TIME", "the time at which to give values")
+    option("--at", "TIME,...", "the times at which to give values")
     option("--table", "FIRST..LAST[:STEP]", "print values over time as CSV")
     solve.add_argument(
         "--digits", type=_whole, default=15, metavar="D", help="significant digits (default: 15)"

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from derive.cli import terminal
 from derive.errors import InputError
+from derive.language.source import Source
 from derive.models.inputs import ModelInput
-from derive.names import is_for_storm
-from derive.render.solve_listing import listing
+from derive.render.solve_listing import how_it_was_read, listing
 from derive.render.solve_results import as_json, as_table
 from derive.workers.clock import Clock
 from derive.workers.solving import gallery, solve_model, source_of
@@ -23,8 +23,7 @@ def given_by(options: Namespace) -> ModelInput:
         values=tuple(options.set or ()),
         assume=tuple(options.assume or ()),
         start=options.start,
-        failed=options.failed
-        and (" | " if is_for_storm(options.model) else ", ").join(options.failed),
+        failed=options.failed and tuple(options.failed),
     )
 
 
@@ -32,7 +31,10 @@ def run(options: Namespace) -> int:
     if options.list:
         return _list(options.model)
     if options.model is None:
-        raise InputError("solve needs a model: a file, or a name from `derive solve --list`")
+        raise InputError(
+            "solve needs a model: a file, a name from `derive solve --list`, "
+            "or - for standard input"
+        )
     clock, table = Clock(options.timeout), options.table is not None
     document = (
         terminal.style(options)
@@ -56,30 +58,28 @@ def run(options: Namespace) -> int:
         solved = solve_model(
             given, options.find or (), clock, progress, out, document, options.export or ()
         )
-    for warning in solved.outline.warnings:
-        print(_plain(warning), file=sys.stderr)
+    listed = not (options.json or table) and (solved.sections or solved.omitted or not solved.files)
+    terminal.remark(() if listed or options.json else how_it_was_read(solved))
+    terminal.remark(solved.outline.warnings)
     if options.json:
         print(json.dumps(as_json(solved), indent=2))
     elif table:
         print(as_table(solved), end="")
         for found in (found for found in solved.findings if found.reason):
             print(f"{found.key}: {found.verdict}: {found.reason}", file=sys.stderr)
-    elif solved.sections or solved.omitted or not solved.files:
-        print(*map(_plain, listing(solved)), sep="\n")
+    elif listed:
+        print(*map(terminal.plain, listing(solved)), sep="\n")
     if solved.files and not options.json:
         print("Wrote", ", ".join(solved.files), file=sys.stderr if table else sys.stdout)
     return 0 if solved.ok or (solved.files and not solved.sections and not solved.omitted) else 1
 
 
-def _plain(line: str) -> str:
-    """Replace control characters, so that a state's name cannot send commands to the terminal."""
-    return line if line.isprintable() else "".join(c if c.isprintable() else "?" for c in line)
-
-
 def _list(name: str | None) -> int:
     if name is not None:
-        print(source_of(name).text, end="")
+        if not isinstance(source := source_of(name), Source):
+            raise InputError("a workbook has no text to print", name)
+        print(source.text, end="")
         return 0
-    for key in gallery():
-        print(f"{key:14}{source_of(key).text.splitlines()[1].strip('# .')}")
+    for key, path in gallery().items():
+        print(f"{key:14}{path.read_text('utf-8').splitlines()[1].strip('# .')}")
     return 0

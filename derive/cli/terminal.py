@@ -37,6 +37,16 @@ def progress() -> Iterator[Progress]:
     yield report
 
 
+def plain(line: str) -> str:
+    """Replace control characters, so that a state's name cannot send commands to the terminal."""
+    return line if line.isprintable() else "".join(c if c.isprintable() else "?" for c in line)
+
+
+def remark(lines: Iterable[str]) -> None:
+    for line in lines:
+        print(plain(line), file=sys.stderr)
+
+
 def style(options: Namespace) -> Style:
     return Style(options.format or "tex", options.lang, options.detail)
 

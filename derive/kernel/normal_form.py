@@ -17,7 +17,7 @@ from flint import fmpq
 from derive.kernel.atoms import Atom, Atoms, RingFull
 from derive.kernel.errors import Refusal, TooLarge, require
 from derive.kernel.rational import Ratio, check_power, determinant, factorial_of
-from derive.kernel.terms import Term, is_integer, make, number
+from derive.kernel.terms import WHOLE, Term, is_integer, make, number
 
 Oracle = Callable[[Term], bool]
 MAX_FACTORS = 2_000  # in a binomial or a shifted factorial that is multiplied out
@@ -112,11 +112,11 @@ class NormalForm(Atoms):
 
     def _function(self, term: Term, args: list[Ratio]) -> Ratio:
         match term.op:
-            case "pow":
+            case "pow" if term.label != WHOLE:
                 return self._power(*args)
             case "sqrt":
                 return self._power(args[0], self.constant(fmpq(1, 2)))
-            case "exp":
+            case "exp" if term.label != WHOLE:
                 return self._exp(args[0])
             case "log":
                 return self._log(args[0])

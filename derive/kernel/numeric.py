@@ -13,6 +13,7 @@ from derive.kernel.errors import Refusal, TooLarge
 from derive.kernel.rational import MAX_BITS, bits, check_bits, factorial_of
 from derive.kernel.terms import (
     ELEMENTARY,
+    WHOLE,
     Term,
     bind,
     body_at,
@@ -163,7 +164,8 @@ class Evaluator:
                     raise Undefined(term)
                 return args[0] / args[1]
             case "pow":
-                return self._power(term, args[0], args[1], point)
+                base = arb(args[0]) if term.label == WHOLE else args[0]
+                return self._power(term, base, args[1], point)
             case "sqrt":
                 return self._power(term, args[0], fmpq(1, 2), point)
             case "log" if self._sign(args[0], point, term.args[0]) <= 0:

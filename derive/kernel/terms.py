@@ -47,6 +47,8 @@ _SHAPES: dict[str, tuple[str, str | set[tuple[str, ...]]]] = {
     "forall": ("f", {(a + b,) for a in "ir" for b in "cf"}),
 }
 _NONE: frozenset[Term] = frozenset()
+# This label does not change a power's value. It tells the rules not to multiply the power out.
+WHOLE = "whole"
 
 
 class Term:
@@ -54,7 +56,7 @@ class Term:
 
     `label` is a number's value, a variable's (name, is integer), a bound variable's index, a
     binder's variable (its name is only a hint for printing), a call's `Function`, or a
-    determinant's (order, positions of its arguments).
+    determinant's (order, positions of its arguments). A `pow` or `exp` may have the label `WHOLE`.
     """
 
     __slots__ = ("_hash", "_key", "args", "depth", "free", "kind", "label", "loose", "op", "size")
@@ -181,7 +183,7 @@ def _kind(op: str, args: tuple[Term, ...], label: Any) -> str:
     elif op == "rootsum":
         fits = fits and label is None and len(args) in range(3, len(args) + 1, 2)
     elif op != "variable":
-        fits = fits and label is None
+        fits = fits and (label is None or (label == WHOLE and op in ("pow", "exp")))
     if not fits:
         raise Refusal(f"{op} cannot take these arguments")
     return result

@@ -28,11 +28,10 @@ from derive.language.shapes import limit_at_zero
 from derive.language.source import Source
 from derive.language.theory import Place, Step
 from derive.language.tokens import BINDERS, BUILT_IN, Lexer, value_of
-from derive.suggestions import near_miss
+from derive.suggestions import LOOK_ALIKE, near_miss
 
 Placed = tuple[Term, Place]
 _MAX_ORDER = 10  # of a derivative
-_LOOK_ALIKE = str.maketrans("аеорсхукАВЕКМНОРСТХ", "aeopcxykABEKMHOPCTX")
 _ADVICE = {
     "e": "write exp(x) for e^x",
     "abs": "write sqrt(x^2)",
@@ -92,7 +91,7 @@ class Formulas:
         known = [other for other in (*self.local, *self.names) if "'" not in other]
         if len(name) > 1 and all(letter in known for letter in name):
             advice = f"did you mean {'*'.join(name)}?"
-        elif (latin := name.translate(_LOOK_ALIKE)) in known:
+        elif (latin := name.translate(LOOK_ALIKE)) in known:
             advice = f"it has a Cyrillic letter; did you mean {latin}?"
         elif name in _ADVICE:
             advice = _ADVICE[name]

@@ -27,16 +27,14 @@ class Source:
         self.text = re.sub("\r\n?|[\u2028\u2029\x85]", "\n", text).rstrip("\x1a")
         self.text = re.sub("[\ufeff\u200b-\u200f\u2060\xad]", "", self.text)
         self.text = unicodedata.normalize("NFC", self.text)
+        self.warnings: dict[str, None] = {}  # from whatever has read it
 
     @staticmethod
     def load(path: str) -> "Source":
-        try:
-            with Path(path).open("rb") as file:
-                data = file.read(MAX_BYTES + 1)
-        except OSError as error:
-            raise InputError(f"cannot be read: {error.strerror}", path) from None
-        if len(data) > MAX_BYTES:
-            raise InputError(f"the file is over the limit of {MAX_BYTES:,} bytes", path)
+        return Source.decoded(*file_content(path))
+
+    @staticmethod
+    def decoded(path: str, data: bytes) -> "Source":
         try:
             text = data.decode(_encoding(data))
         except UnicodeError:
@@ -54,6 +52,23 @@ class Source:
 
     def error(self, offset: int, cause: str) -> InputError:
         return InputError(cause, self.name, self.line(offset))
+
+    def warn(self, offset: int, text: str) -> None:
+        self.warnings[str(self.error(offset, f"warning: {text}"))] = None
+
+
+def file_content(path: str) -> tuple[str, bytes]:
+    """The name to give in messages, and the bytes. The path `-` is standard input."""
+    piped = path == "-" and not Path(path).is_file()
+    name = "stdin" if piped else path
+    try:
+        with open(0 if piped else path, "rb", closefd=not piped) as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", name) from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"the file is over the limit of {MAX_BYTES:,} bytes", name)
+    return name, data
 
 
 def _encoding(data: bytes) -> str:

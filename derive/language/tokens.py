@@ -47,12 +47,14 @@ _MEANINGS = {
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹ⁿ"
 _TOKEN = re.compile(
     r"(?P<skip>\s+|#.*)"
-    r"|(?P<number>(?:[0-9]+(?:\.(?!\.)[0-9]*|,[0-9]+)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)"
+    r"|(?P<number>(?:[0-9]+(?:\.(?!\.)[0-9]*|,[0-9]+)?|\.[0-9]+)(?:[eEеЕ][-+−–—‐‑]?[0-9]+)?)"
     rf"|(?P<raised>⁻?[{_RAISED}]+)"
     rf"|(?P<word>[^\W\d{_RAISED}][^\W{_RAISED}]*)"
     rf"|(?P<symbol>{'|'.join(map(re.escape, sorted(_MEANINGS, key=len, reverse=True)))})"
     r"|(?P<stop>\.(?=\s|$))"
 )
+_POWER_SIGNS = str.maketrans("еЕ−–—‐‑", "ee-----")  # a Cyrillic е is a common way to type 1e-4
+_PLAIN = _POWER_SIGNS | str.maketrans(",", ".")
 _LABELS = re.compile(r"(?P<skip>[\s,;]+|#.*|and\b)|(?!(?:for|by|using)\b)[^\s,;#]+", re.IGNORECASE)
 LETTER = re.compile(r"[^\W\d_](?:_\w+|[0-9₀-₉]+)?")
 
@@ -67,7 +69,7 @@ def canonical(word: str) -> str:
 
 
 def value_of(token: str) -> Fraction:
-    return Fraction(token.replace(",", ".").replace("−", "-"))
+    return Fraction(token.translate(_PLAIN))
 
 
 def reserved(name: str) -> bool:
@@ -144,7 +146,7 @@ class Lexer:
     def _number(self, typed: str, position: int, in_list: bool) -> str:
         if in_list:
             typed = typed.partition(",")[0]
-        digits, _, power = typed.lower().replace("−", "-").partition("e")
+        digits, _, power = typed.lower().translate(_POWER_SIGNS).partition("e")
         if len(typed) > MAX_DIGITS or abs(int(power or 0)) > MAX_DIGITS:
             raise self._source.error(position, f"a number has over {MAX_DIGITS:,} digits")
         if re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", digits):

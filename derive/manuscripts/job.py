@@ -35,12 +35,14 @@ class ManuscriptJob:
         self._judge, context = Judge(prover), Context(prover)
         self._model: AboutModel | None = None
         if about:
-            from derive.teaching import marking_job
+            from derive.teaching import answer_file, marking_job
 
             self._model = marking_job.AboutModel(about, lang, context, ClaimSearch(prover))
             context = self._model.context
+            answer_file.warn_of_names(source, self._model.misleading)
         context = read_context(extra, context) if extra else context
         self._manuscript = Manuscript(source, context, self._model.steady if self._model else {})
+        self._sources = [*filter(None, [extra]), source]
         self._items: dict[str, StepEntry] = {}
         counts = Counter[str]()
         for item in self._manuscript.entries:
@@ -53,6 +55,11 @@ class ManuscriptJob:
         claim = replace(claim, name=name) if claim else Claim(name, (), line=at.line)
         verdict = verdict if claim.steps else replace(verdict, step=None)
         return result_of(claim, verdict, at.source.name, at.source.text)
+
+    def warnings(self) -> list[str]:
+        sources = dict.fromkeys([*self._sources, *(x.at.source for x in self._items.values())])
+        own = (warning for source in sources for warning in source.warnings)
+        return [*(self._model.warnings if self._model else ()), *own]
 
     def outline(self) -> list[tuple[Result, tuple[str, ...]]]:
         """A first result for each step: skipped if its form shows that, and otherwise undecided."""
@@ -91,4 +98,4 @@ class ManuscriptJob:
         from derive.manuscripts.page import annotated_page
 
         found = {(item.passage, item.index): checked[key][0] for key, item in self._items.items()}
-        return annotated_page(name, self._manuscript.passages, found, style)
+        return annotated_page(name, self._manuscript.passages, found, self.warnings(), style)

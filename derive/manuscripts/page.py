@@ -113,6 +113,7 @@ def annotated_page(
     name: str,
     passages: Sequence[Passage],
     results: Mapping[tuple[Passage | None, int], Result],
+    warnings: Sequence[str],
     style: Style,
 ) -> str:
     """Return the page. The results are keyed by passage and by the index of the step in it."""
@@ -126,6 +127,7 @@ def annotated_page(
     ]
     missing = [result for (passage, _), result in results.items() if not passage]
     values = {"chains": calculations, "results": list(results.values()), "missing": missing}
+    values |= {"warnings": warnings}
     return page_of(
         "manuscripts/page.html.j2", style, name, summary=tallied(results.values()), **values
     )

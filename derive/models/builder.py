@@ -1,26 +1,28 @@
 """Building a model, with the checks that all input formats share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from typing import Protocol
 
+from derive.doubts import about_names
 from derive.errors import InputError
-from derive.kernel.chains import graph
-from derive.kernel.chains.chain import Arrow, T
+from derive.kernel.chains.chain import T
 from derive.kernel.errors import Refusal
 from derive.kernel.evaluation import computed
 from derive.kernel.normal_form import NormalForm
-from derive.kernel.terms import Term, join, make, subterms
+from derive.kernel.terms import ZERO, Term, make, subterms, variable
 from derive.models.components import Components
-from derive.models.graph import MAX_ARROWS, MAX_STATES, Ending, Graph, Timer
-from derive.models.model import Model, Reward
+from derive.models.graph import MAX_ARROWS, Graph
+from derive.models.model import Model, Phrase, Reward
 from derive.models.network import Network
-from derive.models.rates import Settings, Value, as_term, comparisons
-from derive.suggestions import LISTED, choices, listing, misspelling_hint, near_miss
+from derive.models.rates import FormulaReader
+from derive.models.settings import Settings, Value, as_term
+from derive.suggestions import LISTED, listing
 
 MAX_SYMBOLS = 4_000
+_MAX_WARNINGS = 50
 
 
 class RateReviewer(Protocol):
@@ -35,9 +37,16 @@ class RateReviewer(Protocol):
 class ModelBuilder:
     """What the graphs of one model share: its name, settings, assumptions and warnings."""
 
-    def __init__(self, name: str, settings: Settings, reviewer: RateReviewer) -> None:
+    def __init__(
+        self, name: str, settings: Settings, formulas: FormulaReader, reviewer: RateReviewer
+    ) -> None:
         self.name, self.settings, self._reviewer = name, settings, reviewer
+        self.formulas = formulas
         self.title: str | None = None
+        self.time_unit: str | None = None  # of a table whose heading names one
+        self._layout: Phrase = ()
+        self._notes: list[Phrase] = []
+        self._without_unit: dict[int | None, str] = {}  # the numbers, by their lines
         self.laws: dict[str, str] = {}  # the distributions that --set gives to timers
         self._defaults: dict[str, int | None] = {}
         self.assumptions: dict[Term, int | None] = {}
@@ -60,16 +69,49 @@ class ModelBuilder:
         except (Refusal, RecursionError) as error:
             cause = error if isinstance(error, Refusal) else "a formula is nested too deeply"
             raise InputError(f"{what}{cause}", self.name, line) from None
+        self.take_warnings(line, what)
+
+    def take_warnings(self, line: int | None, what: str) -> None:
+        """Record the warnings about the formulas that were read last."""
+        while self.formulas.warnings:
+            self.warn(line, what + self.formulas.warnings.pop(0))
+
+    def read_as(self, *phrase: object) -> None:
+        """Record the layout that was inferred: some words with {} in them, and what goes there."""
+        self._layout = tuple(map(str, phrase))
+
+    def note(self, *phrase: object) -> None:
+        """Record a part of the input that was left out, or that has a special use."""
+        self._notes.append(tuple(map(str, phrase)))
+
+    def left_out_lines(self, numbers: Sequence[int]) -> None:
+        shown = listing(list(map(str, numbers)))
+        self.note("lines {} are left out" if numbers[1:] else "line {} is left out", shown)
+
+    def formula(self, text: str) -> Term:
+        return self.settings.notice(self.formulas.formula(text))
+
+    def check_unit(self, term: Term, power: int, line: int | None, what: str) -> None:
+        """Refuse a term whose units are not this power of time."""
+        found = self.settings.power_of_time(term)
+        if found == 1 and power == -1:
+            raise InputError(f"{what} has a unit of time; for a mean time, write 1/(8 hours)")
+        if found and found != power:
+            wanted = {-1: "that of a rate", 1: "that of a time", 0: "none"}[power]
+            raise InputError(f"{what} has the wrong unit; it must have {wanted}")
+        if power and not found and term != ZERO and all(v.name in self.settings for v in term.free):
+            self._without_unit.setdefault(line, what)
 
     def warn(self, line: int | None, text: str) -> None:
-        self._warnings[str(InputError(f"warning: {text}", self.name, line))] = None
+        if len(self._warnings) < _MAX_WARNINGS:
+            self._warnings[str(InputError(f"warning: {text}", self.name, line))] = None
 
     def default(self, name: str, value: Term, line: int | None) -> None:
         self.settings.default(name, value)
         self._defaults[name] = line
 
     def assume(self, text: str, line: int | None) -> None:
-        for condition in comparisons(text):
+        for condition in self.formulas.comparisons(text):
             known = as_term(self.settings.value(condition, {}))
             if not known.free and not self.settings.holds(known, {}):
                 raise InputError(
@@ -117,8 +159,7 @@ class ModelBuilder:
             values = self.settings.used()
         for name, line in self._defaults.items():
             if not self.settings.is_used(name):
-                close = near_miss(name, sorted(self.settings.noticed))
-                self.warn(line, f"nothing uses {name}" + f"; did you mean {close}?" * bool(close))
+                self.warn(line, f"nothing uses {name}{self.settings.hint(name)}")
         symbols = Model(self.name, structure, reward=reward).symbols.union(
             *(rate.free for rate in self.rates)
         )
@@ -129,113 +170,32 @@ class ModelBuilder:
             for name in sorted(var.name for var in assumption.free - symbols):
                 if name not in self.settings.noticed:
                     raise InputError(f"no rate contains the symbol {name}", self.name, line)
-        signs = tuple(make(">", rate, 0) for rate in self.rates if not _is_plainly_positive(rate))
+        signs = tuple(make(">", rate, 0) for rate in self.rates if not is_plainly_positive(rate))
         model = Model(self.name, structure, self.title, assumptions, signs, values, reward)
         plain = self._reviewer.review(self, symbols)
-        return replace(model, plain_signs=plain, warnings=tuple(self._warnings))
+        self._warn_of_look_alikes()
+        return replace(model, plain_signs=plain)
+
+    def _warn_of_look_alikes(self) -> None:
+        for name, warning in about_names(sorted(self.settings.noticed), "symbols"):
+            lines = (line for rate, (line, _) in self.rates.items() if variable(name) in rate.free)
+            self.warn(next(lines, None), warning)
+
+    def with_remarks(self, model: Model) -> Model:
+        """Add the unit of time, the warnings, and how the input was read."""
+        in_hours, described = self.formulas.units.found, self._layout or self._notes
+        for line, what in list(self._without_unit.items())[: LISTED * in_hours]:
+            self.warn(line, f"{what} has no unit, so hours are assumed")
+        return replace(
+            model,
+            time_unit="hour" if in_hours else self.time_unit,
+            reading=(self._layout or ("a model file",), *self._notes) if described else (),
+            warnings=tuple(self._warnings),
+        )
 
 
-def _is_plainly_positive(rate: Term) -> bool:
+def is_plainly_positive(rate: Term) -> bool:
     """Whether it is a checked number, or is built from positive symbols without a minus sign."""
     keeping = ("variable", "add", "mul", "div", "pow", "sqrt", "exp")
     parts = subterms(rate) if rate.free else ()
     return all(part.op in keeping or (part.op == "number" and part.label > 0) for part in parts)
-
-
-class GraphBuilder:
-    """Builds one graph, arrow by arrow."""
-
-    def __init__(self, builder: ModelBuilder, owner: str = "") -> None:
-        self._builder, self._owner = builder, owner and f" of {owner}"
-        self.numbers: dict[str, int] = {}
-        self._lines: list[int | None] = []
-        self._merged: set[tuple[str, str]] = set()
-        self._spellings: dict[str, str] = {}
-        self._arrows: list[Arrow] = []
-        self._endings: dict[int, list[tuple[Ending, int | None]]] = {}  # with their lines
-        self.start = 0
-        self.failed: set[int] = set()
-
-    def state(self, name: str, line: int | None) -> int:
-        if name not in self.numbers:
-            if len(self.numbers) == MAX_STATES:
-                raise InputError(f"the model has over {MAX_STATES:,} states")
-            self.numbers[name] = len(self.numbers)
-            self._lines.append(line)
-        return self.numbers[name]
-
-    def arrow(self, source: str, target: str, value: Value, line: int | None) -> None:
-        i, j = self.state(source, line), self.state(target, line)
-        rate = self._builder.rate(value, line, f"the rate of {source} -> {target}")
-        if rate and i == j:
-            self._builder.warn(line, "an arrow from a state to itself has no effect")
-        elif rate:
-            self._arrows.append((i, j, rate))
-
-    def spelt(self, typed: str, name: str, line: int | None) -> None:
-        """Warn if two states become one, as `n` and `3` do when n is set to 3."""
-        first = self._spellings.setdefault(name, typed)
-        symbol = next((text for text in (typed, first) if text != name and text.isidentifier()), "")
-        if symbol and first != typed and (first, typed) not in self._merged:
-            self._merged.add((first, typed))
-            cause = f"{first} and {typed} are the same state, since {symbol} is set to {name}"
-            self._builder.warn(line, f"{cause}; if they should differ, rename the state {symbol}")
-
-    def ending(
-        self, source: str, target: str, timer: Timer, value: Value, line: int | None
-    ) -> None:
-        i, j = self.state(source, line), self.state(target, line)
-        if not (
-            probability := self._builder.rate(
-                value, line, f"the probability of {source} -> {target}"
-            )
-        ):
-            return
-        for (_, _, other, _), first in self._endings.setdefault(i, [])[:1]:
-            if other != timer:
-                raise InputError(
-                    f"two timers would run in the state {source}: {timer.name}, and {other.name} "
-                    f"of line {first}; a state can have only one timer"
-                )
-        self._endings[i].append(((i, j, timer, probability), line))
-
-    def _complete(self, names: list[str]) -> Iterator[Ending]:
-        for i, own in self._endings.items():
-            whole = join("add", (ending[3] for ending, _ in own))
-            with self._builder.at(own[-1][1]):
-                if NormalForm(lambda _: False).of([whole - 1])[0]:
-                    raise InputError(
-                        f"the probabilities of the arrows from {names[i]} "
-                        f"after {own[0][0][2].name} do not add up to 1; "
-                        "give each as `after TIMER with PROBABILITY`"
-                    )
-            yield from (ending for ending, _ in own)
-
-    def known(self, name: str) -> int:
-        """The number of an existing state. Letter case is ignored if only one state matches."""
-        if name in self.numbers:
-            return self.numbers[name]
-        alike = [other for other in self.numbers if other.casefold() == name.casefold()]
-        if len(alike) == 1:
-            return self.numbers[alike[0]]
-        raise InputError(f"there is no state {name}{self._owner}; {choices(name, self.numbers)}")
-
-    def graph(self, typed: bool = True) -> Graph:
-        """Finish the graph. If a person `typed` the names, warn of likely misspellings."""
-        names, edges = list(self.numbers), {i: set[int]() for i in self.numbers.values()}
-        endings = tuple(self._complete(names))
-        for i, j in [a[:2] for a in self._arrows] + [e[:2] for e in endings]:
-            edges[i].add(j)
-        reached = graph.reach(edges, [self.start])
-        if lost := [i for i in edges if i not in reached]:
-            hint = misspelling_hint(names[lost[0]], [names[i] for i in reached]) if typed else ""
-            text = f"{listing([names[i] for i in lost])}{self._owner} cannot be reached"
-            self._builder.warn(self._lines[lost[0]], f"{text} from {names[self.start]}{hint}")
-        for i in [i for i in reached if not edges[i] and i not in self.failed][: LISTED * typed]:
-            if hint := misspelling_hint(
-                names[i], [names[j] for j in edges if edges[j] or j in self.failed]
-            ):
-                self._builder.warn(self._lines[i], f"no arrow leaves {names[i]}{hint}")
-        if self.start in self.failed:
-            self._builder.warn(None, f"the initial state, {names[self.start]}, is a failed state")
-        return Graph(tuple(names), tuple(self._arrows), self.start, frozenset(self.failed), endings)

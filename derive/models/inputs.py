@@ -18,13 +18,19 @@ class Matrix:
     rows: tuple[tuple[str | Term, ...], ...]
 
 
+@dataclass(frozen=True)
+class Workbook:
+    name: str
+    data: bytes
+
+
 @dataclass(frozen=True, kw_only=True)
 class ModelInput:
-    model: Source | Arrows | Matrix
+    model: Source | Workbook | Arrows | Matrix
     values: tuple[str | tuple[str, str | Term], ...] = ()  # `name=value`, or (name, value)
     assume: tuple[str, ...] = ()
     start: str | None = None
-    failed: str | tuple[str, ...] | None = None  # as typed, or as the states' exact names
+    failed: str | tuple[str, ...] | None = None  # several lists or conditions add up
     reward: str | None = None
     expand: bool = False
     times: tuple[str | Term, ...] = ()
@@ -37,7 +43,7 @@ class ModelInput:
 
     @property
     def name(self) -> str:
-        return self.model.name if isinstance(self.model, Source) else "model"
+        return self.model.name if isinstance(self.model, Source | Workbook) else "model"
 
 
 MAX_DIGITS = 1_000

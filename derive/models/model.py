@@ -12,6 +12,8 @@ from derive.models.components import Components
 from derive.models.graph import MAX_STATES, Graph, Timer
 from derive.models.network import Network
 
+Phrase = tuple[str, ...]  # a sentence with {} in it, and what goes there
+
 
 @dataclass(frozen=True)
 class Reward:
@@ -40,6 +42,8 @@ class Model:
     reward: Reward | None = None
     plain_signs: tuple[Term, ...] = ()  # the solver's simpler sign conditions; no verdict uses them
     warnings: tuple[str, ...] = ()
+    reading: tuple[Phrase, ...] = ()  # how a table, or another layout, was understood
+    time_unit: str | None = None  # such as "hour", if the input has units
 
     @property
     def graphs(self) -> list[tuple[str, Graph]]:

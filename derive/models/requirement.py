@@ -6,9 +6,10 @@ from fractions import Fraction
 
 from derive.errors import InputError
 from derive.models.inputs import ModelInput
-from derive.models.rates import Settings, formula, name_of
+from derive.models.rates import FormulaReader, name_of
 from derive.models.reading import in_option
-from derive.names import MEASURES
+from derive.models.settings import Settings
+from derive.names import MEASURES, OTHER_QUANTITIES, power_of_time
 
 MAX_SIZES = 1_000  # the most values that --smallest tries
 
@@ -20,6 +21,7 @@ class Requirement:
     key: str  # of the result that is bounded
     relation: str
     bound: Fraction
+    in_hours: bool  # the bound has a unit
 
 
 def read_requirement(given: ModelInput) -> Requirement:
@@ -36,11 +38,17 @@ def read_requirement(given: ModelInput) -> Requirement:
     with in_option("--require"):
         text = (given.require or "").replace("≥", ">=").replace("≤", "<=")
         match = re.fullmatch(r"\s*(\w+)\s*([<>]=?)\s*(.+?)\s*(%?)\s*", text)
+        if match and match[1].lower() in OTHER_QUANTITIES:
+            raise InputError(OTHER_QUANTITIES[match[1].lower()])
         if not match or (key := match[1].lower()) not in MEASURES:
             raise InputError(
                 f"write a bound such as 'availability >= 0.999' for one of {', '.join(MEASURES)}"
             )
-        if not isinstance(bound := Settings({}).value(formula(match[3]), {}), Fraction):
+        formulas, settings = FormulaReader(), Settings({})
+        term = formulas.formula(match[3])
+        if settings.power_of_time(term) not in (0, power_of_time(key)):
+            raise InputError(f"{match[3]} has the wrong unit for {key}")
+        if not isinstance(bound := settings.value(term, {}), Fraction):
             raise InputError(f"a number is needed, not {match[3]}")
         if key.endswith("bility") and bound > 1 and not match[4]:
             raise InputError(f"a probability is at most 1; did you mean {match[3]}%?")
@@ -48,4 +56,5 @@ def read_requirement(given: ModelInput) -> Requirement:
             key = f"steady_{key}"
         if key.endswith("reliability") and len(given.times) != 1:
             raise InputError(f"{key} needs a time; give it with --at")
-        return Requirement(name, sizes, key, match[2], bound / 100 if match[4] else bound)
+        bound /= 100 if match[4] else 1
+        return Requirement(name, sizes, key, match[2], bound, formulas.units.found)

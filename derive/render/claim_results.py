@@ -45,6 +45,7 @@ class Report:
 
     claims: tuple[Result, ...]
     files: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # about how the input was read
     _faults: tuple[str, ...] = field(default=(), repr=False)  # failures outside the claims
 
     @property
@@ -55,7 +56,9 @@ class Report:
     def _repr_html_(self) -> str:
         from derive.render.documents.templates import page_of
 
-        return page_of("web/verdicts.html.j2", Style("fragment"), claims=self.claims)
+        return page_of(
+            "web/verdicts.html.j2", Style("fragment"), claims=self.claims, warnings=self.warnings
+        )
 
 
 def tallied(results: Iterable[Result], always: bool = True) -> str:

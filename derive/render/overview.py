@@ -63,4 +63,6 @@ def outline(model: Model, request: Request) -> Outline:
         request.times,
         model.reward is not None,
         tuple(_legend(model)),
+        tuple(sentence.format(*parts) for sentence, *parts in model.reading),
+        model.time_unit,
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from derive.kernel.terms import Term
+from derive.kernel.terms import ONE, Term
 from derive.names import READINGS
 from derive.render import network_tables
 from derive.render.formulas.abbreviations import named
@@ -16,7 +16,15 @@ _LONG_FRACTION = 60
 _LISTED = 12  # the most states that are listed for one block
 
 
+def how_it_was_read(solved: Solved) -> Iterator[str]:
+    if reading := solved.outline.reading:
+        yield f"{solved.name}: read as {'; '.join(reading)}"
+    if unit := solved.outline.time_unit:
+        yield f"{solved.name}: the unit of time is the {unit}, and rates are per {unit}"
+
+
 def listing(solved: Solved) -> Iterator[str]:
+    yield from how_it_was_read(solved)
     yield f"{solved.name}: {solved.outline.summary}"
     of_network = "cascade" in solved.outline.offered
     for _, group in groupby(solved.sections, lambda s: s.question in READINGS or s.question):
@@ -47,9 +55,9 @@ def is_shown(found: Finding) -> bool:
 
 def _of_network(findings: Sequence[Finding], solved: Solved) -> Iterator[str]:
     names, times = solved.outline.states, solved.outline.times
-    if rows := network_tables.table(findings, names):
-        timed = any(found.symbol and found.symbol.args for found in findings)
-        yield from [f"at t = {decimal_time(time)}" for time in times if timed] + rows
+    timed = any(found.symbol and found.symbol.args for found in findings)
+    if not (timed and times[1:]) and (rows := network_tables.table(findings, names)):
+        yield from [_at(time, solved) for time in times if timed] + rows
         return
     for own in network_tables.columns(findings, names).values():
         yield from _section(list(own.values())[: network_tables.MOST_ROWS], solved)
@@ -104,7 +112,12 @@ def _finding(found: Finding, formula: Term | None, solved: Solved) -> Iterator[s
     elif (
         found.symbol and any(var.name == "t" for var in found.symbol.free) and solved.outline.times
     ):
-        at = f"at t = {decimal_time(solved.outline.times[0])}"
+        at = _at(solved.outline.times[0], solved)
+        if found.values[1:]:
+            yield f"{key} = {text(formula)}" if formula else f"{key}:"
+            pairs = zip(solved.outline.times, found.values, strict=True)
+            yield from (f"    {_at(time, solved)}: {each}" for time, each in pairs)
+            return
         if formula and value:
             yield f"{key} = {text(formula)}"
         yield (
@@ -114,7 +127,14 @@ def _finding(found: Finding, formula: Term | None, solved: Solved) -> Iterator[s
         )
     else:
         sides = [text(formula) if formula else "", value or ""]
-        yield " = ".join([key, *dict.fromkeys(filter(None, sides))])
+        unit = solved.outline.unit_of(key) or ""
+        shown = " = ".join([key, *dict.fromkeys(filter(None, sides))])
+        yield f"{shown} {unit}" if unit and found.verdict == "proved" and value else shown
+
+
+def _at(time: Term, solved: Solved) -> str:
+    unit = "" if time.free else solved.outline.time_unit
+    return f"at t = {decimal_time(time)}" + f" {unit}{'s' * (time != ONE)}" * bool(unit)
 
 
 def _blocks(found: Finding) -> Iterator[str]:

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from derive.kernel.terms import Term, eq
+from derive.names import power_of_time
 from derive.render.formulas.text import digits, text
 from derive.verdicts.findings import Finding, Root, Section
 
@@ -29,6 +30,13 @@ class Outline:
     times: tuple[Term, ...]
     rewarded: bool = False
     legend: tuple[tuple[str, str], ...] = ()  # names in formulas, and their meanings
+    reading: tuple[str, ...] = ()  # how a table, or another layout, was understood
+    time_unit: str | None = None  # such as "hour", if the input has units
+
+    def unit_of(self, key: str) -> str | None:
+        """The unit of a result, such as "hours" or "per hour"."""
+        units = {1: f"{self.time_unit}s", -1: f"per {self.time_unit}"}
+        return units.get(power_of_time(key)) if self.time_unit else None
 
 
 @dataclass(frozen=True)
@@ -99,6 +107,8 @@ class Solution:
     warnings: tuple[str, ...]
     legend: tuple[str, ...]
     ok: bool
+    reading: tuple[str, ...] = ()  # how a table, or another layout, was understood
+    time_unit: str | None = None  # such as "hour", if the input has units
     _worked: Callable[[], str] = field(repr=False, compare=False)
 
     def _repr_html_(self) -> str:
@@ -126,6 +136,8 @@ def solution_of(solved: Solved, symbols: Mapping[str, Any], worked: Callable[[],
         warnings=warnings,
         legend=tuple(legend(solved)),
         ok=solved.ok,
+        reading=solved.outline.reading,
+        time_unit=solved.outline.time_unit,
         _worked=worked,
     )
 
@@ -147,10 +159,14 @@ def legend(solved: Solved) -> list[str]:
 
 
 def as_json(solved: Solved) -> dict[str, Any]:
-    times = solved.outline.times
+    times, results = solved.outline.times, {f.key: dict(fields(f)) for f in solved.findings}
+    for key, result in results.items():
+        result |= {"unit": unit} if (unit := solved.outline.unit_of(key)) else {}
     return {
+        "reading": list(solved.outline.reading),
         "states": list(solved.outline.states),
-        "results": {found.key: dict(fields(found)) for found in solved.findings},
+        "results": results,
+        "time_unit": solved.outline.time_unit,
         "times": [decimal_time(time) for time in times],
         "legend": legend(solved),
         "omitted": dict(solved.omitted),

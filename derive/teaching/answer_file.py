@@ -11,7 +11,7 @@ from derive.language.statements import Statement, split
 from derive.language.theory import Theory
 from derive.language.tokens import LETTER, canonical, reserved
 from derive.models.model import Model
-from derive.names import state_numbers
+from derive.names import state_numbers, subscripts
 from derive.verdicts.model_names import INFINITY, ModelNames
 
 _NAME = r"([^\W\d]\w*)"
@@ -50,6 +50,20 @@ def model_context(
     return Context(context.assistant, names, (*known, make(">=", T, 0))), steady
 
 
+def misleading_names(model: Model) -> dict[str, str]:
+    """The subscripts that end the name of one state but stand for another, with that other."""
+    endings = {state: re.sub(r"^.*?(\d*)\W*$", r"\1", state) for state in model.states}
+    pairs = zip(subscripts(model.states), model.states, strict=True)
+    return {x: state for x, state in pairs if x != endings[state] and x in endings.values()}
+
+
+def warn_of_names(source: Source, misleading: Mapping[str, str]) -> None:
+    first = {m[1]: m for m in reversed([*re.finditer(r"(?:[Pp]|pi|π)_?\{?(\d+)", source.text)])}
+    for number in sorted(first.keys() & misleading.keys()):
+        state = misleading[number]
+        source.warn(first[number].start(), f"the subscript {number} stands for the state {state}")
+
+
 def read_answers(source: Source, context: Context, steady: Mapping[str, str]) -> Theory:
     context = context.with_names({"e": make("exp", 1), "inf": INFINITY, **context.names})
     known, lines = set(context.names), list[str]()
@@ -68,7 +82,9 @@ def read_answers(source: Source, context: Context, steady: Mapping[str, str]) ->
         if piece.keyword in ("claim", "erratum", "define", "assume"):
             spelt = _spelt_out(text[piece.start : piece.end], context.names, steady)
             text = text[: piece.start] + spelt + text[piece.end :]
-    return read_proof(Source(source.name, text), context, bare=True)
+    theory = read_proof(spelt_out := Source(source.name, text), context, bare=True)
+    source.warnings |= spelt_out.warnings
+    return theory
 
 
 def _stated(line: str, given: Mapping[str, Term | Function], known: set[str]) -> str:

@@ -14,12 +14,12 @@ from derive.names import NEED_FAILED, TASKS
 from derive.render.documents.style import Style, foreign, is_ours
 from derive.render.formulas.text import text
 from derive.solver.entry_points import load_problem, questions
-from derive.teaching.marking_job import small_chain
+from derive.teaching.marking_job import remarks, small_chain
 from derive.teaching.variants import MAX_STATES, MAX_VARIANTS, usual_tasks, variants
 from derive.verdicts.findings import Section
 from derive.workers.clock import Clock
 from derive.workers.process import Worker
-from derive.workers.solving import questions_in
+from derive.workers.wanted import questions_in
 
 _SECONDS = 300.0  # if the run has no time limit
 _STEMS = ("exercise", "exercise-key")
@@ -32,6 +32,7 @@ class Exercise:
     answers: list[list[Section]]
     documents: tuple[str, ...] = ()  # the sheet and the key, if every answer is proved
     files: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # about the given model
 
 
 def _model_file(graph: Graph, number: int) -> str:
@@ -77,7 +78,7 @@ class ExerciseJob:
             solver = questions(model, request := Request(digits=4, explain=True))
             answers.append([solver.answer(task) for task in tasks])
             worked.append(WorkedSolution(model, request, answers[-1], {}))
-        exercise = Exercise(tuple(tasks), models, answers)
+        exercise = Exercise(tuple(tasks), models, answers, warnings=remarks(base) if base else ())
         if not all(
             found.answered for own in answers for section in own for found in section.findings
         ):

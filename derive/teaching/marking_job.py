@@ -18,7 +18,7 @@ from derive.render.claim_results import Result, result_of
 from derive.render.documents.translation import wording
 from derive.solver.curves import sample
 from derive.solver.entry_points import load_problem, questions
-from derive.teaching.answer_file import model_context, read_answers
+from derive.teaching.answer_file import misleading_names, model_context, read_answers, warn_of_names
 from derive.teaching.marking import MAX_STATES, marked
 from derive.teaching.mistakes import MistakeFinder
 from derive.verdicts.claims import Checker
@@ -44,6 +44,12 @@ def small_chain(given: ModelInput, most: int, purpose: str) -> Model:
     return replace(model, structure=chain)
 
 
+def remarks(model: Model) -> tuple[str, ...]:
+    """How the model was read, if that was inferred, and the warnings about it."""
+    reading = "; ".join(sentence.format(*parts) for sentence, *parts in model.reading)
+    return (*[f"{model.name}: read as {reading}"] * bool(reading), *model.warnings)
+
+
 class AboutModel:
     """A model that claims are checked against."""
 
@@ -51,6 +57,7 @@ class AboutModel:
         self._model = model = small_chain(about, MAX_STATES, "--model")
         self._names, self._say = ModelNames(model), wording(lang)
         self.context, self.steady = model_context(model, self._names, context)
+        self.warnings, self.misleading = remarks(model), misleading_names(model)
         plain, point = Checker({}, search), partial(sample, model, {})
         self.checker = ModelChecker(model, self._names, plain, questions, point)
 
@@ -73,7 +80,11 @@ class MarkingJob(ProofJob):
         return self._model.context
 
     def _read(self, source: Source, context: Context) -> Theory:
+        warn_of_names(source, self._model.misleading)
         return read_answers(source, context, self._model.steady)
+
+    def warnings(self) -> list[str]:
+        return [*self._model.warnings, *super().warnings()]
 
     def check(self, name: str, abandoned: Mapping[str, str]) -> tuple[Result, Verdict]:
         checker, text = self._model.checker, self.theory.text

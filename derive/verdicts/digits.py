@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from fractions import Fraction
 from itertools import islice
 
 from flint import arb, ctx, fmpq, fmpz
 
 from derive.kernel.numeric import Evaluator, Unsure, Value
-from derive.kernel.terms import Term
+from derive.kernel.terms import Term, number
+from derive.language.linear_forms import linear
 
 _MAX_BITS = 300_000
-_NEAR_TIE = 100  # further bits within which a value counts as halfway between two decimals
+_NEAR_TIE = 100  # further bits within which a value may be halfway between two decimals
+_COMPARING_BITS = 5_000
 
 
 def precisions(digits: int, most: int = _MAX_BITS) -> Iterator[int]:
@@ -33,6 +36,34 @@ def decimal(low: Term, high: Term, digits: int) -> str | None:
                 value = arb(value).union(arb(judge.value(high, {})))
             if text := rounded(value, digits):
                 return text
+            close = arb(value).rel_accuracy_bits() > 4 * digits + _NEAR_TIE
+            if close and (tie := rounded(value, digits + 1)):
+                return _beside(tie, low if high is low else None, digits)
+    return None
+
+
+def _beside(tie: str, formula: Term | None, digits: int) -> str | None:
+    """Round a value that is very close to a tie. If its side is not known, keep the extra digit."""
+    exact = Fraction(tie)
+    side = None if formula is None else sign(formula - number(exact))
+    if side is None:
+        return tie
+    exact += side * abs(exact) / 10 ** (digits + 2)
+    return rounded(fmpq(exact.numerator, exact.denominator), digits)
+
+
+def sign(term: Term) -> int | None:
+    """The sign of a number, or None. Like terms cancel first, as in 1/8 - exp(-10^6) - 1/8."""
+    form = linear(term)
+    for bits in precisions(20, _COMPARING_BITS):
+        with ctx.workprec(bits), suppress(Unsure):
+            judge = Evaluator(steps=10**8)
+            values = [
+                fmpq(c.numerator, c.denominator) * judge.value(x, {}) for x, c in form.items()
+            ]
+            total = sum(sorted(values, key=lambda value: isinstance(value, arb)), fmpq(0))
+            if total > 0 or total < 0 or total == 0:
+                return 1 if total > 0 else -1 if total < 0 else 0
     return None
 
 
@@ -48,7 +79,7 @@ def rounded(value: Value, digits: int) -> str | None:
     ten = fmpq(10) if isinstance(value, fmpq) else arb(10)
     while True:
         scaled = value * ten ** (digits - 1 - exponent)
-        if (whole := _nearest(scaled, digits)) is None:
+        if (whole := _nearest(scaled)) is None:
             return None
         if whole < fmpz(10) ** digits:
             text = str(whole)
@@ -56,13 +87,9 @@ def rounded(value: Value, digits: int) -> str | None:
         exponent += 1
 
 
-def _nearest(scaled: Value, digits: int) -> fmpz | None:
-    if isinstance(scaled, fmpq):
-        return (scaled + fmpq(1, 2)).floor()
-    whole = (scaled + fmpq(1, 2)).floor().unique_fmpz()
-    if whole is None and scaled.rel_accuracy_bits() > 4 * digits + _NEAR_TIE:
-        return (scaled + fmpq(1, 2)).upper().floor().unique_fmpz()
-    return whole
+def _nearest(scaled: Value) -> fmpz | None:
+    below = (scaled + fmpq(1, 2)).floor()
+    return below.unique_fmpz() if isinstance(below, arb) else below
 
 
 def _placed(text: str, exponent: int, digits: int) -> str:

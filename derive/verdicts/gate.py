@@ -18,6 +18,7 @@ from derive.kernel.evaluation import meets
 from derive.kernel.terms import ZERO, Term, between, eq, join, make, parts, subterms
 from derive.kernel.terms import replace as put
 from derive.kernel.theorem import Theorem
+from derive.models.builder import is_plainly_positive
 from derive.models.inputs import Request
 from derive.models.model import Model
 from derive.verdicts.digits import decimal
@@ -116,9 +117,18 @@ class Gate:
         times = self._times(term)
         points = [put(formula, {T: time}) if T in formula.free else formula for time in times]
         at_time = points[0] if len(times) == 1 and T in term.free else None
+        if at_time and T in formula.free and not is_plainly_positive(times[0]):
+            found = self._from_time_zero(found, make(">=", times[0], 0))
+            at_time = at_time if found.answered else None
         if not points or any(x.free for x in points) or (self._model.timers and means_in(formula)):
             return replace(found, at_time=at_time)
         return self._with_digits(found, [(point, point) for point in points], at_time=at_time)
+
+    def _from_time_zero(self, found: Finding, condition: Term) -> Finding:
+        """A formula in t means nothing at a negative time."""
+        if not self._can_hold((*found.conditions, condition)):
+            return unanswered(found.key, "no values were found at which the time is not negative")
+        return replace(found, conditions=(*found.conditions, _two_sided(condition)))
 
     def _bounded(self, key: str, term: Term, theorems: Sequence[Theorem]) -> Finding:
         times = self._times(term)

@@ -47,6 +47,7 @@ class CheckedFile:
         self._checked: dict[str, tuple[Result, Verdict]] = {}
         self._abandoned: dict[str, str] = {}
         self._uses: dict[str, tuple[str, ...]] = {}
+        self.warnings: list[str] = []  # about how the input was read; `outline` finds them
         claims = len(re.findall(r"(?im)^[ \t]*claim\b", source.text))
         job: tuple[Any, ...] = ("derive.workers.proof_job.ProofJob", source, extra)
         if self._manuscript:
@@ -78,6 +79,7 @@ class CheckedFile:
         start, seconds = time.monotonic(), max(clock.left(READING), _LEAST_READING)
         try:
             read, *_ = self._threads.map(lambda w: w.call(seconds, "outline"), self._workers)
+            self.warnings = self._workers[0].call(seconds, "warnings")
         except Stopped as stopped:
             raise InputError(f"cannot be read: {stopped}", self.source.name) from None
         clock.extend(time.monotonic() - start)

@@ -55,6 +55,8 @@ class ModelJob:
                 raise InputError("--require needs failed states; name them with --failed")
             if names := ", ".join(sorted(symbol.name for symbol in model.symbols)):
                 raise InputError(f"--smallest needs numbers for {names}; give them with --set")
+            if wanted.in_hours and model.time_unit != "hour":
+                raise InputError("--require has a unit, so the rates need units too")
             if wanted.key not in offered(model)[1]:
                 raise InputError(
                     f"--require: {wanted.key} is not available for {offered(model)[0]}"

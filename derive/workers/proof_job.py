@@ -17,7 +17,7 @@ class ProofJob:
         """`extra` is a proof file whose declarations, assumptions and definitions come first."""
         search = ClaimSearch()
         context = self._context(Context(search.prover), search)
-        self.name = source.name
+        self.name, self._sources = source.name, [*filter(None, [extra]), source]
         self.theory = self._read(source, read_context(extra, context) if extra else context)
         self.claims = self.theory.claims
         self.checker = Checker(self.claims, search)
@@ -27,6 +27,9 @@ class ProofJob:
 
     def _read(self, source: Source, context: Context) -> Theory:
         return read_proof(source, context)
+
+    def warnings(self) -> list[str]:
+        return [warning for source in self._sources for warning in source.warnings]
 
     def outline(self) -> list[tuple[Result, tuple[str, ...]]]:
         """Each claim, not yet checked, with the names of the claims that it uses."""
@@ -46,4 +49,5 @@ class ProofJob:
         from derive.render.documents.templates import render
 
         verdicts = {claim: verdict for claim, (_, verdict) in checked.items()}
-        return render("proof.tex.j2", style, theory=self.theory, verdicts=verdicts, name=name)
+        values = {"theory": self.theory, "verdicts": verdicts, "warnings": self.warnings()}
+        return render("proof.tex.j2", style, name=name, **values)

@@ -13,9 +13,9 @@ from typing import Any
 
 from derive.errors import InputError
 from derive.files import packaged, require_writable, write_all
-from derive.language.source import Source
-from derive.models.inputs import MAX_DIGITS, ModelInput
-from derive.names import EXPORTS, IN_TIME, NEED_FAILED, QUESTIONS, READINGS, REWARDS
+from derive.language.source import Source, file_content
+from derive.models.inputs import MAX_DIGITS, ModelInput, Workbook
+from derive.names import EXPORTS, IN_TIME, NEED_FAILED, READINGS, REWARDS
 from derive.render.documents.style import Style, foreign, is_ours
 from derive.render.formulas.text import text
 from derive.render.solve_listing import LONG
@@ -23,6 +23,7 @@ from derive.render.solve_results import Outline, Solved, as_table
 from derive.verdicts.findings import Section, unanswered
 from derive.workers.clock import READING, Clock, Progress
 from derive.workers.process import OutOfTime, Stopped, Worker
+from derive.workers.wanted import narrowed, questions_in
 
 PER_QUESTION = 30.0  # seconds, if the run has no time limit
 _runs = count()
@@ -33,16 +34,20 @@ def gallery() -> dict[str, Path]:
     return {path.stem: path for path in sorted(packaged("models/gallery").glob("*.model"))}
 
 
-def source_of(name: str) -> Source:
+def source_of(name: str) -> Source | Workbook:
     """Load the file of that name or, if there is none, the gallery model."""
     models, key = gallery(), name.lower().replace("_", "-")
     if not os.path.isfile(name) and key in models:
         return Source(key, Source.load(str(models[key])).text)
-    if not os.path.lexists(name) and re.fullmatch(r"[\w-]+", name):
+    if not os.path.lexists(name) and re.fullmatch(r"\w[\w-]*", name):
         close = get_close_matches(key, models, 1)
         advice = f"did you mean {close[0]}?" if close else "`derive solve --list` shows the gallery"
         raise InputError(f"there is no such file, and no such model in the gallery; {advice}", name)
-    return Source.load(name)
+    name, data = file_content(name)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        cause = "this is an old .xls workbook, or has a password; save it as .xlsx, without one"
+        raise InputError(cause, name)
+    return Workbook(name, data) if data.startswith(b"PK\x03\x04") else Source.decoded(name, data)
 
 
 @contextmanager
@@ -69,17 +74,6 @@ def _close_idle_workers() -> None:
     for owner, worker in _idle:
         if owner == os.getpid():
             worker.close()
-
-
-def questions_in(find: Sequence[str]) -> list[str]:
-    found = []
-    for word in (w for item in find for w in re.split(r"[,;\s]+", item) if w):
-        if (name := word.lower().replace("-", "_")) not in QUESTIONS:
-            close = get_close_matches(name, QUESTIONS, 1)
-            advice = f"did you mean {close[0]}?" if close else f"choose from {', '.join(QUESTIONS)}"
-            raise InputError(f"--find: there is no result named {word}; {advice}")
-        found += [name, f"steady_{name}"] if name in ("availability", "unavailability") else [name]
-    return list(dict.fromkeys(found))
 
 
 def _check_options(given: ModelInput) -> None:
@@ -116,7 +110,7 @@ def solve_model(
     alone = exports and {"prism", "dot"} >= set(exports) and not (asked or style or given.table)
     with _worker() as worker:
         run = _Run(worker, given, clock, progress)
-        solved = run.solved(None if alone else asked)
+        solved = run.solved(None if alone else find)
         files: dict[Path, bytes] = {}
         for kind, path in exports.items() if solved.outline.states else ():
             files[path] = run.written("export", solved.sections, kind).encode()
@@ -151,7 +145,7 @@ def displayed(
     """The HTML for a notebook: the worked solution, or only the model if `find` is None."""
     with _worker() as worker:
         run = _Run(worker, replace(given, explain=True), Clock(timeout), lambda _: None)
-        solved = run.solved(None if find is None else questions_in(find))
+        solved = run.solved(find)
         return run.written("document", solved.sections, solved.omitted, style)
 
 
@@ -168,9 +162,10 @@ class _Run:
     def _call(self, seconds: float, method: str, *args: object) -> Any:
         return self._worker.call(seconds, method, self._number, self._given, self._extra, *args)
 
-    def solved(self, asked: list[str] | None) -> Solved:
+    def solved(self, find: Sequence[str] | None) -> Solved:
         """Answer the questions: the default ones for an empty list, and none for None."""
         sections, omitted, given = list[Section](), dict[str, str](), self._given
+        asked = None if find is None else questions_in(find)
         try:
             if given.smallest is not None:
                 self._progress("the smallest size")
@@ -196,7 +191,7 @@ class _Run:
             if not asked and (reason := _reason_to_omit(section)):
                 omitted[question] = reason
             else:
-                sections.append(section)
+                sections.append(narrowed(section, find or ()))
         return Solved(given.name, outline, tuple(sections), omitted)
 
     def _questions_to_ask(

@@ -6,6 +6,7 @@ condition, so formulas and conditions are compared by their values, in code that
 
 import itertools
 import re
+from decimal import Decimal
 from fractions import Fraction
 
 import mpmath
@@ -52,7 +53,14 @@ def _fault(right, found):
 def _same_digits(right, found):
     """The digits of a `numeric` result are not claimed to be proved."""
     pairs = ((right.get(key), found.get(key)) for key in ("value", "values"))
-    return found["verdict"] == "numeric" or all(a == b for a, b in pairs if a and b)
+    return found["verdict"] == "numeric" or all(
+        _numbers(a) == _numbers(b) for a, b in pairs if a and b
+    )
+
+
+def _numbers(digits):
+    """100 is exact, and 100.000 comes from bounds. Both are right."""
+    return [Decimal(each) for each in ([digits] if isinstance(digits, str) else digits)]
 
 
 def _named(formula):
@@ -62,10 +70,11 @@ def _named(formula):
 
 def _symbols(*formulas):
     names = {name for each in formulas for name in re.findall(r"\b[A-Za-z]\w*", _named(each))}
-    return sorted(names - _WORDS)
+    return sorted(names - _WORDS - {"is", "an", "integer"})
 
 
 def _hold(conditions, point):
+    conditions = [re.sub(r"(\w+) is an integer", r"\1 = 1 or \1 = 2", x) for x in conditions]
     try:
         return all(evaluate(re.sub(" = ", " == ", _named(x)), point) for x in conditions)
     except (ZeroDivisionError, TypeError):  # it is undefined, or complex
@@ -102,7 +111,11 @@ def _formulas(result):
 
 def _wrong_formula(right, found):
     for mine, theirs in zip(_formulas(found), _formulas(right), strict=True):
-        if mine and theirs and mine != theirs:
+        unevaluated = [bool(re.search(r"\bg\(", x or "")) for x in (mine, theirs)] == [
+            True,
+            False,
+        ]  # a timer's transform
+        if mine and theirs and mine != theirs and not unevaluated:
             symbols = _symbols(mine, theirs)
             point = {name: Fraction(2 + i * i, 7 + i) for i, name in enumerate(symbols)}
             point |= {name: point[name] / 10**20 for name in found.get("rare", ())}

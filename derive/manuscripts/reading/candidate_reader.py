@@ -42,6 +42,7 @@ _ALTERNATIVE_NOTES = {  # the condition that is reported for each less likely re
     "slash": "a/bc means (a/b)c",
     "mixed": "the number before the fraction multiplies it",
     "thousands": "the comma separates thousands",
+    "period": "a decimal with digits in brackets after it is a product",
     "prod": "the product ends at the last factor that contains its index",
     "diff": "the derivative applies only to the next factor",
     "wide": "the sum or derivative applies to all the terms after it",

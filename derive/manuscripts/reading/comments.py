@@ -44,6 +44,7 @@ def apply_directive(declarations: Declarations, directive: Token) -> Declaration
         # The blank lines give an error the line number of the comment.
         source = Source(directive.source.name, "\n" * (directive.line - 1) + f"{keyword} {rest}")
         context = read_context(source, context.with_names(new))
+        directive.source.warnings |= source.warnings
     return Declarations(context, frozenset(implied))
 
 

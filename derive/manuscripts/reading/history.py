@@ -60,6 +60,9 @@ class Usage:
         # For each family, the names of its arguments; empty if only numbers were seen.
         self.arguments: dict[str, tuple[str, ...]] = {}
         self.differentiated: set[str] = set()
+        # The names that have two indices without a comma: surely (`p_{ij}`), or perhaps (`p_{2j}`).
+        self.paired: set[str] = set()
+        self.perhaps_paired: set[str] = set()
         self.variables: list[str] = []  # the variables of differentiation
         self.has_derivative = False
         for tree in trees:
@@ -78,6 +81,10 @@ class Usage:
 
     def _note_name(self, name: Node, following: Node | None, raised: bool) -> None:
         self.differentiated |= {family_key(name)} if name.order else set()
+        if len(name.args) == len(name.label) == 2:
+            self.paired.add(name.text)
+        elif len(name.other_indices) == len(name.label) == 2 and not name.label.isdigit():
+            self.perhaps_paired.add(name.text)
         self.without_power |= set() if raised else {name.key}
         if not (following and following.op == "list" and following.text == "("):
             self.not_called.add(name.key)

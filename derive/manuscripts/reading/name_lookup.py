@@ -141,8 +141,9 @@ class NameResolver:
     def is_call(self, name: Node, brackets: Node) -> bool:
         """Whether a name followed by brackets is a function call, and not a product.
 
-        `f(x)`, `f(2)` and `f(a, b)` are calls. `a(a + b)` is a product, and so is `c(a + b)` if the
-        document uses c as a number and never as a function. Other cases are ambiguous.
+        `f(x)`, `f(2)` and `f(a, b)` are calls, and so is `f(2x)` once f(x) is defined. `a(a + b)`
+        is a product, and so is `c(a + b)` if the document uses c as a number and never as a
+        function. Other cases are ambiguous.
         """
         surroundings, found = self.surroundings, self.surroundings.definition(name)
         if (brackets.op, brackets.text) != ("list", "(") or self.is_bound(name.key):
@@ -158,6 +159,8 @@ class NameResolver:
         inside = Usage(brackets.args).not_called
         if name.key in inside or (found and not found.arguments and not found.special_case):
             return False
+        if found and found.arguments and name.key not in surroundings.own.not_called:
+            return True
         usual = surroundings.everywhere.arguments.get(family_key(name))
         if usual is None and name.key in surroundings.everywhere.not_called:
             return False
@@ -176,6 +179,7 @@ class NameResolver:
         surroundings = self.surroundings
         if self.is_bound(name.key) and not name.order:
             return variable(name.key)
+        name = self._with_indices(name)
         if isinstance(given := self._given(name), Function):
             return self._context_call(name, given, arguments)
         if given and given.op != "variable":  # the model gives this symbol a value
@@ -189,6 +193,18 @@ class NameResolver:
         if found and wanted and (term := self._unfolded(name, found, arguments)):
             return term
         return self._unknown(name, found, arguments)
+
+    def _with_indices(self, name: Node) -> Node:
+        r"""Choose how to read a subscript such as `\nu`, `2j` or `12`."""
+        usage, others = self.surroundings.everywhere, name.other_indices
+        if len(others) == len(name.label) == 2 and name.key not in self.surroundings.given:
+            other = name.text in usage.paired
+            if not other and name.text in usage.perhaps_paired:
+                other = self.takes_alternative(f"{name.text} has two subscripts")
+                other |= not name.args and self.is_bound(*names_in(*others))
+        else:
+            other = bool(others) and self.is_bound(*names_in(*others))
+        return replace(name, args=others) if other else name
 
     def _implicit_arguments(self, name: Node, found: Definition | None) -> list[Term]:
         """Return the arguments that the author left out, such as t in `P' = -P`."""
@@ -225,11 +241,10 @@ class NameResolver:
         """
         arguments = list(self._implicit_arguments(name, found) if given is None else given)
         hidden = (
-            {*re.findall(r"[^\W\d_]", name.label)}
-            if not name.args and name.label.isascii()
-            else set()
+            set()
+            if name.args
+            else {key for key in self._bound if key.partition("_")[0] in name.letters}
         )
-        hidden = hidden if len(name.label) < 4 or not name.label.isalpha() else set()
         hidden |= found.letters if found and not found.special_case and not arguments else set()
         if self.is_bound(*hidden - names_in(*name.args)):
             raise Unreadable(f"it is not clear how {name.key} depends on its variable")

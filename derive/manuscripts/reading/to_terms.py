@@ -7,6 +7,7 @@ taken, and `NameResolver.takes_alternative` is asked so that the other can be tr
     a/bc               a/(bc)             (a/b)c
     2\frac12           2 + 1/2            2 * 1/2
     1,000              1.000              1000
+    0.41(6)            0.41666...         0.41 * 6
     \sum_k a + b       (sum of a) + b     sum of (a + b)
     \frac{d}{dt} fg    (fg)'              f'g
     \ln(x)^2           (ln x)^2           ln(x^2)
@@ -31,7 +32,6 @@ from derive.kernel.terms import (
     make,
     number,
     replace,
-    subterms,
     variable,
 )
 from derive.language.formulas import Placed
@@ -39,7 +39,8 @@ from derive.language.shapes import limit_at_zero
 from derive.language.theory import Place
 from derive.manuscripts.reading.history import POSTFIXES, base_of, names_in
 from derive.manuscripts.reading.name_lookup import NameResolver
-from derive.manuscripts.syntax.nodes import PREFIXES, Node, Unreadable
+from derive.manuscripts.reading.two_sided import sides_may_differ
+from derive.manuscripts.syntax.nodes import PREFIXES, Node, Unreadable, make_node
 
 _SYNONYMS = {"ln": "log", "tg": "tan", "ctg": "cot", "sh": "sinh", "ch": "cosh", "th": "tanh"}
 _QUOTIENTS = {"tan": ("sin", "cos"), "cot": ("cos", "sin"), "tanh": ("sinh", "cosh")}
@@ -98,6 +99,12 @@ class TermBuilder:
         return _placed_as_whole(
             Term("number", (), value if value.denominator > 1 else int(value)), node
         )
+
+    def _repeating(self, node: Node) -> Placed:
+        """0.41(6) is 0.41 + 6/900."""
+        start, period = decimal(node.args[0].text, lambda: False), node.args[1].text
+        scale = 10 ** len(start.partition(".")[2]) * (10 ** len(period) - 1)
+        return _placed_as_whole(number(Fraction(start) + Fraction(int(period), scale)), node)
 
     def _add(self, node: Node) -> Placed:
         """Build a sum of terms.
@@ -212,6 +219,10 @@ class TermBuilder:
         if first.op in PREFIXES:
             return self._apply_prefix(first, rest)
         name, brackets = base_of(first), base_of(rest[0]) if rest else None
+        if rest and _may_repeat(first, rest[0]) and not self._names.takes_alternative("period"):
+            [period] = rest[0].args
+            self._names.add_note(f"{first.text}({period.text}) is a repeating decimal")
+            return self._repeating(make_node("repeating", first, period, at=rest[:1])), rest[1:]
         if name.op != "name":
             return self._with_postfixes(first, self._operand(name)), rest
         self._names.reject_false_products(name, brackets)
@@ -288,8 +299,10 @@ class TermBuilder:
         """Build a limit. `goal` is "inf", "0+" or "0". A limit at 0 is taken from above."""
         if index not in body.free:
             raise Unreadable(f"the expression under the limit does not contain {index.name}")
-        if goal == "0" and not _is_usually_positive(index) and _sides_may_differ(body, index):
-            raise Unreadable("this limit may differ from the left and from the right")
+        if goal == "0" and sides_may_differ(body, index):
+            raise Unreadable(
+                "this limit may differ from the left and from the right; for one side, write 0^+"
+            )
         if goal == "0":
             self._names.add_note(f"{index.name} tends to 0 from above")
         if goal != "inf":
@@ -326,12 +339,10 @@ class TermBuilder:
 
     def _apply_function(self, head: Node, argument: Placed) -> Placed:
         r"""Apply a function with its power and base, as in `\sin^2 x` or `\log_2 x`."""
-        name, (power, base) = _SYNONYMS.get(head.text, head.text), map(self.term, head.args)
-        term = argument[0]
-        if head.text == "log" and base == ONE:
-            base = next(
-                (number(b) for b in (10, 2) if self._names.takes_alternative(f"base {b}")), base
-            )
+        name, (power, *base) = _SYNONYMS.get(head.text, head.text), map(self.term, head.args)
+        term, base = argument[0], [number(10)] if name == "lg" else base
+        if head.text == "log" and not base:
+            base = [number(b) for b in (10, 2) if self._names.takes_alternative(f"base {b}")]
         if name in ("sin", "cos", "tan", "cot"):
             if (literal(term) or 0) >= 10:
                 raise Unreadable("an angle may be in degrees")
@@ -340,8 +351,8 @@ class TermBuilder:
                 *(v.name for v in term.free),
                 only="pi",
             )
-        if name == "lg" or base != ONE:
-            value = make("log", term) / make("log", 10 if name == "lg" else base)
+        if base:
+            value = make("log", term) / make("log", base[0])
             placed = _placed_as_whole(value, head, argument[1])
         elif name in _QUOTIENTS:
             top, bottom = (make(op, term) for op in _QUOTIENTS[name])
@@ -354,7 +365,7 @@ class TermBuilder:
 def _mentions(node: Node, key: str) -> bool:
     """Whether an index appears in a tree, outside any sum, product or limit that binds it."""
     if node.op == "name":
-        return node.key == key or key in names_in(*node.args)
+        return node.key == key or key in names_in(*node.args, *node.other_indices)
     args: Iterator[Node] = iter(node.args)
     for arg in args:
         if arg.op in ("sum", "prod", "lim") and arg.args[0].key == key:
@@ -364,20 +375,11 @@ def _mentions(node: Node, key: str) -> bool:
     return False
 
 
-def _is_usually_positive(index: Term) -> bool:
-    """Whether a variable normally tends to 0 from above, as a time or a step size does."""
-    return index.name in ("h", "t", "s", "epsilon", "varepsilon") or "elta" in index.name
-
-
-def _sides_may_differ(body: Term, index: Term) -> bool:
-    """Whether the limits at 0 from above and below may differ, as for |x|/x or exp(1/x).
-
-    For a rational function they agree whenever one of them is finite.
-    """
-    moving = [part for part in subterms(body) if index in part.free]
-    inner = (p for part in moving if part.op in ("exp", "sin", "cos") for p in subterms(part))
-    uneven = any(part.op in ("sqrt", "if") for part in moving)
-    return uneven or any(p.op == "div" and index in p.args[1].free for p in inner)
+def _may_repeat(first: Node, second: Node) -> bool:
+    """Whether a decimal is followed at once by digits in brackets."""
+    bracketed = (second.op, second.text, [x.op for x in second.args]) == ("list", "(", ["number"])
+    fractional = first.op == "number" and not first.text.isdigit()
+    return fractional and bracketed and second.args[0].text.isdigit() and first.end == second.start
 
 
 def _is_juxtaposed(items: Sequence[Node]) -> bool:

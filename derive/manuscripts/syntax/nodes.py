@@ -30,6 +30,9 @@ class Node:
     text: str = ""  # the digits, the name without subscript, the opening bracket or the relation
     label: str = ""  # a name's subscript as typed
     order: int = 0  # the order of a derivative
+    # Another way to read a name's subscript as indices: a Greek letter, or `1j` as 1 and j.
+    other_indices: tuple["Node", ...] = ()
+    letters: frozenset[str] = frozenset()  # those of a name's scripts that may be variables
 
     @property
     def key(self) -> str:

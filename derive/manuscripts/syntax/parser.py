@@ -20,6 +20,7 @@ from dataclasses import replace
 
 from derive.manuscripts.syntax.calculations import CLOSING, OPENING, RELATIONS, split
 from derive.manuscripts.syntax.nodes import MATRIX_REASON, PREFIXES, Node, Unreadable, make_node
+from derive.manuscripts.syntax.subscripts import indices_of, letters_in
 from derive.manuscripts.syntax.tokens import (
     BROKEN,
     ENVIRONMENT,
@@ -215,8 +216,30 @@ class _Parser:
             raise Unreadable(f"{typed} is not understood as a number")
         if re.fullmatch(r"[eE][-+]?\d.*", "".join(map(stream.peek, range(3)))):
             raise Unreadable("a number such as 1e-6 is ambiguous in LaTeX; write 10^{-6}")
+        number = make_node("number", at=run, text=typed.replace(" ", ""))
+        if repeating := self._period(number):
+            return repeating
         stream.accept(DOTS)
-        return make_node("number", at=run, text=typed.replace(" ", ""))
+        return number
+
+    def _period(self, number: Node) -> Node | None:
+        r"""Parse the repeating digits of `0.41\overline{6}` or `0.(3)`.
+
+        `0.41(6)` may also be a product, so its brackets are left for `reading/to_terms.py`.
+        """
+        stream, whole = self.stream, number.text.isdigit()
+        mark = whole and stream.peek() in (".", DECIMAL_COMMA)
+        ahead = compact_text(stream.rest[:-16:-1][mark:])
+        period = re.match(r"\((\d+)\)", ahead) if mark else None
+        if period:
+            taken = [stream.take() for _ in range(1 + len(period[0]))]
+        elif (mark or not whole) and (period := re.match(r"\\bar(\d)", ahead)):
+            taken = [stream.take() for _ in range(1 + mark)] + self._argument()
+            if not (period := re.fullmatch(r"(\d+)", compact_text(taken[1 + mark :]))):
+                raise Unreadable("the digits under a bar are not understood")
+        else:
+            return None
+        return make_node("repeating", number, make_node("number", at=taken, text=period[1]))
 
     def _name(self, first: Token) -> Node:
         r"""Parse a name with its accent, primes, subscript and superscript.
@@ -252,17 +275,20 @@ class _Parser:
                     order, superscript = order + len(superscript), []
             else:
                 break
-        label = subscript_text(subscript)
+        label, letters = subscript_text(subscript), frozenset(letters_in(subscript))
         tag = re.fullmatch(r"\([\w,]+\)|[*+-]", subscript_text(superscript)) or [
             t.text for t in superscript
         ] == [TEXT]
         if tag and stem != "e":
             label = f"{label}^{subscript_text(superscript)}"
-            at = [*at, *superscript]
+            at, letters = [*at, *superscript], letters.union(letters_in(superscript))
             subscript = []
             superscript = []
         name = make_node("name", at=[*at, *subscript], text=stem)
-        name = replace(name, args=_parse_indices(subscript), label=label, order=order)
+        args, others = indices_of(subscript, parse_side)
+        name = replace(
+            name, args=args, label=label, order=order, other_indices=others, letters=letters
+        )
         return self._power(name, superscript) if superscript else name
 
     def _slash_derivative(self, first: Token) -> Node | None:
@@ -297,18 +323,6 @@ class _Parser:
         if not (closing := self.stream.accept("|")):
             raise _unreadable(opening)
         return make_node("abs", inside, at=[opening, closing])
-
-
-def _parse_indices(subscript: list[Token]) -> tuple[Node, ...]:
-    """Parse a subscript as indices, as in `a_{i,j+1}`. A word, as in `T_{up}`, has none."""
-    label = subscript_text(subscript)
-    if re.fullmatch("[i-n]{2,3}", label) and label not in ("in", "min", "lim"):
-        return tuple(parse_side([token]) for token in subscript if token.text != TEXT)
-    words = re.search(r"[^\W\d]{2}|^0\d|^\d+[^\W\di-n]|[^\W\d]\d", label) or not label.isascii()
-    try:
-        return () if words else tuple(map(parse_side, split(subscript, ",", DECIMAL_COMMA)))
-    except Unreadable:
-        return ()
 
 
 def _leibniz_derivative(at: Token, top: list[Token], bottom: list[Token]) -> Node | None:
@@ -354,9 +368,10 @@ def _prefix_operator(token: Token, scripts: dict[str, list[Token]]) -> Node:
     if name in FUNCTIONS:
         if compact_text(above) == "-1" or (below and name != "log"):
             raise _unreadable(token)
-        one = make_node("number", at=[token], text="1")
-        extra = (parse_side(script) if script else one for script in (above, below))
-        return make_node("function", *extra, at=[token], text=name)
+        power = parse_side(above) if above else make_node("number", at=[token], text="1")
+        return make_node(
+            "function", power, *map(parse_side, [below] * bool(below)), at=[token], text=name
+        )
     if name == "lim":
         moving, *goal = split(below, "\\to")
         ends = {"\\infty": "inf", "+\\infty": "inf", "0": "0", "0+": "0+", "0^+": "0+", "+0": "0+"}

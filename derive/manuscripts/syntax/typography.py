@@ -103,6 +103,7 @@ _TEXT_COMMANDS = re.compile(
 _UPRIGHT = re.compile(r"\\(math(rm|it|sf|tt|normal)|operatorname)")
 _RUSSIAN = re.compile("[а-яё]")
 _WITH_COLUMNS = ("array", "alignat", "alignedat", "IEEEeqnarray", "subarray", "empheq")
+_MARKS = {DOTS: "…", "\\bar": "‾"}
 _SUPERSCRIPTS, _SUBSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻ⁿ", "₀₁₂₃₄₅₆₇₈₉"
 
 
@@ -276,8 +277,7 @@ def _text_or_name(token: Token, inside: list[Token], depth: int) -> Iterator[Tok
 def _with_decimal_commas(tokens: list[Token]) -> list[Token]:
     """Mark the commas that are part of a number, as in `0,5` or `1,000,000` but not `1,2,3`."""
     shape = "".join(
-        " " * t.spaced + (t.text if len(t.text) == 1 else "…" if t.text == DOTS else "?")
-        for t in tokens
+        " " * t.spaced + (t.text if len(t.text) == 1 else _MARKS.get(t.text, "?")) for t in tokens
     )
     places = [i for i, token in enumerate(tokens) for _ in range(1 + token.spaced)]
     for run in re.finditer(r"(?<![\d.])\d+(,\d+)+(\.\d+)?(,? ?…)?", shape):
@@ -285,4 +285,8 @@ def _with_decimal_commas(tokens: list[Token]) -> list[Token]:
         if thousands or re.fullmatch(r"\d+,\d+ ?…?", run[0]):
             for i in (places[k] for k in range(*run.span()) if shape[k] == ","):
                 tokens[i] = tokens[i].replaced_by(DECIMAL_COMMA)
+    for run in re.finditer(r"(?<![\d.,])\d+([.,])(?:\(\d+\)|‾)", shape):  # a repeating decimal
+        i = places[run.start(1)]
+        if run[0][-1] == ")" or as_text(tokens[i + 2 : i + 3]).strip().isdigit():
+            tokens[i] = tokens[i].replaced_by(DECIMAL_COMMA)
     return tokens

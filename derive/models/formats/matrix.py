@@ -2,44 +2,57 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import product
 
 from derive.errors import InputError
-from derive.kernel.normal_form import NormalForm
-from derive.kernel.terms import Term, join
-from derive.models.builder import GraphBuilder, ModelBuilder
-from derive.models.rates import Value, as_term, formula
+from derive.kernel.terms import Term
+from derive.models.builder import ModelBuilder
+from derive.models.graph_builder import GraphBuilder
+from derive.models.rate_sums import sums_to_zero
+from derive.models.settings import Value
 
 Cells = Sequence[tuple[int | None, Sequence[str | Term]]]  # each row's line, and its cells
-_ROUNDING = Fraction(1, 10**12)  # the relative error allowed in a floating-point diagonal
 
 
-def value_of(builder: ModelBuilder, cell: str | Term) -> Value:
-    term = formula(cell) if isinstance(cell, str) else cell
-    return builder.settings.value(builder.settings.notice(term), {})
+def value_of(builder: ModelBuilder, cell: str | Term, line: int | None) -> Value:
+    term = builder.formula(cell) if isinstance(cell, str) else builder.settings.notice(cell)
+    builder.check_unit(term, -1, line, f"the rate {cell}" if isinstance(cell, str) else "a rate")
+    return builder.settings.value(term, {})
 
 
 def draw_matrix(
-    builder: ModelBuilder, drawing: GraphBuilder, states: Sequence[str], cells: Cells
+    builder: ModelBuilder,
+    drawing: GraphBuilder,
+    states: Sequence[str],
+    cells: Cells,
+    hint: str = "",
 ) -> None:
+    """`hint` is added to a message that says that this is not a matrix of rates."""
     known: dict[str | Term, Value] = {"": Fraction(0)}
     rows: list[dict[int, Value]] = []
     for name, (line, row) in zip(states, cells, strict=True):
         drawing.state(name, line)
         for j in (j for j, cell in enumerate(row) if cell not in known):
             with builder.at(line, f"in the row {name}, column {states[j]}: "):
-                known[row[j]] = value_of(builder, row[j])
+                known[row[j]] = value_of(builder, row[j], line)
         rows.append({j: known[cell] for j, cell in enumerate(row) if cell and known[cell] != 0})
     with builder.at(cells[0][0]):
         wrong = [
-            i for i, row in enumerate(rows) if i in row and not _sums_to_zero(list(row.values()))
+            i for i, row in enumerate(rows) if i in row and not sums_to_zero(list(row.values()))
         ]
-        if wrong and all(_sums_to_zero([r[j] for r in rows if j in r]) for j in range(len(rows))):
+        columns = [[r[j] for r in rows if j in r] for j in range(len(rows) if wrong else 0)]
+        if wrong and all(map(sums_to_zero, columns)):
             raise InputError(
                 "the matrix is transposed: its columns add up to zero, and its rows do not; "
                 "each row must contain the rates out of one state"
             )
-        if wrong and all(_sums_to_zero([*row.values(), Fraction(-1)]) for row in rows):
-            raise InputError("the rows add up to 1: these are probabilities, but rates are needed")
+        lines = {"rows": [list(row.values()) for row in rows], "columns": columns} if wrong else {}
+        for (kind, each), total in product(lines.items(), (1, 100)):
+            if all(sums_to_zero([*line, Fraction(-total)]) for line in each):
+                raise InputError(
+                    f"the {kind} add up to {total}: these are probabilities, "
+                    f"but rates are needed{hint}"
+                )
     for i, (name, (line, _)) in enumerate(zip(states, cells, strict=True)):
         with builder.at(line):
             for j in sorted(rows[i].keys() - {i}):
@@ -47,17 +60,8 @@ def draw_matrix(
             if i in wrong:
                 raise InputError(
                     f"the diagonal entry of the row {name} is not minus the sum of its other rates"
-                    f"{_expected(rows[i], i)}; correct it, or leave it empty"
+                    f"{_expected(rows[i], i)}; correct it, or leave it empty{hint}"
                 )
-
-
-def _sums_to_zero(values: Sequence[Value]) -> bool:
-    numbers = [value for value in values if isinstance(value, Fraction)]
-    if len(numbers) == len(values):
-        return not numbers or abs(sum(numbers, Fraction(0))) <= _ROUNDING * max(
-            abs(x) for x in numbers
-        )
-    return not NormalForm(lambda _: False).of([join("add", map(as_term, values))])[0]
 
 
 def _expected(row: dict[int, Value], diagonal: int) -> str:

@@ -3,21 +3,24 @@
 import json
 import re
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path, PurePath
 from typing import Any
 
 from derive.errors import InputError
 from derive.kernel.terms import ONE, ZERO, Term, variable
 from derive.language.source import Source
-from derive.models.builder import GraphBuilder, ModelBuilder
+from derive.models.builder import ModelBuilder
+from derive.models.formats.prism_arithmetic import Arithmetic
 from derive.models.formats.prism_constants import deciding, without_extrema
 from derive.models.graph import MAX_STATES
+from derive.models.graph_builder import GraphBuilder
 from derive.models.model import Reward
-from derive.models.rates import Value, as_term, formula
+from derive.models.rates import formula
+from derive.models.settings import Value, as_term
 from derive.suggestions import choices
 
 _DEFINED = "defined"
@@ -33,7 +36,6 @@ _KINDS = {
 _OLD_NAMES = {"probabilistic": "dtmc", "nondeterministic": "mdp", "stochastic": "ctmc"}
 _KIND = re.compile(rf"(?m)^\s*({'|'.join(['ctmc', 'popta', *_KINDS, *_OLD_NAMES])})\b")
 _CONSTANT = re.compile(r"\bconst\s+(?:(int|double|bool)\s+)?(\w+)(\s*=[^;]*)?;")
-_LARGE = re.compile(r"\bpow\s*\(\s*\d+\s*,\s*\d\d|\b\d{5,}\s*\*\s*\d{5,}\b")
 _INSTALL = 'it needs Storm: run pip install stormpy (in a clone of derive: pip install ".[storm]")'
 
 
@@ -87,9 +89,27 @@ def _prism(source: Source, builder: ModelBuilder) -> tuple[Any, dict[str, str]]:
         opened[match[2]] = match[1] or "int"
         return f"const {opened[match[2]]} {match[2]};" + "\n" * match[0].count("\n")
 
+    return _program(_CONSTANT.sub(constant, text)), opened
+
+
+def _program(text: str) -> Any:
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "model.prism")).write_text(_CONSTANT.sub(constant, text), "utf-8")
-        return _storm().parse_prism_program(path, prism_compatibility=True, simplify=False), opened
+        (path := Path(folder, "model.prism")).write_text(text, "utf-8")
+        return _storm().parse_prism_program(path, prism_compatibility=True, simplify=False)
+
+
+def _tree(model: Any, jani: bool) -> Any:
+    """A model in JANI's form, with exact numbers."""
+    return json.loads(str(model if jani else model.to_jani([])[0]), parse_float=Fraction)
+
+
+def _condition_tree(text: str, variables: Mapping[str, Sequence[Any]]) -> Any:
+    """A condition as Storm prints it, in JANI's form. Storm converts only whole models."""
+    text = re.sub(r"\d+/\d+", r"(\g<0>)", re.sub(r'"[^"]*"', "true", text))  # 1/10 is one number
+    kinds = {x: "bool" if isinstance(own[0], bool) else "[0..1]" for x, own in variables.items()}
+    declared = " ".join(f"{name} : {kind};" for name, kind in kinds.items())
+    program = f'ctmc module m {declared} [] true -> 1 : true; endmodule label "c" = {text};'
+    return _tree(_program(program), False)["automata"]
 
 
 def _jani(source: Source, builder: ModelBuilder) -> tuple[Any, dict[str, str]]:
@@ -146,7 +166,7 @@ class StormModel:
     ) -> None:
         """`conditions` maps an option, such as --failed, to its condition on the states."""
         storm, self._builder, self._name = _storm(), builder, source.name
-        jani = PurePath(source.name).suffix.lower() == ".jani"
+        jani = PurePath(source.name).suffix.lower() == ".jani" or '"jani-version"' in source.text
         with _storm_errors(source.name):
             model, opened = (_jani if jani else _prism)(source, builder)
             values = _values(opened, builder)
@@ -154,8 +174,6 @@ class StormModel:
         declared = json.loads(source.text).get("variables", ()) if jani else ()
         self._transient = {each["name"] for each in declared if each.get("transient")}
         self._transient_real = any(x.get("transient") and x["type"] == "real" for x in declared)
-        if _LARGE.search(source.text):
-            builder.warn(None, "Storm's integers overflow at 2^63; write large numbers as 1e20")
         self._formulas: dict[str, Any] = {}
         for option, text in conditions.items():
             faults = suppress(InputError) if option == "--reward" else nullcontext()
@@ -174,14 +192,15 @@ class StormModel:
             )
         with _storm_errors(source.name):
             asked = " ".join(str(x.get_raw_formula()) for x in self._formulas.values())
-            whole = symbols and json.loads(str(model if jani else model.to_jani([])[0]))
+            whole = _tree(model, jani)
             if names := ", ".join(
-                f"{n}=..." for n in (deciding(whole, symbols, asked) if whole else ())
+                f"{n}=..." for n in (deciding(whole, symbols, asked) if symbols else ())
             ):
                 raise InputError(
                     "a condition depends on undefined constants; "
                     f"give them values with --set {names}"
                 )
+            arithmetic = Arithmetic(whole)
             # With symbols, Storm has no valuations for a JANI model that has real rewards.
             options.set_build_state_valuations(not (symbols and self._transient_real))
             number = storm.RationalFunction if symbols else storm.Rational
@@ -192,6 +211,25 @@ class StormModel:
             )
         builder.spend(self._chain.nr_transitions)
         self._value = cache(self._read)
+        self._check(arithmetic)
+
+    def _check(self, arithmetic: Arithmetic) -> None:
+        for option, condition in self._formulas.items():
+            if re.search(r"[*/^.]|log|pow", text := str(condition.get_raw_formula().subformula)):
+                with _storm_errors(self._name, f"{option}: "):
+                    arithmetic.add_condition(_condition_tree(text, self._variables))
+        for part in arithmetic.check(self._variables):
+            self._builder.warn(None, f"Storm computes {part} in floating point; it was not checked")
+
+    @cached_property
+    def _variables(self) -> dict[str, list[Any]]:
+        """The value of each variable in each state, if Storm has kept them."""
+        if not self._chain.has_state_valuations():
+            return {}
+        valuations = self._chain.state_valuations
+        known = sorted(valuations.get_all_variables(), key=lambda var: var.name)
+        own = (var for var in known if var.name not in self._transient)
+        return {var.name: values for var in own if (values := valuations.get_values_states(var))}
 
     def _read(self, text: str) -> Value:
         with suppress(ValueError):
@@ -212,13 +250,9 @@ class StormModel:
     def _names(self) -> list[str]:
         """Name the states by their variables, as in x=1&!b, or else by their numbers."""
         chain, columns = self._chain, []
-        known = chain.state_valuations.get_all_variables() if chain.has_state_valuations() else ()
-        for var in sorted(known, key=lambda var: var.name):
-            values = (
-                [] if var.name in self._transient else chain.state_valuations.get_values_states(var)
-            )
-            if values and (any(values) or not var.name.startswith("_loc")):
-                columns.append([_part(var.name, value) for value in values])
+        for name, values in self._variables.items():
+            if any(values) or not name.startswith("_loc"):
+                columns.append([_part(name, value) for value in values])
         names = list(map("&".join, zip(*columns, strict=True)))
         return names if len(set(names)) == chain.nr_states else [*map(str, range(chain.nr_states))]
 

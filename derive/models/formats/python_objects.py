@@ -1,4 +1,4 @@
-"""Models given as Python objects: a dict of arrows, a SymPy matrix or a NetworkX graph."""
+"""Models given as Python objects: a dict of arrows, a matrix or a NetworkX graph."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from typing import Any
 
 import sympy
+from mpmath import mpf
 
 from derive.errors import InputError
 from derive.kernel.errors import Refusal
@@ -16,9 +17,7 @@ from derive.language.from_sympy import from_sympy
 from derive.language.tokens import canonical
 from derive.models.inputs import Arrows, Matrix
 
-_FORMS = (
-    "a model must be a path, a gallery name, a dict of arrows, a SymPy matrix or a NetworkX digraph"
-)
+_FORMS = "a model must be a path, a gallery name, a dict of arrows, a matrix or a NetworkX digraph"
 
 
 class Objects:
@@ -43,6 +42,9 @@ class Objects:
         """Convert a value to a term; the float 0.1 becomes 1/10. Strings are parsed later."""
         if isinstance(value, str):
             return value
+        value = (
+            sympy.Float(value, precision=value.context.prec) if isinstance(value, mpf) else value
+        )
         if isinstance(value, sympy.Expr):
             plain = {symbol: sympy.Symbol(self.name(symbol)) for symbol in value.free_symbols}
             try:
@@ -60,11 +62,14 @@ class Objects:
         raise InputError(f"{value!r} is not a finite number or a formula")
 
     def model(self, given: Any, states: Iterable[Any] | None) -> Arrows | Matrix:
-        if isinstance(given, sympy.MatrixBase):
-            names = _names(range(given.rows) if states is None else states)
-            if not 0 < given.rows == given.cols == len(names):
+        cells = given.tolist() if hasattr(given, "tolist") else given
+        if isinstance(cells, list) and all(isinstance(row, list) for row in cells):
+            names = _names(range(len(cells)) if states is None else states)
+            if not cells or {len(cells), *map(len, cells)} != {len(names)}:
                 raise InputError("the matrix has to be square, with one state for each row")
-            rows = (tuple(self.formula(x) if x else "" for x in row) for row in given.tolist())
+            narrow = getattr(getattr(given, "dtype", None), "itemsize", 8) < 8  # as in float32
+            cells = map(list, given) if narrow else cells
+            rows = (tuple("" if x == 0 else self.formula(x) for x in row) for row in cells)
             return Matrix(names, tuple(rows))
         nodes, arrows = list(states or ()), list(_arrows(given))
         nodes += (

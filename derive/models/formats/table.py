@@ -1,198 +1,222 @@
-"""The reader of CSV and TSV files: a matrix of rates, or a list of from, to and rate."""
+"""Telling a matrix of rates from a list of arrows, and reading either.
 
-import csv
+A table that could be both, or that is neither, is refused.
+"""
+
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 from derive.errors import InputError
-from derive.kernel.terms import Term
-from derive.language.source import Source
-from derive.models.builder import GraphBuilder, ModelBuilder
+from derive.kernel.chains.graph import reach
+from derive.language.tokens import value_of as number_in
+from derive.models.builder import ModelBuilder
+from derive.models.formats.grid import NOTHING, Grid, Row, is_diagonal, is_label
+from derive.models.formats.headings import LIST, Columns, columns_of, is_heading, unit_column
+from derive.models.formats.margins import without_margins
 from derive.models.formats.matrix import Cells, draw_matrix, value_of
-from derive.suggestions import choices
+from derive.models.graph_builder import GraphBuilder
+from derive.models.rate_sums import sums_to_zero
+from derive.models.settings import Value
+from derive.models.units import rate_unit, time_unit
+from derive.suggestions import LISTED, choices
 
-Row = tuple[int, list[str]]  # a line's number, and its cells
-
-_COLUMNS = {
-    "from": "from source src origin start i из от откуда исходное начало",
-    "to": "to target dst dest destination end j в к куда конечное конец",
-    "rate": "rate rates intensity weight value q интенсивность значение вес",
-}
-_ROLES = {word: role for role, words in _COLUMNS.items() for word in words.split()}
-_TIME = re.compile(r"(?i)\b(?:mt[bt][fr]|duration|(?<!per )time|время|наработка)\b")
-_NOTHING = ("", "-", "–", "—", "−", ".", "*", "×")
+_HEADING = "; if the rows are arrows, add the heading from,to,rate"
 
 
-def draw_table(source: Source, builder: ModelBuilder) -> GraphBuilder:
-    rows, drawing = _rows(source, builder), GraphBuilder(builder)
+def draw_table(grid: Grid, builder: ModelBuilder) -> GraphBuilder:
+    rows, drawing = grid.rows, GraphBuilder(builder)
     if not rows:
-        raise InputError("the file contains no table", source.name)
+        raise InputError("the file contains no table", builder.name)
     with builder.at(rows[0][0]):
-        _require_rates(rows[0][1])
-    if columns := _header(rows[0][1]):
-        _draw_list(builder, drawing, rows[1:], columns)
-    elif matrix := _matrix(builder, rows):
-        draw_matrix(builder, drawing, *matrix)
-    elif len(rows[0][1]) == 3:
-        body = rows[1:] if rows[1:] and _is_heading(rows) else rows
-        _draw_list(builder, drawing, body, (0, 1, 2))
-    else:
-        raise InputError(
-            f"{len(rows)} rows of {len(rows[0][1])} columns are neither a square matrix of rates "
-            "nor a list of from, to and rate",
-            source.name,
-            rows[0][0],
-        )
+        if grid.states is None and is_heading(rows):
+            _draw_list(builder, drawing, rows[1:], columns_of(builder, rows))
+        else:
+            _draw_unheaded(builder, drawing, grid)
     if not drawing.numbers:
-        raise InputError("the table has no arrows", source.name)
+        raise InputError("the table has no arrows", builder.name)
     return drawing
 
 
-def _rows(source: Source, builder: ModelBuilder) -> list[Row]:
-    """The rows of the table, padded to one length, without title, comments or empty margins."""
-    lines = source.text.split("\n")
-    stated = re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE)
-    lines = [
-        "" if re.match(r'\s*"?(?:#\s|#$|sep=)', line, re.IGNORECASE) else line for line in lines
-    ]
-    separator = stated[1] if stated else _separator(lines)
-    if separator == " ":
-        lines = [" ".join(line.split()) for line in lines]
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    try:
-        rows = [(reader.line_num, [" ".join(cell.split()) for cell in cells]) for cells in reader]
-    except csv.Error as error:
-        raise InputError(f"this is not a table: {error}", source.name, reader.line_num) from None
-    if separator == ";":  # commas are then decimal, so 1,250 means 1.25
-        rows = [(n, [re.sub(r"^([-−]?\d+),(?=\d+$)", r"\1.", c) for c in row]) for n, row in rows]
-    blank = [row for row in rows if len(row[1]) > 1 and not any(row[1])]
-    rows = [row for row in rows if any(row[1])]
-    while rows[1:] and _is_title(rows[0][1], rows[1][1]):
-        builder.title = builder.title or " ".join(filter(None, rows[0][1]))
-        rows.pop(0)
-    # In a matrix without names, an empty row or column still belongs to a state.
-    bare = sorted([*rows, *(row for row in blank if rows and row[0] > rows[0][0])])
-    square = {len(cells) for _, cells in bare} == {len(bare)} and not _is_indented(rows)
-    if square and all(_is_diagonal(row[i]) for i, (_, row) in enumerate(bare)):
-        return bare
-    width = max((len(cells) for _, cells in rows), default=0)
-    rows = [(n, cells + [""] * (width - len(cells))) for n, cells in rows]
-    used = [j for j in range(width) if any(cells[j] for _, cells in rows)] or [0]
-    return [(n, cells[used[0] : used[-1] + 1]) for n, cells in rows]
-
-
-def _is_indented(rows: list[Row]) -> bool:
-    """Whether the first column is empty, and a row of names is above rows of numbers."""
-    head, *body = (cells for _, cells in rows)
-    numbers = bool(body) and not any(_is_label(cell) for cells in body for cell in cells)
-    return numbers and not any(cells[0] for _, cells in rows) and all(map(_is_label, head[1:]))
-
-
-def _separator(lines: Sequence[str]) -> str:
-    """The separator that most lines have. A comma is tried last, since it may be a decimal one."""
-    bare = [re.sub(r'"[^"]*"', '"', line) for line in lines if line.strip(" ")][:200]
-    counts = {s: sum(s in line for line in bare) for s in "\t;|,"}
-    return next((s for s, count in counts.items() if count and 2 * count >= len(bare)), " ")
-
-
-def _is_title(cells: list[str], following: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    if len(filled) == 1:
-        return _is_label(filled[0]) and (cells[0] != "" or " " in filled[0])
-    return len(cells) < len(following) and any(" " in cell and _is_label(cell) for cell in filled)
-
-
-def _is_label(cell: str) -> bool:
-    return bool(re.search(r"[^\W\deE]|^[eE]", cell))
-
-
-def _role(cell: str) -> str | None:
-    return next((_ROLES[w] for w in re.findall(r"[^\W_]+", cell.lower()) if w in _ROLES), None)
-
-
-def _require_rates(heading: list[str]) -> None:
-    """Refuse a heading that shows a transposed matrix, two rate columns, or times for rates."""
-    roles = list(map(_role, heading))
-    if re.fullmatch(r"(?i)(?:to|в|куда)\s*[/\\]\s*(?:from|из|откуда)", heading[0]):
+def _draw_unheaded(builder: ModelBuilder, drawing: GraphBuilder, grid: Grid) -> None:
+    rows, named = grid.rows, grid.states
+    if re.fullmatch(r"(?i)(?:to|в|куда)\s*[/\\]\s*(?:from|из|откуда)", corner := rows[0][1][0]):
         raise InputError(
-            f"the corner cell {heading[0]} says that the matrix is transposed; "
+            f"the corner cell {corner} says that the matrix is transposed; "
             "each row must contain the rates out of one state"
         )
-    if "from" not in roles or "to" not in roles:
-        return
-    rates = [cell for cell, role in zip(heading, roles, strict=True) if role == "rate"]
-    if sum(bool(re.search("(?i)rate|интенсив", cell)) for cell in rates) > 1:
-        raise InputError(f"{rates[0]} and {rates[1]} are both rates; write one row for each arrow")
-    for cell in (cell for cell in heading if not rates and _TIME.search(cell)):
-        raise InputError(f"{cell} is a time, but rates are needed; use rate = 1/(mean time)")
+    rows = without_margins(builder, rows) if named is None else rows
+    matrix, certain = _matrix(builder, rows) if named is None else ((named, rows), True)
+    headed = bool(rows[1:]) and _is_other_heading(rows)
+    if not certain and _is_list(rows[headed:], bool(matrix)):
+        columns = columns_of(builder, rows) if headed else _unheaded_columns(builder, rows)
+        _draw_list(builder, drawing, rows[headed:], columns)
+    elif matrix and len(matrix[0]) == len(matrix[1]) == len(matrix[1][0][1]):
+        states, cells = matrix
+        if not all(states) or len(set(states)) < len(states):
+            raise InputError("a state name is empty or repeated" + _HEADING * (not certain))
+        cells = [(n, ["" if cell in NOTHING else cell for cell in row]) for n, row in cells]
+        builder.read_as("a {0}×{0} rate matrix, rows are from, columns are to", len(states))
+        draw_matrix(
+            builder, drawing, states, cells, _HEADING * (not certain and len(rows[0][1]) == 3)
+        )
+        for line in [line for line, _ in cells if line in grid.short][:LISTED]:
+            builder.warn(line, "this row is short; the cells at its end are taken to be empty")
+    else:
+        raise InputError(
+            f"{len(rows)} rows of {len(rows[0][1])} columns are neither a square matrix of rates "
+            f"nor a list of from, to and rate{_HEADING * (len(rows[0][1]) > 2 and named is None)}"
+        )
 
 
-def _header(cells: list[str]) -> tuple[int, int, int] | None:
-    roles = list(map(_role, cells))
-    if all(role in roles for role in _COLUMNS):
-        source, target, rate = map(roles.index, _COLUMNS)
-        return source, target, rate
+def _is_other_heading(rows: list[Row]) -> bool:
+    """Whether the first row of a list consists of words that are not the names of states."""
+    first, states = rows[0][1], {cell for _, cells in rows[1:] for cell in cells[:2]}
+    return all(map(is_label, first)) and states.isdisjoint(first)
+
+
+def _number(cell: str) -> Fraction | None:
+    with suppress(ValueError, ZeroDivisionError):
+        return number_in(cell) if len(cell) < 50 and not re.search(r"[eEеЕ].?\d{4}", cell) else None
     return None
 
 
-def _is_heading(rows: list[Row]) -> bool:
-    """Whether the first row of a list consists of words that are not the names of states."""
-    first, states = rows[0][1], {cell for _, cells in rows[1:] for cell in cells[:2]}
-    return all(map(_is_label, first)) and states.isdisjoint(first)
+def _is_list(rows: list[Row], like_a_matrix: bool) -> bool:
+    """Whether rows without a heading are surely arrows. One that is square needs more evidence."""
+    if len(rows[0][1]) < 3:
+        return False
+    pairs, rates = [cells[:2] for _, cells in rows], [cells[2] for _, cells in rows]
+    ends = {cell for pair in pairs for cell in pair}
+    extra = {cell for _, cells in rows for cell in cells[3:] if cell}
+    swapped = all(is_label(rate) and rate in ends for rate in rates)  # as in rate, from, to
+    if (
+        swapped
+        or not all(map(is_label, extra))
+        or (extra and like_a_matrix and not all(map(is_label, ends)))
+    ):
+        return False
+    numbers = [x for x in map(_number, ends) if x is not None]
+    odd = any(x < 0 or x.denominator > 1 for x in numbers) or any(x[:1] in ("-", "−") for x in ends)
+    if not like_a_matrix:
+        return not odd or _is_connected(pairs)
+    if odd or not all(ends) or not all(rates):
+        return False
+    if all(map(is_label, ends)):
+        plain = not any(re.search(r"[*+(]|\d-|-\d", end) for end in ends)
+        return all(map(_number, rates)) or (_is_connected(pairs) and (plain or "0" not in rates))
+    loops = any(a == b and rate[0] not in "-−" for (a, b), rate in zip(pairs, rates, strict=True))
+    zero = any(_number(rate) == 0 for rate in rates)
+    return not (loops or zero or _has_sums_of_a_matrix(rows)) and _is_connected(pairs)
+
+
+def _is_connected(pairs: list[list[str]]) -> bool:
+    numbers = {name: i for i, name in enumerate({name for pair in pairs for name in pair})}
+    edges: dict[int, set[int]] = {i: set() for i in numbers.values()}
+    for one, other in pairs:
+        edges[numbers[one]].add(numbers[other])
+        edges[numbers[other]].add(numbers[one])
+    return len(reach(edges, [0])) == len(edges)
+
+
+def _has_sums_of_a_matrix(rows: list[Row]) -> bool:
+    """Whether three rows are percentages, or a generator matrix without its minus signs."""
+    values = [[_number(cell) or Fraction(0) for cell in cells] for _, cells in rows]
+    if len(values) != 3 or len(values[0]) != 3:
+        return False
+    return all(sum(row) == 100 for row in values) or all(
+        sum(row) == 2 * row[i] for i, row in enumerate(values)
+    )
+
+
+def _unheaded_columns(builder: ModelBuilder, rows: list[Row]) -> Columns:
+    others = range(3, len(rows[0][1]))
+    units = unit_column(rows, others)
+    builder.read_as(LIST, 1, 2, 3)
+    for j in others:
+        if j != units and any(re.search(r"^(?:per|[-+*/])$", cells[j]) for _, cells in rows):
+            raise InputError("a rate with spaces in it must be in quotes")
+        builder.note(
+            "the units are in the column {}" if j == units else "the column {} is left out", j + 1
+        )
+    return Columns(0, 1, 2, units)
 
 
 def _draw_list(
-    builder: ModelBuilder, drawing: GraphBuilder, rows: list[Row], columns: Sequence[int]
+    builder: ModelBuilder, drawing: GraphBuilder, rows: list[Row], columns: Columns
 ) -> None:
-    known: dict[str, Fraction | Term] = {}
-    width = max(columns) + 1
+    known: dict[str, Value] = {}
+    outflows: dict[str, list[Value]] = {}
+    diagonal: dict[str, int] = {}
     for line, cells in rows:
-        source, target, rate = (cells[j] for j in columns)
+        source, target, rate = (cells[j] for j in (columns.source, columns.target, columns.rate))
         with builder.at(line):
             if not (source and target and rate):
                 raise InputError("each row needs three values: from, to and rate")
-            if (
-                re.fullmatch(r"\d+", rate)
-                and columns[2] + 1 == width < len(cells)
-                and re.fullmatch(r"\d+(?:[eE]-?\d+)?", cells[width])
-            ):
-                raise InputError(
-                    f"is {rate},{cells[width]} one number? Put it in quotes, or use a decimal point"
-                )
-            if rate not in known:
-                known[rate] = value_of(builder, rate)
-            if source != target or not rate.startswith(("-", "−")):  # skip diagonal entries
-                drawing.arrow(source, target, known[rate], line)
+            for name in (name for name in (source, target) if name.strip(":") in ("=", "->", "→")):
+                raise InputError(f"{name} cannot name a state; this line is not understood")
+            _require_one_number(rate, cells[columns.rate + 1 :][:1], columns)
+            text = _with_unit(rate, columns.unit if columns.units is None else cells[columns.units])
+            if text not in known:
+                known[text] = value_of(builder, text, line)
+            outflows.setdefault(source, []).append(known[text])
+            if source == target and rate.startswith(("-", "−")):
+                diagonal[source] = line
+            else:
+                drawing.arrow(source, target, known[text], line)
+    for state, line in diagonal.items():
+        if not sums_to_zero(outflows[state]):
+            cause = f"this diagonal entry is not minus the sum of the rates out of {state}"
+            builder.warn(line, f"{cause}; it is left out")
 
 
-def _matrix(builder: ModelBuilder, rows: list[Row]) -> tuple[list[str], Cells] | None:
-    """The states and the cells, if the table has the shape of a matrix."""
+def _require_one_number(rate: str, following: Sequence[str], columns: Columns) -> None:
+    """Refuse a decimal comma that has split a number into two cells."""
+    last = columns.rate > max(columns.source, columns.target)
+    for cell in following if last and rate.isdigit() and not columns.named_after_rate else ():
+        if re.fullmatch(r"\d+(?:[eE]-?\d+)?", cell):
+            raise InputError(
+                f"is {rate},{cell} one number? Put it in quotes, or use a decimal point"
+            )
+
+
+def _with_unit(rate: str, unit: str) -> str:
+    if not unit:
+        return rate
+    if name := time_unit(unit):
+        return f"({rate}) {name}"
+    if not (spelt := rate_unit(unit)):
+        raise InputError(f"the unit {unit} is not known; write one such as per hour, 1/year or FIT")
+    return f"({rate}) {spelt}"
+
+
+def _matrix(builder: ModelBuilder, rows: list[Row]) -> tuple[tuple[list[str], Cells] | None, bool]:
+    """The states and the cells, if the table has a matrix's shape, and whether it surely is one."""
     head, sides = rows[0][1], [cells[0] for _, cells in rows]
     height, width = len(rows), len(head)
-    if width > 2 and not head[-1] and head[:-1] == sides[1:]:  # the corner cell is missing
-        rows = [(rows[0][0], ["", *head[:-1]]), *rows[1:]]
+    if width > 2 and not head[-1] and _names(head[:-1]) == _names(sides[1:]):  # no corner cell
+        rows = [
+            (rows[0][0], ["", *_names(head[:-1])]),
+            *((n, [*_names(x[:1]), *x[1:]]) for n, x in rows[1:]),
+        ]
     if width > 2 and _labelled_twice(rows):
-        return _by_name(builder, rows)
+        return _by_name(builder, rows), True
     layouts = {
         width: ([str(i) for i in range(width)], rows),
         width + 1: (head, rows[1:]),
         width - 1: (sides, [(line, cells[1:]) for line, cells in rows]),
     }
     if height not in layouts or len(layouts[height][0]) < 2:
-        return None
+        return None, False
     states, cells = layouts[height]
-    if width == 3 and not all(_is_diagonal(row[i]) for i, (_, row) in enumerate(cells)):
-        return None  # it can be read as a list
-    if not all(states) or len(set(states)) < len(states):
-        raise InputError("a state name is empty or repeated", builder.name, rows[0][0])
-    return states, [(line, ["" if c in _NOTHING else c for c in row]) for line, row in cells]
-
-
-def _is_diagonal(cell: str) -> bool:
-    return cell in _NOTHING or bool(
-        re.fullmatch(r"0*[.,]?0*(?:[eE].*)?|[-−–(].*", cell) and not cell[0].isalpha()
+    return (states, cells), width < 3 or all(
+        is_diagonal(row[i]) for i, (_, row) in enumerate(cells)
     )
+
+
+def _names(cells: Sequence[str]) -> list[str]:
+    """Without the marks of R, which prints the row 1 as `[1,]` and the column 1 as `[,1]`."""
+    return [re.sub(r"^\[,?(\d+),?\]$", r"\1", cell) if "," in cell else cell for cell in cells]
 
 
 def _labelled_twice(rows: list[Row]) -> bool:
@@ -202,12 +226,12 @@ def _labelled_twice(rows: list[Row]) -> bool:
     shared = len(set(named) & {name.casefold() for name in sides} - {""})
     if not all(head) or len(set(named)) < len(named) or 2 * shared < len(head):
         return False
-    if not any(map(_is_label, head)):  # numbers, which may also be the rates of a bare matrix
+    if not any(map(is_label, head)):  # numbers, which may also be the rates of a bare matrix
         counted = head == [str(i + (head[0] == "1")) for i in range(len(head))]
-        return head == sides and (_is_label(corner) or (not corner and (counted or "0" in head)))
+        return head == sides and (is_label(corner) or (not corner and (counted or "0" in head)))
     if len(head) == 2 and corner:  # this may also be a list of three arrows
         return shared == 2 and len(sides) == 2 and not set(head) & {rows[1][1][1], rows[2][1][1]}
-    return not _is_diagonal(corner) or not corner
+    return not is_diagonal(corner) or not corner
 
 
 def _by_name(builder: ModelBuilder, rows: list[Row]) -> tuple[list[str], Cells]:
@@ -220,7 +244,7 @@ def _by_name(builder: ModelBuilder, rows: list[Row]) -> tuple[list[str], Cells]:
                 raise InputError(f"no column is named {name}; {choices(name, states)}")
             if places[name.casefold()] in found:
                 raise InputError(f"there are two rows for {name}")
-            found[places[name.casefold()]] = line, ["" if c in _NOTHING else c for c in cells]
+            found[places[name.casefold()]] = line, cells
     for name in (name for i, name in enumerate(states) if i not in found):
         raise InputError(
             f"the column {name} has no row; add one, even if it is empty", builder.name, first

@@ -1,15 +1,17 @@
-"""The arrows, the initial state and the failed states of one state graph in a `.model` file."""
+"""The arrows of one state graph in a `.model` file."""
 
-import re
 from dataclasses import dataclass, field
 
 from derive.errors import InputError
-from derive.models.builder import GraphBuilder, ModelBuilder
+from derive.models.builder import ModelBuilder
 from derive.models.graph import Graph
-from derive.models.model_file.lines import AFTER, ARROW, FORM, Line
-from derive.models.model_file.ranges import Ranges, listed_states, split_for
+from derive.models.graph_builder import GraphBuilder
+from derive.models.model_file.arrow_syntax import ArrowSyntax, TypedArrow
+from derive.models.model_file.chosen_states import finished_graph
+from derive.models.model_file.lines import AFTER, FORM, Line
+from derive.models.model_file.ranges import Ranges, StatePatterns
 from derive.models.model_file.timers import Timers
-from derive.models.rates import Indices, formula
+from derive.models.settings import Indices
 
 
 @dataclass
@@ -24,63 +26,51 @@ class Block:
 def read_graph(
     builder: ModelBuilder, block: Block, outer: Indices, failing: list[Line], owner: str = ""
 ) -> Graph:
-    drawing, head = GraphBuilder(builder, owner), block.head
-    for line in (line for line in block.lines if line.keyword == "arrow"):
+    drawing, head, patterns = GraphBuilder(builder, owner), block.head, StatePatterns()
+    lines = [line for line in block.lines if line.keyword == "arrow"]
+    syntax = ArrowSyntax(lines, "rate" in builder.formulas.own)
+    for line in lines:
         with builder.at(line.number):
-            _draw(builder, drawing, line, outer, block.timers)
+            for arrow in syntax.arrows(line.text):
+                ranges = Ranges(builder, arrow.clause)
+                for name in (arrow.source, arrow.target):
+                    syntax.require_a_name(name)
+                    patterns.add(ranges, name)
+                _draw(builder, drawing, arrow, ranges, line.number, outer, block.timers)
     if not drawing.numbers:
         raise InputError(
             f"there are no arrows; {FORM}", builder.name, head.number if head else None
         )
-    for count, line in enumerate(line for line in block.lines if line.keyword == "start"):
-        with builder.at(line.number, "--start: " * (not line.number)):
-            if count:
-                raise InputError("the initial state is given twice")
-            drawing.start = drawing.known(Ranges(builder, None).name(line.text)(outer))
-    for line in failing:
-        with builder.at(line.number, "--failed: " * (not line.number)):
-            if re.search(r"count\s*\(|\s[<>≥≤]=?\s", split_for(line.text)[0]):
-                raise InputError(
-                    "a condition can be used only in a model with components; "
-                    "list the failed states by name"
-                )
-            drawing.failed |= {
-                _failed(builder, drawing, s) for s in listed_states(builder, line.text)
-            }
-    return drawing.graph()
-
-
-def _failed(builder: ModelBuilder, drawing: GraphBuilder, name: str) -> int:
-    if name not in drawing.numbers and name in builder.settings.noticed:
-        raise InputError(f"the state {name} needs a number; give it with --set {name}=...")
-    return drawing.known(name)
+    return finished_graph(builder, drawing, [*block.lines, *failing], patterns, outer)
 
 
 def _draw(
-    builder: ModelBuilder, drawing: GraphBuilder, line: Line, outer: Indices, timers: Timers | None
+    builder: ModelBuilder,
+    drawing: GraphBuilder,
+    arrow: TypedArrow,
+    ranges: Ranges,
+    line: int | None,
+    outer: Indices,
+    timers: Timers | None,
 ) -> None:
-    ends, colon, rest = line.text.partition(":")
-    states = ARROW.split(ends)
-    if not colon or len(states) != 2 or states[0].endswith("<"):
-        raise InputError(FORM + ", one per line" * bool(colon))
-    text, clause = split_for(rest)
-    if not text:
-        raise InputError(f"the rate is missing; {FORM}")
-    timer = None
+    text, timer, states = arrow.rate, None, (arrow.source, arrow.target)
     if after := AFTER.fullmatch(text):
         if not timers:
             raise InputError("components cannot have timers, since several would run at once")
         timer, text = timers.named(after[1]), after[2] or "1"
     elif timers and text in timers:
         raise InputError(f"{text} is a timer and not a rate; write `after {text}`")
-    ranges, rate = Ranges(builder, clause), builder.settings.notice(formula(text))
-    source, target = map(ranges.name, states)
+    elif text.lower().startswith("after "):
+        raise InputError("for a fixed time, add `timer wait : fixed(8)` and write `after wait`")
+    rate, kind = builder.formula(text), "probability" if timer else "rate"
+    builder.check_unit(rate, 0 if timer else -1, line, f"the {kind} of {' -> '.join(states)}")
+    source, target = (ranges.name(state, spaces=True) for state in states)
     for own in ranges:
         indices = {**outer, **own}
         value, pair = builder.settings.value(rate, indices), (source(indices), target(indices))
         if timer:
-            drawing.ending(*pair, timer, value, line.number)
+            drawing.ending(*pair, timer, value, line)
         else:
-            drawing.arrow(*pair, value, line.number)
+            drawing.arrow(*pair, value, line)
         for typed, name in zip(states, pair, strict=True) if not own else ():
-            drawing.spelt(typed.strip(), name, line.number)
+            drawing.spelt(typed, name, line)

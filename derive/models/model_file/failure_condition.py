@@ -1,19 +1,41 @@
 """The condition under which a model of components has failed."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from itertools import accumulate
 
 from derive.errors import InputError
 from derive.kernel.chains.components import Counts
-from derive.kernel.terms import Term, join, replace, variable
+from derive.kernel.terms import Term, join, opposite, replace, variable
 from derive.models.builder import ModelBuilder
 from derive.models.graph import Graph
 from derive.models.model_file.ranges import Ranges
-from derive.models.rates import as_term, comparisons
+from derive.models.model_file.splitting import split
+from derive.models.rates import comparisons
+from derive.models.settings import as_term
 from derive.suggestions import choices
 
 _COUNT = re.compile(r"(?i)\bcount\s*\(([^()]*)\)|([^\W\d][\w-]*(?:\[[^][]*\])*\.[^\s(),]+)")
 _FORM = "write a condition such as `failed count(down) >= 2` or `failed pump.down or valve.down`"
+
+
+def with_negations(text: str, read: Callable[[str], list[Term]]) -> list[Term]:
+    """Read conditions that may contain `not`, which binds more tightly than `and` and `or`."""
+    if not re.search(r"(?i)\bnot\b|!(?!=)\s*[\w(]", text):
+        return read(text)
+
+    def condition(part: str) -> Term:
+        for op in ("or", "and"):
+            if len(pieces := split(part, rf"(?i)\b{op}\b")) > 1:
+                return join(op, map(condition, pieces))
+        if negated := re.fullmatch(r"(?i)(?:not\b|!)\s*(.+)", part):
+            return opposite(condition(negated[1]))
+        depths = accumulate((c == "(") - (c == ")") for c in part[:-1])
+        if part.startswith("(") and all(depths):
+            return condition(part[1:-1].strip())
+        return join("and", read(part))
+
+    return list(map(condition, split(text, ",")))
 
 
 class Counters:
@@ -50,7 +72,7 @@ class Counters:
         plain = _COUNT.sub(counted, text)
         if not names or not re.search("[<>=≤≥≠]", plain):
             raise InputError(_FORM)
-        for condition in comparisons(plain):
+        for condition in with_negations(plain, comparisons):
             known = replace(as_term(self._builder.settings.value(condition, {})), names)
             for name in sorted(var.name for var in known.free - self._counted.keys()):
                 raise InputError(

@@ -14,7 +14,7 @@ from derive.models.graph import MAX_STATES
 from derive.models.model_file.lines import ARROW, Line
 from derive.models.model_file.ranges import Ranges, split_for
 from derive.models.network import Intensities, Network, Phase
-from derive.models.rates import Indices, as_term, formula
+from derive.models.settings import Indices, as_term
 from derive.suggestions import choices
 
 NETWORK_KEYWORDS = ("subsystem", "link", "phase")
@@ -80,12 +80,10 @@ class _Reader:
             raise InputError(f"the network has over {MAX_STRUCTURES} target structures")
         return self._targets.setdefault(structure, _Target())
 
-    def _formula(self, text: str) -> Term:
-        return self._settings.notice(formula(text))
-
     def _intensity(self, term: Term, indices: Indices, line: Line, owner: str) -> Term:
         value, what = self._settings.value(term, indices), f"the intensity of {owner}"
         if isinstance(value, Fraction) or T not in value.free:
+            self._builder.check_unit(term, -1, line.number, what)
             return self._builder.rate(value, line.number, what) or ZERO
         self._builder.varying.setdefault(value, (line.number, what))
         return value
@@ -103,7 +101,9 @@ class _Reader:
         text, structure, rest, ranges = self._parts(line)
         if ARROW.search(text):
             raise InputError(_FORMS["link"])
-        own, *passed = map(self._formula, re.split(r"(?i),?\s+passes\s", rest or "0", maxsplit=1))
+        own, *passed = map(
+            self._builder.formula, re.split(r"(?i),?\s+passes\s", rest or "0", maxsplit=1)
+        )
         named, target = ranges.name(text), self._target(structure) if rest else _Target()
         for indices in ranges:
             i = self._numbers.setdefault(name := named(indices), len(self._numbers))
@@ -120,7 +120,10 @@ class _Reader:
         if len(ends := ARROW.split(text)) != 2 or ends[0].endswith("<"):
             raise InputError(_FORMS["link"] + ", one per line")
         first, second = map(ranges.name, ends)
-        term, target = self._formula(rest or "0"), self._target(structure) if rest else _Target()
+        term, target = (
+            self._builder.formula(rest or "0"),
+            self._target(structure) if rest else _Target(),
+        )
         for indices in ranges:
             names = first(indices), second(indices)
             pair, owner = (self._known(names[0]), self._known(names[1])), " -> ".join(names)
@@ -132,11 +135,13 @@ class _Reader:
 
     def phase(self, line: Line) -> None:
         text, structure, rest, ranges = self._parts(line)
-        _, *items = re.split(rf"(?i)(?:^|[,;\s]+)({'|'.join(_PHASE)})\b\s*=?", rest)
+        before, *items = re.split(rf"(?i)(?:^|[,;\s]+)({'|'.join(_PHASE)})\b\s*=?", rest)
         given = {
-            key.lower(): self._formula(x) for key, x in zip(items[::2], items[1::2], strict=True)
+            key.lower(): self._builder.formula(x)
+            for key, x in zip(items[::2], items[1::2], strict=True)
         }
-        if structure or len(given) * 2 < len(items) or set(given) not in ({*_PHASE[:2]}, {*_PHASE}):
+        left_over = before or structure or len(given) * 2 < len(items)
+        if left_over or set(given) not in ({*_PHASE[:2]}, {*_PHASE}):
             raise InputError(_FORMS["phase"] + ", and may add `mean ..., variance ...`")
         for indices in ranges:
             i = self._known(name := ranges.name(text)(indices))

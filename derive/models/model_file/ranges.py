@@ -8,13 +8,17 @@ from derive.errors import InputError
 from derive.kernel.terms import Term, variable
 from derive.language.tokens import canonical
 from derive.models.builder import ModelBuilder
-from derive.models.rates import Indices, comparisons, formula
+from derive.models.model_file.splitting import masked, split, unquoted
+from derive.models.rates import comparisons, formula
+from derive.models.settings import Indices
 
 Name = Callable[[Indices], str]
 
 _WORD = re.compile(r"(?<![^\W\d])[^\W\d]\w*")
 _ARITHMETIC = re.compile(r"[\w\s()+*/^·−–-]+")
-_INSIDE = re.compile(r"(?<=\[)[^][]+(?=\])|(?<=\w_)(?:\([^()]+\)|\{[^{}]+\}|[^\W_]+(?=_|$))")
+_INSIDE = re.compile(
+    r"(?<=\[)[^][]+(?=\])|(?<=\w_)(?:\([^(),]+\)|\{[^{}]+\}|[^\W_]+(?=_|$))|(?<=\().+(?=\)$)"
+)
 _RANGE = re.compile(r"\s*(\w+)\s*(?:=|\sin\s|∈)\s*(.+?)\s*(?:\.\.\.?|…)\s*(.+?)\s*", re.IGNORECASE)
 
 
@@ -64,61 +68,93 @@ class Ranges:
         computed = bool(words) and (words == known or not words.isdisjoint(self.names))
         return computed and bool(_ARITHMETIC.fullmatch(text))
 
-    def name(self, text: str) -> Name:
-        """A state: plain text, a formula such as k+1, or text around one, such as S[k+1]."""
-        if (text := text.strip()).isalnum() and not self.names and not self._settings:
-            return _fixed(text)
-        if self.computes(text):
-            return self._computed(text, text)
-        if re.search(r"[\s,:]", _INSIDE.sub("", text)) or not text:
+    def name(self, text: str, spaces: bool = False) -> Name:
+        """A state: plain text, a formula such as k+1, or text around some, such as S[k+1]."""
+        pieces, whole = self.pieces(text.strip(), spaces), self._settings.whole
+        if all(isinstance(piece, str) for piece in pieces):
+            fixed = "".join(map(str, pieces))
+            return lambda _: fixed
+        what = f"the state {text.strip()}"
+        return lambda indices: "".join(
+            [x if isinstance(x, str) else str(whole(x, indices, what)) for x in pieces]
+        )
+
+    def pieces(self, text: str, spaces: bool) -> list[str | Term]:
+        """The fixed and the computed parts of a state's name."""
+        if text.isalnum() and not self.names and not self._settings:
+            return [text]
+        if quoted := unquoted(text):
+            return [quoted]
+        called = re.match(r"([^\W\d]\w*)\(", text)
+        labelled = called and called[1] not in ("min", "max") and not self.computes(called[1])
+        if self.computes(text) and not labelled:
+            return [self._computed(text)]
+        text = re.sub(r"\s*,\s*", ",", text)
+        foreign = r'[,:]|\s[-=<>+*]|[=<>+*-]\s|\s.*"|".*\s' if spaces else r"[\s,:]"
+        if not text or re.search(foreign, masked(text)):
             cause = f"'{text}' cannot name a state" if text else "a state is missing"
-            raise InputError(f"{cause}; a name cannot contain spaces, commas or colons")
-        pieces, position = list[Name](), 0
+            raise InputError(f"{cause}; put a name with spaces, commas or colons in quotes")
+        pieces, position = list[str | Term](), 0
         for match in _INSIDE.finditer(text):
-            inside = match[0].strip("{}")
-            if self.computes(inside) and (
-                text[match.start() - 1] == "["
-                or inside != match[0]
-                or not self.names.isdisjoint(_WORD.findall(inside))
-            ):
-                pieces += [_fixed(text[position : match.start()]), self._computed(inside, text)]
+            if inside := self._inside(match[0], text[match.start() - 1]):
+                pieces += [text[position : match.start()], *inside]
                 position = match.end()
         for index in self.names if not pieces else ():
             if re.fullmatch(rf"\w+{index}[-+]\d+", text):
                 raise InputError(
                     f"the index in {text} would not be computed; put it in square brackets"
                 )
-        pieces.append(_fixed(text[position:]))
-        return lambda indices: "".join(piece(indices) for piece in pieces)
+        return [*pieces, text[position:]]
 
-    def _computed(self, text: str, whole: str) -> Name:
+    def _inside(self, text: str, after: str) -> list[str | Term]:
+        """The pieces of what is in brackets or after an underscore, if any is computed."""
+        items = split(inside := text.strip("{}"), ",")
+        indexed = not self.names.isdisjoint(map(canonical, _WORD.findall(inside)))
+        if not items[1:] and not (
+            self.computes(inside) and (after == "[" or inside != text or indexed)
+        ):
+            return []
+        each = [self._computed(item) if self.computes(item) else item for item in items]
+        return [piece for item in each for piece in (",", item)][1:]
+
+    def _computed(self, text: str) -> str | Term:
         term = self._settings.notice(formula(text))
         if self.names.isdisjoint(var.name for var in term.free):
             value = self._settings.value(term, {})
             if not isinstance(value, Fraction) or value.denominator != 1:  # then it is just a name
-                return _fixed(text)
-        return lambda indices: str(self._settings.whole(term, indices, f"the state {whole}"))
+                return text
+        return term
 
 
-def _fixed(text: str) -> Name:
-    return lambda _: text
+class StatePatterns:
+    """What the indices mean in the names of states: in `S[i][j]`, i is the first number."""
+
+    def __init__(self) -> None:
+        self._patterns: dict[tuple[str, tuple[Term, ...]], None] = {}
+
+    def add(self, ranges: Ranges, state: str) -> None:
+        pieces = ranges.pieces(state, True) if ranges.names else []
+        indices = tuple(piece for piece in pieces if isinstance(piece, Term))
+        if indices and all(x.op == "variable" and x.name in ranges.names for x in indices):
+            parts = (r"(-?\d+)" if isinstance(x, Term) else re.escape(x) for x in pieces)
+            self._patterns["".join(parts), indices] = None
+
+    @property
+    def indices(self) -> set[Term]:
+        return {index for _, indices in self._patterns for index in indices}
+
+    def values(self, state: str, wanted: set[Term]) -> Indices | None:
+        """The values of some indices in a state, or None if its name does not have them all."""
+        found: dict[Term, Fraction] = {}
+        for pattern, indices in self._patterns:
+            if (match := re.fullmatch(pattern, state)) and len(set(indices)) == len(indices):
+                for index, value in zip(indices, map(Fraction, match.groups()), strict=True):
+                    if index in wanted and found.setdefault(index, value) != value:
+                        raise InputError(f"{index.name} has two meanings in the state {state}")
+        return found if found.keys() == wanted else None
 
 
 def split_for(text: str) -> tuple[str, str | None]:
-    body, *rest = re.split(r"(?i)(?:^|[\s,])for(?:\s|$)", text, maxsplit=1)
-    return body.strip().rstrip(","), rest[0] if rest else None
-
-
-def listed_states(builder: ModelBuilder, text: str) -> Iterator[str]:
-    """The states after `failed`: names, `a..b`, or a formula with `for`."""
-    body, clause = split_for(text)
-    ranges = Ranges(builder, clause)
-    for item in filter(None, map(str.strip, re.split(r"[,;]", body))):
-        if (ends := re.fullmatch(r"(.+?)\s*(?:\.\.\.?|…)\s*(.+)", item)) and all(
-            ranges.computes(end) or re.fullmatch(r"-?\d+", end) for end in ends.groups()
-        ):
-            yield from listed_states(builder, f"_k for _k = {ends[1]}..{ends[2]}")
-            continue
-        joined = ranges.computes(item) and not re.search(r"[\w)]\s+[\w(]", item)
-        for name in [ranges.name(each) for each in ([item] if joined else item.split())]:
-            yield from map(name, ranges)
+    word = re.search(r"(?i)(?:^|[\s,])for(?:\s|$)", masked(text, False))
+    body, clause = (text[: word.start()], text[word.end() :]) if word else (text, None)
+    return body.strip().rstrip(","), clause

@@ -7,38 +7,41 @@ from derive.errors import InputError
 from derive.language.source import Source
 from derive.models.builder import ModelBuilder
 from derive.models.distributions import is_law
+from derive.models.inputs import ModelInput
 from derive.models.model import Model
 from derive.models.model_file.arrows import Block, read_graph
 from derive.models.model_file.components import read_components
+from derive.models.model_file.equations import read_equations
 from derive.models.model_file.lines import AFTER, Line, lines_of
 from derive.models.model_file.network import NETWORK_KEYWORDS, read_network
 from derive.models.model_file.timers import Timers
-from derive.models.rates import formula, name_of
+from derive.models.rates import name_of
 
 
-def read_model(
-    source: Source,
-    builder: ModelBuilder,
-    start: str | None,
-    failed: str | None,
-    assume: Sequence[str],
-) -> Model:
-    """Read a model file. `start` and `failed`, if given, replace those lines of the file."""
-    lines = [*lines_of(source, builder), *(Line(None, "assume", text) for text in assume)]
-    for keyword, text in (("start", start), ("failed", failed)):
-        if text is not None:
-            lines = [line for line in lines if line.keyword != keyword] + [
-                Line(None, keyword, text)
-            ]
+def with_options(builder: ModelBuilder, lines: Sequence[Line], given: ModelInput) -> list[Line]:
+    """Read the values and assumptions. --start and --failed replace those lines of the file."""
+    lines = [*lines, *(Line(None, "assume", text) for text in given.assume)]
+    for keyword, texts in (("start", given.start), ("failed", given.failed)):
+        if texts is not None:
+            lines = [line for line in lines if line.keyword != keyword]
+            each = [texts] if isinstance(texts, str) else texts
+            lines += [Line(None, keyword, text) for text in each]
     for line in (line for line in lines if line.keyword == "set"):
         with builder.at(line.number):
             for name, value in assignments(line.text):
                 if is_law(value):
                     raise InputError(f"to give a distribution, write `timer {name.strip()} : ...`")
-                builder.default(name_of(name), formula(value), line.number)
+                builder.default(name_of(name), builder.formulas.formula(value), line.number)
     for line in (line for line in lines if line.keyword == "assume"):
-        with builder.at(line.number):
+        with builder.at(line.number, "--assume: " * (not line.number)):
             builder.assume(line.text, line.number)
+    return lines
+
+
+def read_model(source: Source, builder: ModelBuilder, given: ModelInput) -> Model:
+    lines = with_options(builder, lines_of(source, builder), given)
+    if any(line.keyword == "equation" for line in lines):
+        return builder.finished(read_equations(builder, lines))
     if any(line.keyword in NETWORK_KEYWORDS for line in lines):
         return builder.finished(read_network(builder, lines))
     timed = any(line.keyword == "timer" or AFTER.search(line.text) for line in lines)

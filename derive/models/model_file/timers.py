@@ -13,12 +13,13 @@ from derive.models.builder import ModelBuilder
 from derive.models.distributions import CALL, PARAMETERS, law_named
 from derive.models.graph import Timer
 from derive.models.model_file.lines import Line
-from derive.models.rates import as_term, formula
+from derive.models.settings import as_term
 from derive.suggestions import choices, near_miss
 
 MAX_TIMERS = 200
 
 _FORM = "a timer is written `timer NAME` or `timer NAME : fixed(2)`"
+_POWERS_OF_TIME = {"rate": -1, "stages": 0, "shape": 0, "mu": 0, "sigma": 0}  # others are times
 
 
 class Timers:
@@ -36,7 +37,8 @@ class Timers:
                 self._declared[match[1]] = line.number, match[2] or "any"
         texts = " ".join(line.text for line in lines if line.keyword in ("arrow", "timer"))
         words = re.findall(r"[^\W\d]\w*", texts) if self._declared else []
-        self._names = _names(list(self._declared), {canonical(word) for word in words})
+        taken = {*map(canonical, words), *builder.settings.symbols}
+        self._names = _names(list(self._declared), taken)
         self._timers = {name: self._timer(name) for name in self._declared}
 
     def __contains__(self, name: str) -> bool:
@@ -73,6 +75,8 @@ class Timers:
             law, terms = self._parameters(name, text)
             values = [builder.settings.value(builder.settings.notice(x), {}) for x in terms]
             parameters = tuple(map(as_term, values))
+            for key, term in zip(PARAMETERS[law], terms, strict=True):
+                builder.check_unit(term, _POWERS_OF_TIME.get(key, 1), line, f"the {key} of {name}")
             self._check_parameters(name, law, parameters, line)
             stages = values[0]
             if law == "erlang" and isinstance(stages, Fraction) and stages.denominator != 1:
@@ -92,7 +96,7 @@ class Timers:
         items = _items(inside, len(wanted))
         for usual, item in zip(wanted, items, strict=False):
             key, _, value = item.rpartition("=")
-            given[canonical(key.strip()).lower() or usual] = formula(value)
+            given[canonical(key.strip()).lower() or usual] = self._builder.formulas.formula(value)
         for other in given.keys() & {"mean", "scale"} if wanted[-1] == "rate" else ():
             shape = given.get(wanted[0], ONE) if other == "mean" else ONE
             given["rate"] = shape / given.pop(other)

@@ -80,7 +80,7 @@ class Density:
         given = (phase.drift, phase.diffusion, intensity, *(phase.start or ()))
         symbols = by_name(frozenset().union(*(term.free for term in given)) - {X, T})
         self._known = (*(make(">", v, 0) for v in symbols), *model.assumptions, *signs)
-        self._checker = Checker({}, solver.search())
+        self._checker, self._symbols = Checker({}, solver.search()), {*symbols, *model.symbols}
 
     def _found(
         self,
@@ -132,6 +132,8 @@ class Density:
 
     def _gaussian(self, key: str, first_mean: Term, first_variance: Term) -> Finding:
         """A solution without restoration, which is the given Gaussian density at time 0."""
+        if PI in self._symbols:
+            return unanswered(key, "it contains the number pi; rename the model's symbol pi")
         try:
             mean, variance, integral = parts = self._solver.gaussian(self._phase, self._intensity)
         except Declined as declined:

@@ -1,13 +1,17 @@
 """The questions that can be put to a network of subsystems."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache, cached_property, cmp_to_key
+from itertools import accumulate, pairwise
+from operator import itemgetter
 
 from derive.kernel.chains.chain import T, chain, quantity
 from derive.kernel.chains.survival import survival
 from derive.kernel.errors import TooLarge
+from derive.kernel.numeric import Unsure
 from derive.kernel.terms import ONE, ZERO, Function, Term, diff, eq, join, number, variable
 from derive.kernel.terms import replace as put
 from derive.language.linear_forms import constant
@@ -17,6 +21,7 @@ from derive.models.model import Model
 from derive.models.network import Network
 from derive.names import subscripts
 from derive.verdicts.answering import Answering
+from derive.verdicts.digits import sign
 from derive.verdicts.findings import Declined, Finding, WorkingStep
 from derive.verdicts.gate import Gate
 from derive.verdicts.networks import intensities
@@ -201,9 +206,24 @@ class NetworkQuestions(Answering):
 
 
 def _ranked(found: list[Finding]) -> list[Finding]:
-    """The greatest first, if each has one value. Equal values share a rank."""
-    if any(len(each.values) != 1 for each in found):
+    """The greatest first, if each has one value and their order is certain. Equals share a rank."""
+    values = [each.bounds[0] for each in found if each.bounds and len(each.values) == 1]
+    if len(values) < len(found):
         return found
-    ranks: dict[Fraction, int] = {}
-    pairs = sorted(((Fraction(each.values[0]), each) for each in found), key=lambda p: -p[0])
-    return [replace(each, rank=ranks.setdefault(x, i)) for i, (x, each) in enumerate(pairs, 1)]
+    digits = {value: Fraction(each.values[0]) for value, each in zip(values, found, strict=True)}
+
+    def compared(one: Term, other: Term) -> int:
+        if digits[one] != digits[other]:  # rounding keeps the order
+            return 1 if digits[one] < digits[other] else -1
+        if (order := 0 if one == other else sign(other - one)) is None:
+            raise Unsure("two values cannot be told apart")
+        return order
+
+    with suppress(Unsure):
+        distinct = sorted(digits, key=cmp_to_key(compared))
+        steps = (compared(one, other) != 0 for one, other in pairwise(distinct))
+        level = dict(zip(distinct, accumulate(steps, initial=0), strict=True))
+        pairs = sorted(zip(map(level.__getitem__, values), found, strict=True), key=itemgetter(0))
+        ranks: dict[int, int] = {}
+        return [replace(x, rank=ranks.setdefault(k, i)) for i, (k, x) in enumerate(pairs, 1)]
+    return found

@@ -1,0 +1,77 @@
+"""Warnings about input that is read in one way, but may have been meant in another.
+
+Nothing here changes how anything is read.
+"""
+
+import re
+from collections.abc import Container, Iterable, Iterator
+
+from derive.language.tokens import canonical, reserved
+from derive.names import GREEK
+from derive.suggestions import LOOK_ALIKE, in_two_alphabets
+
+_WORD = re.compile(r"(?<![\w.])[^\W\d_]{3,}\b")
+_FUNCTIONS = ("min", "max", "ln", "prod", "binom")
+_LIKELY_NUMBERS = {
+    r"(?<![\w.,])10[eE]([-+]?\d+)": "{0} is ten times 1e{1}; if you mean 10^{1}, write 1e{1}",
+    r"^[\d.,]+\s*[·×⋅]\s*10([1-9])$": "{0} is read as a plain product; for a power, write 10^{1}",
+    r"(?<![\w.,])[\d.,]+\s*[*·×⋅]\s*10\s*[-−–]\s+(\d+)$": (
+        "{0} is read as a subtraction; for a power, write 10^-{1}"
+    ),
+    r"(?<![\w.,])[\d.,]*\d([OoОо])(?![^\W\d])": "{0} has the letter {1}, which is read as a symbol",
+}
+_CONSTANTS = {
+    "e": (r"(?<![^\W\d])e\s*(?:\^|\*\*)", "e is read as a symbol; write exp(x) for e^x"),
+    "E": (r"^[eE][-+−]\d+$", "this is read as a formula in a symbol; write a number as in 1e-4"),
+    "pi": (r"(?<![^\W\d])(?:pi|π)\b", "pi is read as a symbol, and not as the number 3.14..."),
+}
+
+
+def about_formula(text: str, own: Container[str]) -> Iterator[str]:
+    """`own` are the names that the model gives values to, which are surely meant as symbols."""
+    for pattern, warning in _LIKELY_NUMBERS.items():
+        if match := re.search(pattern, text):
+            yield warning.format(match[0], match[1])
+    for name, (pattern, warning) in _CONSTANTS.items():
+        if name not in own and re.search(pattern, text):
+            yield warning
+    for word in prose_in(text, own)[:1]:
+        yield (
+            f"'{text}' is read as a product with the symbol {word}; if it is one, write *, "
+            f"and if {word} is a remark or a unit, put it after #"
+        )
+
+
+def prose_in(text: str, own: Container[str] = ()) -> list[str]:
+    """The words that stand beside another factor without an operator, as in `0.1 fails`."""
+    return [
+        match[0]
+        for match in _WORD.finditer(text)
+        if (name := canonical(match[0])) not in (*GREEK.values(), *_FUNCTIONS)
+        and match[0].isascii() == name.isascii()
+        and not (name in own or reserved(name.lower()))
+        and (_after_factor(text[: match.start()]) or _before_factor(text[match.end() :]))
+    ]
+
+
+def _after_factor(before: str) -> bool:
+    match = re.search(r"(\w+|\))(\s+\(?|\()\s*$", before[-40:])
+    return bool(match and not reserved(match[1].lower()) and match[1] not in _FUNCTIONS)
+
+
+def _before_factor(after: str) -> bool:
+    match = re.match(r"\s+(\w+)|\s*\(", after)
+    return bool(match and not reserved((match[1] or "").lower()))
+
+
+def about_names(names: Iterable[str], kind: str) -> Iterator[tuple[str, str]]:
+    """Each name that looks like an earlier one, with a warning. `kind` is "symbols" or "states"."""
+    seen: dict[str, str] = {}
+    for name in names:
+        printed = name if name.isascii() else name.translate(LOOK_ALIKE)
+        if kind == "symbols":  # λ1 and λ_1
+            printed = re.sub(r"_(?=\d)", "", printed.replace("lamda", "lambda"))
+        if (first := seen.setdefault(printed, name)) != name:
+            same = first.translate(LOOK_ALIKE) == name.translate(LOOK_ALIKE)
+            why = f": {in_two_alphabets(first, name)}" if same else ", though they look alike"
+            yield name, f"{first} and {name} are two different {kind}{why}"
