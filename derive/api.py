@@ -112,7 +112,8 @@ def check(
     extra = None if context is None else _file(context, "context")
     source = _file(path, "text")
     if _typed(path, "text") and "\n" not in source.text:
-        source = one_line_proof(source, declare=about is None and extra is None)
+        source, declarations = one_line_proof(source)
+        extra = extra if extra or about else declarations
     with CheckedFile(source, extra=extra, about=about) as file:
         return Report(claims=tuple(file.results(clock)), warnings=tuple(file.warnings))
 

@@ -13,6 +13,7 @@ from derive.suggestions import LOOK_ALIKE, in_two_alphabets
 _WORD = re.compile(r"(?<![\w.])[^\W\d_]{3,}\b")
 _FUNCTIONS = ("min", "max", "ln", "prod", "binom")
 _LIKELY_NUMBERS = {
+    r"(?<=[\w)])\s+\((\d+)\)$": "({1}) is read as a factor; put the number of a formula after #",
     r"(?<![\w.,])10[eE]([-+]?\d+)": "{0} is ten times 1e{1}; if you mean 10^{1}, write 1e{1}",
     r"^[\d.,]+\s*[·×⋅]\s*10([1-9])$": "{0} is read as a plain product; for a power, write 10^{1}",
     r"(?<![\w.,])[\d.,]+\s*[*·×⋅]\s*10\s*[-−–]\s+(\d+)$": (
@@ -20,6 +21,10 @@ _LIKELY_NUMBERS = {
     ),
     r"(?<![\w.,])[\d.,]*\d([OoОо])(?![^\W\d])": "{0} has the letter {1}, which is read as a symbol",
 }
+_TELLING = re.compile(
+    r"(?i)\bFITs?\b|10\s*(?:\^|⁻)|\de-\d|million|thousand|\bmt[bt][fr]\b|mean times?"
+    r"|transition probabilit|матрица (?:переходных )?вероятност"
+)
 _CONSTANTS = {
     "e": (r"(?<![^\W\d])e\s*(?:\^|\*\*)", "e is read as a symbol; write exp(x) for e^x"),
     "E": (r"^[eE][-+−]\d+$", "this is read as a formula in a symbol; write a number as in 1e-4"),
@@ -27,8 +32,8 @@ _CONSTANTS = {
 }
 
 
-def about_formula(text: str, own: Container[str]) -> Iterator[str]:
-    """`own` are the names that the model gives values to, which are surely meant as symbols."""
+def about_formula(text: str, typed: str, own: Container[str]) -> Iterator[str]:
+    """`text` is `typed` without its units. The names in `own` are surely meant as symbols."""
     for pattern, warning in _LIKELY_NUMBERS.items():
         if match := re.search(pattern, text):
             yield warning.format(match[0], match[1])
@@ -37,7 +42,7 @@ def about_formula(text: str, own: Container[str]) -> Iterator[str]:
             yield warning
     for word in prose_in(text, own)[:1]:
         yield (
-            f"'{text}' is read as a product with the symbol {word}; if it is one, write *, "
+            f"'{typed}' is read as a product with the symbol {word}; if it is one, write *, "
             f"and if {word} is a remark or a unit, put it after #"
         )
 
@@ -62,6 +67,21 @@ def _after_factor(before: str) -> bool:
 def _before_factor(after: str) -> bool:
     match = re.match(r"\s+(\w+)|\s*\(", after)
     return bool(match and not reserved((match[1] or "").lower()))
+
+
+def about_caption(text: str) -> str | None:
+    told = _TELLING.search(text)
+    return told and f"this text mentions {told[0]}, but the numbers are read as plain rates"
+
+
+def about_title(text: str, states: set[str]) -> str | None:
+    """A warning, if a first line that is taken for the title may be a part of the model."""
+    words, tail = re.findall(r"\w+", text), re.findall(r"[\w.,]+", text.partition(":")[2])
+    named = [word for word in words if word in states and len(word) > 1]
+    given = tail and all(x in states or x[0].isdigit() or x == "per" for x in tail[:1] + tail[2:])
+    if "=" in text or given or (named[1:] and re.search(r"\d\.\d|\brate\b", text)):
+        return "this line is taken for the title, and is not a part of the model"
+    return None
 
 
 def about_names(names: Iterable[str], kind: str) -> Iterator[tuple[str, str]]:

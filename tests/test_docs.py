@@ -26,7 +26,7 @@ def page_id(page):
 
 
 def blocks(page):
-    kinds = "proof|model|csv|tex|prism|diff|console|python"
+    kinds = "proof|model|csv|dot|tex|prism|diff|console|python"
     return re.findall(rf"(?ms)^```({kinds})\n(.*?)^```", page.read_text("utf-8"))
 
 

@@ -16,13 +16,13 @@ _COUNTING = re.compile(
 )
 
 
-def one_line_proof(source: Source, declare: bool) -> Source:
-    """Semicolons separate statements. With `declare`, undeclared names are declared."""
+def one_line_proof(source: Source) -> tuple[Source, Source]:
+    """The statements, which semicolons separate, and declarations for them if they have none."""
     parts = re.split(r";\s*(?![^()]*\))", source.text.strip(" ;"))
     lines = [part if re.match(_STATEMENT, part) else f"claim {part}" for part in parts]
-    if declare and not any(re.match(r"(?i)real|int|define", line) for line in lines):
-        lines[:0] = _declarations(lines)
-    return Source(source.name, "\n".join(lines))
+    declared = any(re.match(r"(?i)real|int|define", line) for line in lines)
+    names = [] if declared else _declarations(lines)
+    return Source(source.name, "\n".join(lines)), Source(source.name, "\n".join(names))
 
 
 def _declarations(lines: list[str]) -> list[str]:

@@ -149,7 +149,7 @@ class Lexer:
         digits, _, power = typed.lower().translate(_POWER_SIGNS).partition("e")
         if len(typed) > MAX_DIGITS or abs(int(power or 0)) > MAX_DIGITS:
             raise self._source.error(position, f"a number has over {MAX_DIGITS:,} digits")
-        if re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", digits):
+        if re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", digits) and not power:
             point, plain = typed.replace(",", "."), typed.replace(",", "")
             raise self._source.error(
                 position, f"{typed} may mean {point} or {plain}; write one of these"

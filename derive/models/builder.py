@@ -1,18 +1,18 @@
 """Building a model, with the checks that all input formats share."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from typing import Protocol
 
-from derive.doubts import about_names
+from derive.doubts import about_caption, about_names
 from derive.errors import InputError
 from derive.kernel.chains.chain import T
 from derive.kernel.errors import Refusal
 from derive.kernel.evaluation import computed
 from derive.kernel.normal_form import NormalForm
-from derive.kernel.terms import ZERO, Term, make, subterms, variable
+from derive.kernel.terms import Term, make, subterms, variable
 from derive.models.components import Components
 from derive.models.graph import MAX_ARROWS, Graph
 from derive.models.model import Model, Phrase, Reward
@@ -84,22 +84,34 @@ class ModelBuilder:
         """Record a part of the input that was left out, or that has a special use."""
         self._notes.append(tuple(map(str, phrase)))
 
-    def left_out_lines(self, numbers: Sequence[int]) -> None:
-        shown = listing(list(map(str, numbers)))
-        self.note("lines {} are left out" if numbers[1:] else "line {} is left out", shown)
+    def left_out_lines(self, lines: Mapping[int, str]) -> None:
+        shown = listing(list(map(str, lines)))
+        self.note("lines {} are left out" if len(lines) > 1 else "line {} is left out", shown)
+        for number, text in lines.items():
+            self.check_caption(number, text)
 
-    def formula(self, text: str) -> Term:
-        return self.settings.notice(self.formulas.formula(text))
+    def check_caption(self, line: int | None, text: str) -> None:
+        """Warn if a text that is not used seems to say what the numbers mean."""
+        if warning := about_caption(text):
+            self.warn(line, warning)
+
+    def formula(self, text: str, typed: str = "") -> Term:
+        return self.settings.notice(self.formulas.formula(text, typed))
 
     def check_unit(self, term: Term, power: int, line: int | None, what: str) -> None:
         """Refuse a term whose units are not this power of time."""
+        self.settings.mixes_units = False
         found = self.settings.power_of_time(term)
         if found == 1 and power == -1:
-            raise InputError(f"{what} has a unit of time; for a mean time, write 1/(8 hours)")
+            raise InputError(
+                f"{what} has a unit of time; for a mean time, write 1/(8 hours) or 1/(0.5 hours)"
+            )
         if found and found != power:
             wanted = {-1: "that of a rate", 1: "that of a time", 0: "none"}[power]
             raise InputError(f"{what} has the wrong unit; it must have {wanted}")
-        if power and not found and term != ZERO and all(v.name in self.settings for v in term.free):
+        if power and self.settings.mixes_units:
+            self._without_unit.setdefault(line, f"a part of {what}")
+        elif power and not found and self.settings.is_number(term):
             self._without_unit.setdefault(line, what)
 
     def warn(self, line: int | None, text: str) -> None:

@@ -40,8 +40,12 @@ def with_plain_numbers(text: str, own: Container[str], warn: Callable[[str], Non
 
     if _DATE.fullmatch(text):
         raise InputError(f"{text} is a date; a spreadsheet may have made it from a number")
+    text = re.sub(r"(?<=[\d.])\*\^(?=-?\d)", "e", text)  # as Mathematica writes it
     text = _CROSS.sub(r"\1*", _SPACED.sub(joined, text))
-    text = re.sub(rf"{_START}\d{{1,3}}(?:_\d{{3}})+\b", lambda m: m[0].replace("_", ""), text)
+    text = re.sub(rf"{_START}(\d),(?=\d{{3}}\s*[*·×⋅]\s*10\s*[\^⁻⁰¹²³⁴⁵⁶⁷⁸⁹])", r"\1.", text)
+    text = re.sub(
+        rf"{_START}\d{{1,3}}(?:[_\s]\d{{3}})+(?!\d)", lambda m: re.sub(r"\D", "", m[0]), text
+    )
     if (match := _LOST_SUPERSCRIPT.search(text)) and (
         match[1] or not re.match(r"\s*[*·×(]|[^\W\d]", text[match.end() :])
     ):

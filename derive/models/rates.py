@@ -75,15 +75,15 @@ def _parsed(text: str) -> tuple[Formulas, Node]:
     return formulas, nodes(formulas.parse("assume", 0, len(source.text)))[0]
 
 
-def formula(text: str) -> Term:
-    """Parse one formula. The caller adds the file and line to any `InputError`."""
+def formula(text: str, typed: str = "") -> Term:
+    """Parse one formula, which may be `typed` rewritten. The caller adds the file and the line."""
     if _PLAIN_NUMBER.fullmatch(text := text.strip()):
         return numeral(Fraction(text))
     if text.endswith("%") and _PLAIN_NUMBER.fullmatch(text[:-1].strip()):
         return numeral(Fraction(text[:-1]) / 100)
     formulas, items = _parsed(text)
     if len(nodes(items)) > 1 or not is_bare(nodes(items)[0]):
-        raise InputError(f"a single formula is needed here, not '{text}'")
+        raise InputError(f"a single formula is needed here, not '{typed or text}'")
     return formulas.term(nodes(nodes(items)[0])[0])
 
 
@@ -117,26 +117,24 @@ class FormulaReader:
             map(canonical, re.findall(r"\b([^\W\d]\w*)\s*(?::?=|\sin\s[^\n]{0,40}\.\.)", text))
         )
 
-    def _plain(self, text: str) -> str:
+    def _plain(self, text: str, typed: str) -> str:
         _require_short(text)
         text = self.units.rewritten(with_plain_numbers(text, self.own, self.warnings.append))
-        self.warnings += about_formula(text, self.own) if not self.warnings else ()
+        self.warnings += about_formula(text, typed, self.own) if not self.warnings else ()
         return text
 
-    def formula(self, text: str) -> Term:
-        text = text.strip()
-        term = formula(
-            text
-            if _PLAIN_NUMBER.fullmatch(text) and text[:3].lower() != "10e"
-            else self._plain(text)
-        )
+    def formula(self, text: str, typed: str = "") -> Term:
+        """`typed` is for messages, if the caller has rewritten the text."""
+        text, typed = text.strip(), (typed or text).strip()
+        simple = _PLAIN_NUMBER.fullmatch(text) and text[:3].lower() != "10e"
+        term = formula(text if simple else self._plain(text, typed), typed)
         with_unit = [HOUR in part.free for part in term.args] if term.op == "add" else [True]
         if with_unit[-1] and not all(with_unit):
             raise InputError(
-                f"in '{text}', the unit may belong to the last term or to the sum; "
+                f"in '{typed}', the unit may belong to the last term or to the sum; "
                 "give each term a unit, or put the sum in brackets"
             )
         return term
 
     def comparisons(self, text: str) -> list[Term]:
-        return comparisons(self._plain(text), self.warnings.append)
+        return comparisons(self._plain(text, text), self.warnings.append)

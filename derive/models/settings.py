@@ -16,6 +16,7 @@ from derive.kernel.rational import MAX_BITS, check_bits
 from derive.kernel.terms import (
     COMPARISONS,
     WHOLE,
+    ZERO,
     Term,
     body_at,
     join,
@@ -49,6 +50,7 @@ class Settings:
         self._given, self._formulas = given, dict(given)
         self._values: dict[str, Value | None] = {}
         self._powers: dict[str, Fraction] = {}
+        self.mixes_units = False  # a sum has had terms with a unit and without one
         self._written = 0
         self._met: set[str] = set()
         self.noticed: set[str] = set()
@@ -75,7 +77,7 @@ class Settings:
 
     def hint(self, name: str) -> str:
         """Advice about a name that nothing uses."""
-        known = sorted(self._met | self.noticed)
+        known = sorted(other for other in self._met | self.noticed if other[0] != "_")
         if look_alike(name, known):
             return f"; {choices(name, known)}"
         return f"; did you mean {close}?" if (close := near_miss(name, known)) else ""
@@ -85,6 +87,10 @@ class Settings:
         """The names that occur in the values."""
         pairs = self._formulas.items()
         return {var.name for name, term in pairs for var in term.free if var.name != name}
+
+    def is_number(self, term: Term) -> bool:
+        """Whether all its names have values, apart from the reader's own, which start with _."""
+        return term != ZERO and all(v.name in self or v.name[0] == "_" for v in term.free)
 
     def power_of_time(self, term: Term, within: tuple[str, ...] = ()) -> Fraction:
         """1 for a time and -1 for a rate, as far as its units show. 0 if it has no unit."""
@@ -106,6 +112,8 @@ class Settings:
         alike = term.op in ("add", "neg", "if", "call", "sum", "bind")
         if len(distinct := set(powers) - {0} if alike else set()) > 1:
             raise InputError("this adds quantities of different kinds, such as a time and a rate")
+        plain = (arg for arg, power in zip(term.args, powers, strict=True) if not power)
+        self.mixes_units |= bool(distinct) and term.op == "add" and any(map(self.is_number, plain))
         return distinct.pop() if distinct else Fraction(0)
 
     def used(self) -> dict[str, Term]:

@@ -12,6 +12,7 @@ from derive.models.inputs import ModelInput
 from derive.models.model import Model
 from derive.models.model_file.splitting import split
 from derive.models.settings import Value, as_term
+from derive.models.units import is_unit, time_unit
 
 MAX_TIMES = 10_001
 
@@ -55,21 +56,37 @@ def _time(time: str | Term, builder: ModelBuilder) -> Value:
 def _listed(text: str, builder: ModelBuilder) -> list[str]:
     """`1,2,5` and `1, 5` are lists. `1,5` is one number with a decimal comma."""
     if len(items := split(text, r";|,\s")) > 1:
-        return [item for item in items if item]
-    items = split(text, ",")
+        return _sharing_a_unit([item for item in items if item])
+    items, advice = split(text, ","), f"for two times, write '{text.replace(',', ', ')}'"
     if len(items) == 2 and "." not in text and re.search(r"\d,\d", text):
-        if re.fullmatch(r"[1-9]\d*,[1-9]\d*", text):
-            builder.formulas.warnings.append(
-                f"{text} is read as the number {text.replace(',', '.')}; "
-                f"for two times, write {text.replace(',', ';')} in quotes"
-            )
+        if re.match(r"[1-9]\d{0,2},\d{3}\b", text):
+            raise InputError(f"{text} is ambiguous; for one time, write no comma, and {advice}")
+        if re.match(r"[1-9]\d*,[1-9]\d*\b|0,[1-9]\d*0\b", text):
+            number = text.replace(",", ".")
+            builder.formulas.warnings.append(f"{text} is read as the one time {number}; {advice}")
         return [text]
-    if any(re.fullmatch(r"0\d+(?:\.\d*)?", item) for item in items[1:]):
+    if any(re.match(r"0\d", item) for item in items[1:]):
         raise InputError(
             f"is {text} one time or several? Write a number without commas, "
             "and separate times with semicolons"
         )
-    return items
+    return _sharing_a_unit(items)
+
+
+def _sharing_a_unit(items: list[str]) -> list[str]:
+    """In `1, 2, 5 years` the unit belongs to every time. `1/2 year` is half a year."""
+    items = [re.sub(r"^\s*(\d+/\d+)\s+(?=[^\W\d]{2})", r"(\1) ", item) for item in items]
+    ends = (re.search(r"[^\W\d]+$", item.strip()) for item in items)
+    units = [
+        end[0] if end and time_unit(end[0]) and (end[0] == "h" or is_unit(end[0])) else ""
+        for end in ends
+    ]
+    bare = [not unit and item.strip() != "0" for item, unit in zip(items, units, strict=True)]
+    if not (any(units) and any(bare)):
+        return items
+    if any(units[:-1]):
+        raise InputError("give a unit to every time, or only to the last one")
+    return [f"{item} {units[-1]}" if own else item for item, own in zip(items, bare, strict=True)]
 
 
 def _table(text: str, builder: ModelBuilder) -> list[Fraction]:
@@ -84,9 +101,10 @@ def _table(text: str, builder: ModelBuilder) -> list[Fraction]:
         separator = r"\s*[;,]\s+|;|\s+(?=[\d.(])" if re.search(r"[;\s]", text.strip()) else ","
         if separator == "," and text.count(",") == 1 and "." not in text:
             raise InputError(f"is {text} one time or two? Separate the times with semicolons")
-        return sorted({time(each.rstrip(",")) for each in re.split(separator, text.strip())})
-    first, last = time(match[1]), time(match[2])
-    step = time(match[3]) if match[3] else (last - first) / 10
+        items = [each.rstrip(",") for each in re.split(separator, text.strip())]
+        return sorted(set(map(time, _sharing_a_unit(items))))
+    first, last, *given = map(time, _sharing_a_unit([x for x in match.groups() if x]))
+    step = given[0] if given else (last - first) / 10
     if not first < last or not step:
         raise InputError("write FIRST..LAST or FIRST..LAST:STEP, with FIRST < LAST and STEP > 0")
     if (count := (last - first) // step + 1) > MAX_TIMES:

@@ -26,6 +26,7 @@ _WORDS = {word: name for name, (_, words) in _TIMES.items() for word in words.sp
 _LETTERS = {"h": "hour", "d": "day", "y": "year", "a": "year", "s": "second"}
 _LETTERS |= {"с": "second", "г": "year"}
 _RATES = {"fit": "1e9", "fits": "1e9", "фит": "1e9", "fpmh": "1e6"}  # the hours for one failure
+_OTHERS = ("mo", "ms", "Hz", "kHz", "Mh", "мс", "Гц")  # these only get a warning
 _LARGE = {"thousand": "1e3", "million": "1e6", "billion": "1e9"}
 
 _NUMBER = r"(?:\d+(?:[.,]\d+)?|\.\d+)(?:[eEеЕ][-+−–]?\d+)?"
@@ -33,16 +34,16 @@ _TEN = r"10\s*(?:(?:\^|\*\*)\s*(?:[-+−]?\d+|\([-+−]?\d+\))|⁻?[⁰¹²³⁴
 _AMOUNT = rf"(?<![\w.,^])(?:(?:{_NUMBER}\s*[*·×⋅]\s*)?{_TEN}|{_NUMBER})"
 _UNIT = r"(?P<unit>[^\W\d_¹²³]+)\b\.?(?!\d)"
 _ALONE = r"(?!\s*(?:[(\[^²³⁻]|\*\*))"
-_EVENTS = r"(?:\s+(?:failures?|faults?|repairs?|events?|times?|отк\w*\.?|раза?))"
+_EVENTS = r"(?:\s+(?:failures?|faults?|repairs?|events?|times?|occ"
+_EVENTS += r"|ремонт\w*|восстановлен\w*|отк\w*\.?|раза?))"
 _INVERSE = r"(?P<unit>[^\W\d_]+)\s*(?:(?:\^|\*\*)\s*(?:[-−]1|[({][-−]1[)}])|⁻¹|[-−]1$)(?![\d.,])"
+_PERIOD = rf"(?P<amount>{_AMOUNT}|{'|'.join(_LARGE)})?\s*{_UNIT}"
 
-_PER = re.compile(
-    rf"(?i){_EVENTS}?\s+(?P<per>per|в|за)\s+(?P<amount>{_AMOUNT}|{'|'.join(_LARGE)})?\s*{_UNIT}"
-)
+_PER = re.compile(rf"(?i){_EVENTS}?\s+(?P<per>per|в|за|(?<=times )an?)\s+{_PERIOD}")
 _STATED_RATES = [
     re.compile(rf"(?<=[\w)⁰¹²³⁴⁵⁶⁷⁸⁹]),?\s+{opening}1\s*/\s*{_UNIT}{closing}$")
     for opening, closing in (("", ""), (r"\(", r"\)"), (r"\[", r"\]"))
-] + [re.compile(rf"(?i){_EVENTS}\s*/\s*{_UNIT}")]
+] + [re.compile(rf"(?i){_EVENTS}\s*/\s*{_PERIOD}")]
 _AFTER_NUMBER = [
     re.compile(rf"(?P<amount>{_AMOUNT})\s*{form}") for form in (rf"/\s*{_UNIT}{_ALONE}", _INVERSE)
 ]
@@ -70,7 +71,7 @@ class Units:
         self.depends_on_certainty = False
 
     def rewritten(self, text: str) -> str:
-        typed, text = text, _PER.sub(self._per, text)
+        typed, text = text, _PER.sub(self._per, re.sub(r"[(\[](per [^][()]+)[)\]]$", r" \1", text))
         for pattern in _STATED_RATES:
             text = pattern.sub(self._per, text)
         for pattern in _AFTER_NUMBER:
@@ -109,7 +110,10 @@ class Units:
         return f"{match['amount']}/{unit}" if unit else match[0]
 
     def _amount(self, match: re.Match[str]) -> str:
-        below = match.string[: match.start()].rstrip().endswith("/")  # 1/8h is no formula
+        before = match.string[: match.start()].rstrip()
+        if before[-1:].isdigit():
+            raise InputError(f"an operator is missing before {match[0]}")
+        below = before.endswith("/")  # 1/8h is no formula
         unit = self._in_hours(match["unit"], match["unit"] == "h" and (self.certain or below))
         return f"({match['amount']}*{unit})" if unit else match[0]
 
@@ -120,12 +124,14 @@ class Units:
     def _warn_of_symbols(self, text: str) -> None:
         letter = re.fullmatch(
             rf"(?:[\d.,]+\s*/\s*\()?\s*(?P<amount>{_AMOUNT})\s*(?P<over>/?)\s*(?P<unit>[hdymsсг])"
-            r"(?:\s*\^\s*\(?-1\)?|⁻¹)?\s*\)?",
-            text,
+            r"(?:\s*\^?\s*\(?-1\)?|⁻¹)?\s*\)?",
+            re.sub(r"(?<=\d)\s*\(1\s*/", "/", text),
         )
         plain = letter and letter["amount"] == "1" and letter["over"] and letter["unit"] != "h"
         words = [
-            word for word in re.findall(r"(?<![^\W\d])[^\W\d]\w*\b(?!\s*\()", text) if is_unit(word)
+            word
+            for word in re.findall(r"(?<![^\W\d])[^\W\d]\w*\b(?!\s*\()", text)
+            if is_unit(word) or word in _OTHERS
         ]
         for word in [*words, letter["unit"]] if letter and not plain else words:
             if word not in self._own:
@@ -141,8 +147,8 @@ def rate_unit(text: str) -> str | None:
     text = re.sub(r"^[(\[]\s*(.*?)\s*[)\]]$", r"\1", text.strip())
     if text.lower() in _RATES:
         return text
-    over = rf"(?i)(?:{_EVENTS}?\s+(?:per|в|за)\s|(?:{_EVENTS}|\s+1)?\s*/)\s*"
-    match = re.fullmatch(rf"{over}(?P<amount>{_AMOUNT}|{'|'.join(_LARGE)})?\s*{_UNIT}", f" {text}")
+    over = rf"(?i)(?:{_EVENTS}?\s+(?:per|в|за)\s|(?:{_EVENTS}|\s+[1f])?\s*/)\s*"
+    match = re.fullmatch(over + _PERIOD, f" {text}")
     if not (match := match or re.fullmatch(_INVERSE, text)) or not (
         name := time_unit(match["unit"])
     ):

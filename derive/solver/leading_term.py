@@ -13,7 +13,7 @@ from derive.kernel.chains import graph as graphs
 from derive.kernel.errors import Refusal, TooLarge
 from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import Ratio
-from derive.kernel.terms import Term, by_name
+from derive.kernel.terms import WHOLE, Term, by_name, subterms
 from derive.kernel.theorem import Theorem
 from derive.models.graph import Graph
 from derive.models.model import Model
@@ -41,7 +41,8 @@ def failure_symbols(model: Model) -> list[Term]:
                 back.add(rate)
             elif i in depth:
                 onward.add(rate)
-    excluded = frozenset().union(*(rate.free for rate in back))
+    powers = (x for rate in onward for x in subterms(rate) if x.op == "exp" or x.label == WHOLE)
+    excluded = frozenset().union(*(term.free for term in (*back, *powers)))
     candidates = by_name(frozenset().union(*(rate.free for rate in onward)) - excluded)
     candidates.sort(key=lambda v: (not v.name.startswith("l"), -sum(v in r.free for r in onward)))
     named = [v for v in candidates if v.name.startswith("lambda")]

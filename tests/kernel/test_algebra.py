@@ -38,11 +38,12 @@ from kernel.support import (
 
 from derive.kernel import normal_form, rational
 from derive.kernel.algebra import algebra
-from derive.kernel.errors import TooLarge
+from derive.kernel.errors import Refusal, TooLarge
 from derive.kernel.logic import assume
 from derive.kernel.terms import (
     ONE,
     UNDEFINED,
+    WHOLE,
     ZERO,
     Term,
     diff,
@@ -264,3 +265,14 @@ def test_a_normal_form_that_keeps_moving_is_given_up():
 
     with refuses("does not settle", TooLarge):
         Restless(never).of([x])
+
+
+def test_a_whole_power_is_one_unknown():
+    def whole(base, exponent):
+        return Term("pow", (base, number(exponent)), WHOLE)
+
+    goal = eq(whole(x + 1, 10**9) * 2, whole(1 + x, 10**9) + whole(x + 1, 10**9))
+    assert algebra(goal, never).statement == goal
+    for other in (whole(x + 2, 10**9), whole(x + 1, 10**9 + 1)):
+        with pytest.raises(Refusal):
+            algebra(eq(whole(x + 1, 10**9), other), never)

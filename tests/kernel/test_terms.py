@@ -175,6 +175,8 @@ def test_a_term_cannot_be_changed():
         ("sum", (bind(x, x), ONE, n), None),
         ("diff", (bind(n, n), x), None),
         ("and", (defined(x),), None),
+        ("log", (x,), "whole"),
+        ("exp", (x,), "other"),
     ],
 )
 def test_ill_formed_terms(op, args, label):

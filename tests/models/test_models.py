@@ -2,21 +2,12 @@
 
 import pytest
 from chains import read
+from models.support import arrows, failed
 
 from derive.errors import InputError
 from derive.language.source import Source
 from derive.models.inputs import ModelInput
-from derive.render.formulas.text import text
 from derive.solver.entry_points import load_problem
-
-
-def arrows(model):
-    graph = model.structure
-    return sorted((graph.states[i], graph.states[j], text(rate)) for i, j, rate in graph.arrows)
-
-
-def failed(model):
-    return sorted(model.structure.states[i] for i in model.structure.failed)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ import sympy
 from chains import read
 
 import derive as library
+from derive.render.formulas.text import text
 
 CLUSTER = Path(__file__).parents[1] / "cluster.prism"
 UNIT = """ctmc
@@ -171,3 +173,42 @@ def test_without_the_extra_the_message_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "stormpy", None)
     with pytest.raises(library.InputError, match=r'pip install "\.\[storm\]"'):
         read(UNIT, "m.prism")
+
+
+def counter(guard="x < 30", rate="1"):
+    constants = "const int N = 10000000; const double step = 0.1;"
+    return f"ctmc\n{constants}\nmodule m x : [0..30];\n[] {guard} -> {rate} : (x'=x+1);\nendmodule"
+
+
+@pytest.mark.parametrize(
+    ("model", "failed", "cause"),
+    [
+        (counter(), "x*step > 0.3", "in floating point, and may get it wrong at x=3"),
+        (counter("x*0.1 <= 0.3"), None, "in floating point"),
+        (counter(rate="((x + 3)*step > 0.3 ? 1 : 2)"), None, "in floating point"),
+        (counter("x < 30 & 3/(0.5*(x + 1)*10) >= 0.1"), None, "in floating point"),
+        (counter("x < ceil(log(125, 5))"), None, "in floating point"),
+        (counter(), "x*(0.7/0.2) >= 24.5", "in floating point"),
+        (counter(rate="1/(N*N*N)"), None, "would overflow"),
+        (counter(rate="pow(3, 39)"), None, "would overflow"),
+    ],
+)
+def test_arithmetic_that_storm_may_get_wrong_is_refused(model, failed, cause):
+    with pytest.raises(library.InputError, match=cause):
+        read(model, "m.prism", failed=failed)
+
+
+@pytest.mark.parametrize(
+    ("guard", "states"),
+    [
+        ("x*step < 0.35", 5),
+        ("x/10 < 0.8", 9),
+        ("x < floor(0.29*100)", 30),
+        ("x*0.5 <= 1.5", 5),
+        ("x < ceil(log(8, 2))", 4),
+    ],
+)
+def test_arithmetic_that_is_safe(guard, states):
+    model, _ = read(counter(guard, "1/(1.0*N*N*N)"), "m.prism")
+    assert (len(model.states), model.warnings) == (states, ())
+    assert {Fraction(text(rate)) for _, _, rate in model.structure.arrows} == {Fraction(1, 10**21)}

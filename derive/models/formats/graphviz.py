@@ -12,7 +12,8 @@ from derive.models.builder import ModelBuilder
 from derive.models.formats.matrix import value_of
 from derive.models.graph_builder import GraphBuilder
 from derive.models.latex import from_latex
-from derive.models.model_file.lines import AFTER
+from derive.models.model_file.lines import AFTER, VALUE
+from derive.models.rates import name_of
 
 MAX_CHARACTERS = 200_000  # pydot parses slowly
 _RATES = ("rate", "label", "xlabel", "texlbl", "taillabel", "headlabel")  # in order of preference
@@ -41,6 +42,10 @@ class _Contents:
         for item in sorted(
             (item for group in groups for item in group), key=lambda x: x["sequence"]
         ):
+            for word in (key for key, x in item["attributes"].items() if x is None):
+                raise InputError(
+                    f"{word} stands alone among some attributes; put each label in quotes"
+                )
             given = {key.lower(): _text(x or "") for key, x in item["attributes"].items()}
             if item["type"] == "edge":
                 sources, targets = (self._end(end, defaults) for end in item["points"])
@@ -86,7 +91,7 @@ def _parsed(source: Source) -> Any:
     try:
         graph, *others = GraphParser.parser.parse_string(source.text, parse_all=True)
     except ParseBaseException as error:
-        cause = f"this is not a Graphviz graph: {error.found} is unexpected"
+        cause = f"this is not a Graphviz graph: {error.found} is unexpected; labels may need quotes"
         raise InputError(cause, source.name, error.lineno) from None
     if others or graph.get_type() != "digraph":
         raise InputError("the file must contain one digraph, with edges written a -> b")
@@ -100,15 +105,31 @@ def _lines(source: Source) -> dict[tuple[str, str], int]:
     return {(_text(m[1]), _text(m[2])): source.line(m.start()) for m in reversed(matches)}
 
 
-def _arrow(source: str, target: str, given: Attributes) -> tuple[str, str, str]:
-    rate = next((given[key] for key in _RATES if given.get(key)), "")
-    if not rate or AFTER.fullmatch(rate):
-        raise InputError(f'the edge {source} -> {target} has no rate; add [label="..."]')
+def _rate(builder: ModelBuilder, edge: str, given: Attributes, line: int | None) -> str:
+    texts = [given[key] for key in _RATES if given.get(key)]
+    if not texts or AFTER.fullmatch(texts[0]):
+        raise InputError(f'the edge {edge} has no rate; add [label="..."]')
+    if len(set(texts)) > 1 and "rate" not in given:
+        raise InputError(f"the edge {edge} has several labels; give its rate as [rate=...]")
+    if given.get("weight", texts[0]) != texts[0] and "rate" not in given:
+        builder.warn(line, f"the rate of {edge} is its label, and its weight is not used")
+    return texts[0]
+
+
+def _with_named_rates(builder: ModelBuilder, rates: list[str]) -> list[str]:
+    """A label such as `mu = 0.5` gives the symbol a value."""
+    named = {rate: match for rate in rates if (match := VALUE.fullmatch(rate))}
+    for name, value in dict.fromkeys((name_of(match[1]), match[2]) for match in named.values()):
+        builder.default(name, builder.formulas.formula(value), None)
+    return [named[rate][1] if rate in named else rate for rate in rates]
+
+
+def _directed(source: str, target: str, given: Attributes) -> tuple[str, str]:
     if (direction := given.get("dir", "forward")) not in ("forward", "back"):
         raise InputError(
             f"the edge {source} -> {target} has dir={direction}; draw each way by itself"
         )
-    return (source, target, rate) if direction == "forward" else (target, source, rate)
+    return (source, target) if direction == "forward" else (target, source)
 
 
 def draw_graphviz(source: Source, builder: ModelBuilder) -> GraphBuilder:
@@ -131,20 +152,39 @@ def draw_graphviz(source: Source, builder: ModelBuilder) -> GraphBuilder:
     for name in (name for name in contents.nodes if name not in ends):
         if all(name != pointer[0] for pointer in pointers):
             builder.note("the node {} is left out", name)
-    for name in names.values():
-        drawing.state(name, None)
+    builder.check_caption(None, _text(graph.get_attributes().get("label", "")))
+    _warn_of_labels(builder, names, contents.nodes)
+    rates = []
     for a, b, given in edges:
         with builder.at(line := lines.get((a, b))):
-            first, second, rate = _arrow(names[a], names[b], given)
-            drawing.arrow(first, second, value_of(builder, rate, line), line)
+            rates.append(_rate(builder, f"{a} -> {b}", given, line))
+    with builder.at(None):
+        rates = _with_named_rates(builder, rates)
+    for (a, b, given), rate in zip(edges, rates, strict=True):
+        with builder.at(line := lines.get((a, b))):
+            drawing.arrow(
+                *_directed(names[a], names[b], given), value_of(builder, rate, line), line
+            )
     with builder.at(None):
         drawing.start = drawing.known(names.get(pointers[0][1], "")) if pointers else 0
     return drawing
 
 
 def _is_pointer(edge: tuple[str, str, Attributes], node: Attributes) -> bool:
-    unseen = node.get("shape") in _MARKERS or "invis" in node.get("style", "")
-    return unseen and not any(edge[2].get(key) for key in _RATES)
+    labels = {edge[2].get(key, "").lower() for key in _RATES}
+    if node.get("shape") == "point" or "invis" in node.get("style", ""):
+        return labels <= {"", "1", "1.0", "start", "init", "initial"}
+    return node.get("shape") in _MARKERS and labels == {""}
+
+
+def _warn_of_labels(
+    builder: ModelBuilder, names: dict[str, str], attributes: Mapping[str, Attributes]
+) -> None:
+    states = {name.casefold(): node for node, name in names.items()}
+    for node, name in names.items():
+        label = attributes[node].get("label", name)
+        if states.get(label.casefold(), node) != node:
+            builder.warn(None, f"the node that is drawn as {label} is the state {name}")
 
 
 def _names(nodes: list[str], attributes: Mapping[str, Attributes]) -> dict[str, str]:

@@ -24,9 +24,6 @@ MAX_CELLS = 4_000_000
 _KEYWORD = re.compile(r"(?i)(start|failed|assume)(?:\s*[:=]\s*|\s+)(\S.*)")
 _RULE = re.compile(r"\s*\|?(?:\s*:?-{3,}:?\s*[|+]?)+\s*|\s*\|(?:\s*:?-+:?\s*\|)+\s*")
 _SCALE = re.compile(r"\s*(\d[\d.]*[eE][-+]\d+)\s*\*\s*")  # as MATLAB prints it above a matrix
-_TELLING = re.compile(
-    r"(?i)\bFITs?\b|10\s*(?:\^|⁻)|\de-\d|\bmt[bt][fr]|mean times?|probabilit|вероятност"
-)
 
 
 @dataclass
@@ -38,9 +35,9 @@ class Grid:
 
 
 def is_label(cell: str) -> bool:
-    return bool(re.search(r"[^\W\deE]|^[eE]", cell)) and not re.fullmatch(
-        r"[-−]?[\d.,]+\s*[еЕ][-+−]?\d+", cell
-    )
+    return bool(
+        re.search(r"[^\W\deE]|^[eE]|^[(\[]\d+(?:[,;] ?\d+)+[)\]]$", cell)
+    ) and not re.fullmatch(r"[-−]?[\d.,]+\s*[еЕ][-+−]?\d+", cell)
 
 
 def is_diagonal(cell: str) -> bool:
@@ -83,7 +80,7 @@ def read_grid(source: Source, builder: ModelBuilder, separator: str | None = Non
         value = value_line(i + 1, text.partition(" #")[0]) if text else None
         if value and (" " in text or source.text.count(re.split("[,;]", text)[0]) == 1):
             values.append(value)
-        if value in values[-1:] or re.match(r'\s*"?(?:#+\s|#$|%\s|//\s)', line):
+        if value in values[-1:] or re.match(r'\s*"?(?:#+\s|#$|%\s|//\s|>+ \w+\s*$)', line):
             lines[i] = ""
     if any(_RULE.fullmatch(line) and "|" in line for line in lines[:1000]):
         separator, lines = "|", _markdown(lines, builder)
@@ -92,7 +89,7 @@ def read_grid(source: Source, builder: ModelBuilder, separator: str | None = Non
     lines = [line * (i != scale) for i, line in enumerate(lines)]
     separator = separator or _separator([x for x in lines if not _KEYWORD.match(x)] or lines)
     rows = _cells(source.name, lines, separator)
-    keywords = _keyword_lines(rows, lines)
+    keywords = _keyword_lines(rows, lines) + _parameter_rows(rows)
     taken = {line.number for line in keywords}
     rows, short = trimmed(builder, [row for row in rows if row[0] not in taken], separator == " ")
     if factor:
@@ -110,7 +107,7 @@ def _markdown(lines: list[str], builder: ModelBuilder) -> list[str]:
     if around := [
         i for i in around if not _KEYWORD.match(lines[i - 1]) and not _RULE.fullmatch(lines[i - 1])
     ]:
-        builder.left_out_lines(around)
+        builder.left_out_lines({i: lines[i - 1] for i in around})
 
     def row(line: str) -> str:
         cells = re.sub(r"^\s*\||\|\s*$", "", line).split("|")
@@ -168,6 +165,20 @@ def _keyword_lines(rows: list[Row], lines: list[str]) -> list[Line]:
     return found
 
 
+def _parameter_rows(rows: list[Row]) -> list[Line]:
+    """The rows with only a symbol and its value, above or below a list of arrows."""
+    filled = [(n, own) for n, cells in rows if (own := [cell for cell in cells if cell])]
+    pairs = [
+        (n, x) for n, x in filled if len(x) == 2 and x[0].isidentifier() and not is_label(x[1])
+    ]
+    others = [cells for _, cells in filled if len(cells) > 2] if pairs else []
+    if not any(len(cells) == len(others[0]) and cells[0] not in others[0] for cells in others):
+        return []  # in a matrix with names, such a row has one rate
+    names = {cell for cells in others for cell in cells[:2]}.union(*others[:1])
+    used = set(re.findall(r"[^\W\d]\w*", " ".join(x for cells in others for x in cells[2:])))
+    return [Line(n, "set", " = ".join(x)) for n, x in pairs if x[0] in used - names]
+
+
 def trimmed(
     builder: ModelBuilder, rows: list[Row], by_spaces: bool
 ) -> tuple[list[Row], frozenset[int]]:
@@ -198,7 +209,8 @@ def _is_title(cells: list[str], following: list[str], usual_words: int) -> bool:
     if usual_words:
         words = sum(map(is_label, cells))
         odd = len(cells) not in (usual_words - 1, usual_words) or cells[-1] == "="
-        return odd and 2 * words >= len(cells) and cells[0] not in following[:2]
+        arrow = len(cells) == 3 and not is_label(cells[2]) and cells[1] == following[0]
+        return odd and not arrow and 2 * words >= len(cells) and cells[0] not in following[:2]
     return len(cells) < len(following) and any(" " in cell and is_label(cell) for cell in filled)
 
 
@@ -211,8 +223,7 @@ def _take_title(builder: ModelBuilder, row: Row, rest: list[Row]) -> None:
     if 1 < len(words) < 5 and states.issuperset(words[:2]):
         cause = "this line looks like a row, but is not separated like the others"
         raise InputError(cause, builder.name, line)
-    if told := _TELLING.search(title):
-        builder.warn(line, f"the title mentions {told[0]}, but the cells are read as plain rates")
+    builder.check_caption(line, title)
     builder.title = builder.title or title
     builder.note("line {} is a title", line)
 

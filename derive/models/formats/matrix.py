@@ -14,8 +14,12 @@ from derive.models.settings import Value
 Cells = Sequence[tuple[int | None, Sequence[str | Term]]]  # each row's line, and its cells
 
 
-def value_of(builder: ModelBuilder, cell: str | Term, line: int | None) -> Value:
+def value_of(builder: ModelBuilder, cell: str | Term, line: int | None, unit: str = "") -> Value:
+    """`unit` is that of the cell's row or column. It applies unless the cell has its own."""
     term = builder.formula(cell) if isinstance(cell, str) else builder.settings.notice(cell)
+    if unit and not builder.settings.power_of_time(term):
+        term *= builder.formula(f"1 {unit}")
+        cell = f"{cell} {unit}"
     builder.check_unit(term, -1, line, f"the rate {cell}" if isinstance(cell, str) else "a rate")
     return builder.settings.value(term, {})
 
@@ -26,6 +30,7 @@ def draw_matrix(
     states: Sequence[str],
     cells: Cells,
     hint: str = "",
+    unit: str = "",
 ) -> None:
     """`hint` is added to a message that says that this is not a matrix of rates."""
     known: dict[str | Term, Value] = {"": Fraction(0)}
@@ -34,7 +39,7 @@ def draw_matrix(
         drawing.state(name, line)
         for j in (j for j, cell in enumerate(row) if cell not in known):
             with builder.at(line, f"in the row {name}, column {states[j]}: "):
-                known[row[j]] = value_of(builder, row[j], line)
+                known[row[j]] = value_of(builder, row[j], line, unit)
         rows.append({j: known[cell] for j, cell in enumerate(row) if cell and known[cell] != 0})
     with builder.at(cells[0][0]):
         wrong = [

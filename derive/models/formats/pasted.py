@@ -17,12 +17,14 @@ _ENVIRONMENT = re.compile(
 )
 _OPENING = re.compile(r"(?m)(?:^|(?<=[=(*]))[ \t]*(?P<bracket>\[|\{(?=\s*\{))")
 _BEFORE = re.compile(
-    r"\s*(?:>>>?\s*)?(?:(?P<name>[^\W\d]\w*)\s*(?::?=|<-)\s*)?(?:(?P<factor>[\w.^+-]+|\(.*\))\s*\*\s*)?"
+    r"\s*(?:>+\s*|Out\[\d+\][=:]\s*)?(?:(?P<name>[^\W\d]\w*)\s*(?::?=|<-)\s*)?"
+    r"(?:(?P<factor>(?:[\w.^/*]|(?<=[\^e])[-+])+?|[\d^]*\(.*\))\s*\*\s*)?"
     r"(?:(?:\w+\.)*(?:array|asarray|matrix|Matrix|mat|sym|DataFrame)\s*\(\s*)?"
 )
 _AFTER = re.compile(r"\s*(?:,\s*dtype\s*=\s*[\w.'\"]+\s*)?\)?\s*[;.,]?\s*")
 _AROUND_LATEX = r"\\(?:begin|end)\{\w+\*?\}|\\(?:left|right)\s*(?:\\?[][(){}|.])"
 _AROUND_LATEX += r"|\\[][]|\\label\{[^{}]*\}|\\centering|\$"
+_MAX_BEFORE = 100  # characters before a matrix on its line
 _RULES = r"\\(?:hline|toprule|midrule|bottomrule)\b"
 _PREPARATION = re.compile(
     r"(?:import|from|syms|clear|clc|close|format)\b.*|.*=\s*(?:\w+\.)?[sS]ymbols?\(.*"
@@ -33,14 +35,20 @@ _NAMES = re.compile(r"(?i)(?:states?|state_?names|names|labels)\s*=\s*[\[({](.*)
 def without_fences(source: Source, builder: ModelBuilder) -> Source:
     """If the text has code blocks, only what is inside them, on the same lines."""
     lines = source.text.split("\n") if re.search("```|~~~", source.text) else []
-    inside, kept, outside = False, list[str](), list[int]()
+    fences, kept, outside, filled = 0, list[str](), dict[int, str](), set[int]()
     for number, line in enumerate(lines, 1):
         fence = bool(_FENCE.fullmatch(line))
-        inside ^= fence
-        stated = not inside and (value_line(number, line.strip()) or keyword_line(number, line))
-        kept.append(line if (inside or stated) and not fence else "")
-        outside += [number] * bool(line.strip() and not (kept[-1] or fence))
-    if not any(map(_FENCE.fullmatch, lines)):
+        fences += fence
+        stated = value_line(number, line.strip()) or keyword_line(number, line)
+        kept.append(line if (fences % 2 or stated) and not fence else "")
+        if line.strip() and not (kept[-1] or fence):
+            outside[number] = line
+        filled |= {fences} if kept[-1].strip() and not stated else set()
+        if len(filled) > 1:
+            raise InputError(
+                "this is a second code block; keep only one model", source.name, number
+            )
+    if not fences:
         return source
     if outside:
         builder.left_out_lines(outside)
@@ -49,14 +57,23 @@ def without_fences(source: Source, builder: ModelBuilder) -> Source:
 
 def _without_comments(text: str) -> str:
     """Comments become spaces, so that every offset stays."""
-    comment = r"(?m)(?:(?<![\d\\])%|(?<!\S)#|(?<!\S)//).*|\.\.\..*\n"
+    comment = r"(?m)(?:(?<![\d\\])%|(?<!\S)#|^\s*?//).*|\.\.\..*\n"
     return re.sub(comment, lambda match: " " * len(match[0]), text)
 
 
 def pasted_matrix(source: Source, builder: ModelBuilder) -> Grid | None:
     text = _without_comments(source.text)
+    if in_r := re.search(r"\b(?:matrix\(\s*c|[rc]bind)\(", text):
+        raise source.error(
+            in_r.start(), "R code is not read; print the matrix, and give the output"
+        )
+    text = re.sub(
+        r"\\\[([A-Z]\w+)\]", lambda m: m[1].lower().center(len(m[0])), text
+    )  # Mathematica
     found = list(_environments(source, text)) or list(_literals(source, text))
     if not found:
+        if opened := re.search(r"\\begin\{(\w*matrix|tabular)\}", text):
+            raise source.error(opened.start(), f"this {opened[1]} is not closed, or has one row")
         return None
     if found[1:]:
         raise source.error(found[1][0], "this is a second matrix; keep only the matrix of rates")
@@ -64,7 +81,10 @@ def pasted_matrix(source: Source, builder: ModelBuilder) -> Grid | None:
     if latex := text[start] == "\\":
         text = re.sub(_AROUND_LATEX, lambda match: " " * len(match[0]), text)
     first, last = text.rfind("\n", 0, start) + 1, (text + "\n").index("\n", end)
-    head = _BEFORE.fullmatch(from_latex(text[first:start]) if latex else text[first:start])
+    before = (
+        re.sub(r"(?<=[\d)])$", "*", from_latex(text[first:start])) if latex else text[first:start]
+    )
+    head = _BEFORE.fullmatch(before) if len(before.strip()) < _MAX_BEFORE else None
     if not head or not _AFTER.fullmatch(text[end:last]):
         where, extra = (end, text[end:last]) if head else (start, text[first:start])
         cause = (
@@ -175,7 +195,7 @@ def _other_lines(
     builder: ModelBuilder, text: str, matrix: str | None, latex: bool
 ) -> tuple[list[Line], list[str]]:
     """The values and the names of the states, from the lines around the matrix."""
-    statements, states, left_out = list[Line](), list[str](), dict[int, None]()
+    statements, states, left_out = list[Line](), list[str](), dict[int, str]()
     for number, line in enumerate(text.split("\n"), 1):
         for piece in filter(None, split(from_latex(line) if latex else _plain(line), ";")):
             if matrix and re.match(rf"{matrix}\s*(?:[\[(].*[\])])?\s*[-+*/]?=\s*\S", piece):
@@ -183,18 +203,21 @@ def _other_lines(
                 raise InputError(cause, builder.name, number)
             if (names := _NAMES.fullmatch(piece)) and not states:
                 states = [unquoted(x) or x for x in split(names[1], r"[,\s]+") if x]
+            elif piece[0] in "*^" or (latex and re.fullmatch(r"[A-Z]\s*=\s*\S.*", piece)):
+                cause = "this may be a factor of the matrix; put it on the line of the matrix"
+                raise InputError(cause, builder.name, number)
             elif _PREPARATION.fullmatch(piece):
-                left_out[number] = None
+                left_out[number] = ""
             elif found := keyword_line(number, piece) or value_line(
                 number, _in_pairs(piece).rstrip(",.")
             ):
                 statements.append(found)
             else:
-                left_out[number] = None
+                left_out[number] = piece
                 if re.search(r"=\s*\S", piece):
                     builder.warn(number, "this line is not understood, and is left out")
     if left_out:
-        builder.left_out_lines(list(left_out))
+        builder.left_out_lines(left_out)
     return statements, states
 
 

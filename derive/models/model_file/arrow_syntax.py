@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from derive.doubts import prose_in
 from derive.errors import InputError
 from derive.models.model_file.lines import AFTER, ANY_ARROW, BACKWARDS, BOTH_WAYS, FORM, Line
 from derive.models.model_file.ranges import split_for
@@ -31,8 +32,8 @@ class TypedArrow:
 class ArrowSyntax:
     """The arrows of one graph. Without a colon, the other lines help to tell where a name ends."""
 
-    def __init__(self, lines: Sequence[Line], rate_is_a_name: bool) -> None:
-        self._lines, self._rate_is_a_name = lines, rate_is_a_name
+    def __init__(self, lines: Sequence[Line], own: Container[str]) -> None:
+        self._lines, self._own = lines, own  # the names that have values
 
     @cached_property
     def _ends(self) -> list[list[str]]:
@@ -55,7 +56,7 @@ class ArrowSyntax:
         if len(states := split(ends, ANY_ARROW, False)) != 2:
             raise InputError(f"{FORM}, one per line")
         source, (target, rate) = states[0], (states[1], body) if rest else self._uncoloned(*states)
-        if not self._rate_is_a_name:
+        if "rate" not in self._own:
             rate = _INTRODUCTION.sub("", rate)
         if not rate:
             raise InputError(f"the rate is missing; {FORM}")
@@ -88,6 +89,11 @@ class ArrowSyntax:
                 or len(split(source, r"\s+")) > 1
                 or (_has_loose_factor(plain) and target not in self._names)
                 or (rate in self._names and rate.isalpha() and len(rate) > 1)
+                or (
+                    target not in self._names
+                    and rate in prose_in(rest, self._own)
+                    and len(rate) > 3
+                )
             )
         )
         if rate and (doubtful or rate[0] in _OPERATORS or target[-1:] in _OPERATORS):
@@ -102,7 +108,7 @@ class ArrowSyntax:
         """Refuse `rate up -> down : a`, where a word has slipped into the name of a state."""
         words = name.split()
         parts = {" ".join(words[1:]), " ".join(words[:-1])} & self._names if words[1:] else ()
-        if parts and unquoted(name) is None and self._uses[name] == 1:
+        if parts and not re.search("[-+*/^\"']", name) and self._uses[name] == 1:
             raise InputError(
                 f"'{name}' may be the state {min(parts)} with a stray word; "
                 "if it is the name of a state, put it in quotes"

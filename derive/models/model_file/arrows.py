@@ -28,7 +28,7 @@ def read_graph(
 ) -> Graph:
     drawing, head, patterns = GraphBuilder(builder, owner), block.head, StatePatterns()
     lines = [line for line in block.lines if line.keyword == "arrow"]
-    syntax = ArrowSyntax(lines, "rate" in builder.formulas.own)
+    syntax = ArrowSyntax(lines, builder.formulas.own)
     for line in lines:
         with builder.at(line.number):
             for arrow in syntax.arrows(line.text):

@@ -61,6 +61,8 @@ class _Choice:
         ):
             return self._meeting(text, line)
         if not named and (negated := re.fullmatch(r"(?i)(?:not\b|!|не\s)\s*(.+)", text)):
+            if len(parts := split(text, r"(?i)\sand\s+(?=not\b)")) > 1:
+                return set.intersection(*(self.states(part, line) for part in parts))
             inside = negated[1]
             whole = inside[0] == "(" and not masked(inside).strip("\0")
             inside = (

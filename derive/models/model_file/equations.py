@@ -7,6 +7,7 @@ state enters another.
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from derive.errors import InputError
 from derive.kernel.terms import ONE, ZERO, Term, times
@@ -25,6 +26,7 @@ from derive.models.settings import Indices, Value, as_term
 from derive.suggestions import LOOK_ALIKE, listing
 
 Form = dict[str, list[Term]]  # the coefficients of each state's probability
+_ONE_START = "one state must have the initial probability 1, and the others 0"
 _STEMS = ("P", "p", "π", "pi")
 
 
@@ -39,6 +41,9 @@ def read_equations(builder: ModelBuilder, lines: Sequence[Line]) -> Graph:
         with builder.at(line.number):
             system.relation(line)
     drawing, starts = system.drawing(), [line for line in lines if line.keyword == "start"]
+    lines = [
+        system.with_states(line) if line.keyword in ("start", "failed") else line for line in lines
+    ]
     if system.start and not any(line.number is None for line in starts):
         lines = [*lines, system.start]
     builder.read_as("the Kolmogorov equations of the states {}", listing(list(drawing.numbers)))
@@ -51,6 +56,7 @@ class _System:
         self._rows: dict[str, tuple[int | None, Form]] = {}
         self._total: set[str] = set()  # the states in `P0 + P1 = 1`
         self._zero: set[str] = set()  # the states with the probability 0 at first
+        self._inferred: str | None = None  # the state whose equation is left out
         self.start: Line | None = None
         heads = [head for line in lines if (head := DERIVATIVE.match(line.text))]
         names = [head[head.lastindex or 0] for head in heads]
@@ -66,7 +72,10 @@ class _System:
             index = match["index"].lstrip("_")
             return f" _P{index if index[0] == '[' else '_' + canonical(index).lstrip('_')} "
 
-        return self._builder.formula(self._probability.sub(marked, text).rstrip(". "))
+        try:
+            return self._builder.formula(self._probability.sub(marked, text).rstrip(". "), text)
+        except InputError as error:
+            raise InputError(error.cause.replace("_P_", self._stem)) from None
 
     def _form(self, term: Term, indices: Indices) -> Form:
         return _linear(as_term(self._settings.value(term, indices)))
@@ -81,9 +90,21 @@ class _System:
                 raise InputError(f"there are two equations for the state {state}")
             self._rows[state] = line, self._form(term, indices)
 
+    def with_states(self, line: Line) -> Line:
+        """`failed P2` and `failed S2` mean the state 2."""
+        named = re.sub(r"\b[PpS]_?(\d+)\b", lambda m: m[m[1] in self._rows], line.text)
+        return replace(line, text=named)
+
     def relation(self, line: Line) -> None:
         """Read initial values, or the condition that the probabilities add up to 1."""
-        for item in split(line.text, r"[,;]\s*(?=[^\W\d])"):
+        if vector := re.fullmatch(r"\w+\(0\)\s*=\s*[\[(](.*)[\])]\.?", line.text):
+            if sorted(values := split(vector[1], r"[,;\s]+")) != ["0"] * (len(self._rows) - 1) + [
+                "1"
+            ]:
+                raise InputError(f"{_ONE_START}, in the order of the equations")
+            self.start = Line(line.number, "start", list(self._rows)[values.index("1")])
+            return
+        for item in split(line.text, r"(?:[,;]\s*|(?<=\d)\s+)(?=[^\W\d])"):
             *sides, last = split(item.rstrip(". "), "=")
             initial = all(re.search(r"\(\s*0\s*\)$", side) for side in sides)
             value = self._settings.value(self._parsed(last), {})
@@ -100,7 +121,7 @@ class _System:
             elif value == 0:
                 self._zero |= states
             elif value != 1 or len(states) > 1 or self.start:
-                raise InputError("one state must have the initial probability 1, and the others 0")
+                raise InputError(_ONE_START)
             else:
                 self.start = Line(line.number, "start", states.pop())
 
@@ -116,6 +137,7 @@ class _System:
                 for state, terms in form.items():
                     rest.setdefault(state, []).extend(times(-ONE, term) for term in terms)
             self._rows[missing[0]] = used.get(missing[0]), rest
+            self._inferred = missing[0]
         elif missing:
             cause = f"there is no equation for the state {missing[0]}"
             raise InputError(cause, self._builder.name, used.get(missing[0]))
@@ -132,6 +154,8 @@ class _System:
         with builder.at(None):
             self._complete()
             builder.spend(sum(len(form) for _, form in self._rows.values()))
+        if all(map(str.isdigit, self._rows)):
+            self._rows = dict(sorted(self._rows.items(), key=lambda item: int(item[0])))
         for state, (line, form) in self._rows.items():
             drawing.state(state, line)
             for source, terms in form.items():
@@ -146,10 +170,20 @@ class _System:
                         "equation of a state that is missing, such as a failed one"
                     )
         arrows = [(a, b) for b, (_, form) in self._rows.items() for a in form if a != b]
+        if not arrows:
+            raise InputError("the equations describe no transition", builder.name)
         for source, target in sorted(arrows, key=lambda pair: drawing.numbers[pair[0]]):
             line, form = self._rows[target]
             with builder.at(line):
-                drawing.arrow(source, target, self._sum(form[source]), line)
+                rate = self._sum(form[source])
+                if target == self._inferred and rate != 0 and not sums_to_zero([rate]):
+                    rate = self._settings.value(builder.simplified(as_term(rate)), {})
+                    builder.warn(
+                        line,
+                        f"the state {target} has no equation, so the arrow {source} -> {target} "
+                        "is inferred from the other equations; check that it is meant",
+                    )
+                drawing.arrow(source, target, rate, line)
         if not self.start and (first := next(iter(self._rows))) in self._zero:
             cause = f"the state {first} has the initial probability 0; say which state has 1"
             raise InputError(cause, builder.name)
@@ -163,7 +197,9 @@ def _spelling(names: list[str]) -> tuple[str, re.Pattern[str]]:
     stem = next(
         (s for s in stems if s and all(re.fullmatch(rf"{s}(?![a-z]).+", x) for x in printed)), ""
     )
-    own = sorted({name[len(stem) :].lstrip("_") for name in names if "[" not in name}, key=len)
+    own = sorted(
+        {name[len(stem) :].lstrip("_") for name in names if "[" not in name} - {""}, key=len
+    )
     known = "|".join(map(re.escape, reversed(own))) or "(?!)"
     of_time = r"(?:\s*\(\s*t\s*\))?"
     if not stem:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from derive.doubts import prose_in
+from derive.doubts import about_title, prose_in
 from derive.errors import InputError
 from derive.language.source import Source
 from derive.models.builder import ModelBuilder
@@ -30,11 +30,21 @@ DERIVATIVE = re.compile(
 VALUE = re.compile(rf"(?:(?i:let|const)\s+)?({_NAME})\s*:?=(?![=>])\s*(.+)")
 _KEYWORD = re.compile(rf"({'|'.join(_KEYWORDS)})(?:\s*[:=]\s*|\s+|$)(.*)", re.IGNORECASE)
 _LONG_KEYWORD = re.compile(
-    r"(?i)^(?:(failed)[ _]states?|(?:start|initial)[ _]state|initial)(?=\s*[:=])"
+    r"(?i)^(?:(failed)[ _]states?(?=\s*[:=])|(?:start|initial)(?:[ _]state)?(?=\s*[:=])"
+    r"|(?:initial state|начальное состояние)(?=\s*[:=]|\s+\S+$))"
 )
+_INTRODUCTION = re.compile(
+    r"(?i)^(?:(?:initial (?:conditions?|values?)|начальные условия|given|дано)\s*:"
+    r"|where\s|где\s)\s*(?=.*=)"
+)
+_BEFORE_INITIAL = r"[,;]\s+(?=[^\W\d])(?![^=]*\.\.|\w+\s*[=<>]|for\b)"
+_ABOUT_PROBABILITIES = re.compile(
+    r"(?:[Pp]_?\d+(?:\(t\))?['′’]|d[Pp]_?\d+(?:\(t\))?/dt).*|0\s*=.*[Pp]_?\d.*"
+)
+_NAMED_RATE = re.compile(rf"(.*:\s*)(?!rate\b)({_NAME})\s*=\s*([^=:]+)")
 _LINK = re.compile(r"(?i)link\s+(?!<?[-−–—=]*>|[→⟶⇒↔⇄])")  # and not a state named link
 _MISNAMED = re.compile(r"(?i)init\w*|begin\w*|fail\w*|absorbing|начал\w*|старт\w*|отказ\w*")
-_LIST_MARK = re.compile(r"^(?:[-*•]|\d{1,3}[.)])\s+(?=[\w\"'(])(?!=>)")
+_LIST_MARK = re.compile(r"^(?:[-*•]|\d{1,3}[.)]|[a-z]\))\s+(?=[\w\"'(])(?!=>)")
 
 
 @dataclass(frozen=True)
@@ -49,9 +59,9 @@ def _statements(source: Source) -> Iterator[tuple[int, str, str]]:
     for number, raw in enumerate(source.text.split("\n"), 1):
         mark = re.search(r"(?:^|\s)#+|^\s*(?://|%(?!\w*\s*[-−–—]>))+", masked(raw, False))
         text, remark = (raw[: mark.start()], raw[mark.end() :]) if mark else (raw, "")
-        if "\\" in text and not ANY_ARROW.search(text):
-            text = from_latex(re.sub(r"\\(?:begin|end)\{\w+\*?\}|\\[][\\]|&", " ", text))
         text = " ".join(text.split()).rstrip(",; ")
+        if not ANY_ARROW.search(text):
+            text = _as_plain_equation(text)
         if ANY_ARROW.search(text) or DERIVATIVE.search(text):
             text = _LIST_MARK.sub("", text)
         pieces = split(text, ";") if ";" in text else [text]
@@ -59,14 +69,32 @@ def _statements(source: Source) -> Iterator[tuple[int, str, str]]:
             ANY_ARROW.search(x) or _KEYWORD.match(x) or DERIVATIVE.match(x) for x in pieces[1:]
         )
         for piece in pieces if apart else [text]:
-            yield number, piece, remark.strip()
+            for each in split(piece, _BEFORE_INITIAL) if DERIVATIVE.match(piece) else [piece]:
+                yield number, each, remark.strip()
+
+
+def _as_plain_equation(text: str) -> str:
+    """Without LaTeX, an introduction or an equation's number, and with `P'_0` as `P_0'`."""
+    if (
+        "=" in text and re.search(r"[\\$]|_\{", text) and not _KEYWORD.match(text)
+    ) or text.startswith(("\\", "$")):
+        text = from_latex(re.sub(r"\\(?:begin|end|tag|label)\{[^{}]*\}|\\[][\\]|&", " ", text))
+    if not prose_in(introduced := _INTRODUCTION.sub("", text)):
+        text = introduced
+    text = re.sub(r"(?<![^\W\d])([PpР])['′’](_?\w+)", r"\1\2'", text)
+    if DERIVATIVE.match(text):
+        text = re.sub(r"(?<=[\w),.;])\s+\(\d+(?:\.\d+)?[a-z]?\)$", "", text)
+    return text.rstrip(",; ")
 
 
 def is_model_text(source: Source, likely: bool) -> bool:
     """Whether a text has the lines of a model file. If that is `likely`, only a table is not."""
     texts = [text for _, text, _ in _statements(source) if text]
     if any(
-        ANY_ARROW.search(x) or DERIVATIVE.match(x) or re.match(r"(?i)subsystem\s.*:", x)
+        ANY_ARROW.search(x)
+        or DERIVATIVE.match(x)
+        or _ABOUT_PROBABILITIES.match(x)
+        or re.match(r"(?i)subsystem\s.*:", x)
         for x in texts
     ):
         return True
@@ -86,7 +114,10 @@ def lines_of(source: Source, builder: ModelBuilder) -> list[Line]:
             if remark and not found:
                 builder.title = builder.title or remark
         elif ANY_ARROW.search(masked(text, False)) and not _LINK.match(text):
-            if found or _is_arrow(text, source):
+            if (named := _NAMED_RATE.fullmatch(text)) and not re.search(r"\bfor\b|,\s", text):
+                found.append(Line(number, "arrow", named[1] + named[2]))
+                found += _values(number, f"{named[2]} = {named[3]}", found)
+            elif found or _is_arrow(text, source):
                 found.append(Line(number, "arrow", text))
             else:
                 builder.warn(number, f"this line is taken for the title; {FORM}")
@@ -99,8 +130,11 @@ def lines_of(source: Source, builder: ModelBuilder) -> list[Line]:
             found.append(Line(number, "equation", text))
         elif found and found[-1].keyword == "equation" and _continues(found[-1].text, text):
             found[-1] = Line(found[-1].number, "equation", f"{found[-1].text} {text}")
+        elif _ABOUT_PROBABILITIES.match(text) or (equations and re.match(r"[Pp]_?\d+\s*=", text)):
+            cause = "write each equation as P0' = ..., with its derivative alone on the left"
+            raise InputError(cause, source.name, number)
         elif (value := VALUE.fullmatch(text)) and not _names_states(value, source):
-            found.append(Line(number, "set", f"{value[1]} = {value[2]}"))
+            found += _values(number, f"{value[1]} = {value[2]}", [])
         elif equations and "=" in text:
             found.append(Line(number, "relation", text))
         else:
@@ -110,8 +144,19 @@ def lines_of(source: Source, builder: ModelBuilder) -> list[Line]:
                     f"did you mean {close}?" if close else f"{FORM}, and a comment starts with #"
                 )
                 raise InputError(f"this line is not understood; {advice}", source.name, number)
+            if warning := about_title(text, _states(source)):
+                builder.warn(number, warning)
             builder.title = builder.title or text
     return found
+
+
+def _values(number: int, text: str, earlier: list[Line]) -> list[Line]:
+    """The `set` lines for `a = b = 0.1`, unless the very same line is among the earlier ones."""
+    *names, value = split(text, "=")
+    chained = all(re.fullmatch(_NAME, name) for name in names)
+    texts = [f"{name} = {value}" for name in names] if chained else [text]
+    known = {line.text for line in earlier if line.keyword == "set"}
+    return [Line(number, "set", each) for each in texts if each not in known]
 
 
 def _continues(before: str, text: str) -> bool:
