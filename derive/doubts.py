@@ -6,7 +6,7 @@ Nothing here changes how anything is read.
 import re
 from collections.abc import Container, Iterable, Iterator
 
-from derive.language.tokens import canonical, reserved
+from derive.language.tokens import DOUBTFUL, canonical, reserved
 from derive.names import GREEK
 from derive.suggestions import LOOK_ALIKE, in_two_alphabets
 
@@ -37,6 +37,7 @@ def about_formula(text: str, typed: str, own: Container[str]) -> Iterator[str]:
     for pattern, warning in _LIKELY_NUMBERS.items():
         if match := re.search(pattern, text):
             yield warning.format(match[0], match[1])
+    yield from (say.format(m[0]) for form, say in DOUBTFUL.items() if (m := form.search(text)))
     for name, (pattern, warning) in _CONSTANTS.items():
         if name not in own and re.search(pattern, text):
             yield warning
@@ -55,17 +56,17 @@ def prose_in(text: str, own: Container[str] = ()) -> list[str]:
         if (name := canonical(match[0])) not in (*GREEK.values(), *_FUNCTIONS)
         and match[0].isascii() == name.isascii()
         and not (name in own or reserved(name.lower()))
-        and (_after_factor(text[: match.start()]) or _before_factor(text[match.end() :]))
+        and (_after_factor(text, match.start()) or _before_factor(text, match.end()))
     ]
 
 
-def _after_factor(before: str) -> bool:
-    match = re.search(r"(\w+|\))(\s+\(?|\()\s*$", before[-40:])
+def _after_factor(text: str, start: int) -> bool:
+    match = re.search(r"(\w+|\))(\s+\(?|\()\s*$", text[max(start - 40, 0) : start])
     return bool(match and not reserved(match[1].lower()) and match[1] not in _FUNCTIONS)
 
 
-def _before_factor(after: str) -> bool:
-    match = re.match(r"\s+(\w+)|\s*\(", after)
+def _before_factor(text: str, end: int) -> bool:
+    match = re.match(r"\s+(\w+)|\s*\(", text[end : end + 40])
     return bool(match and not reserved((match[1] or "").lower()))
 
 

@@ -3,7 +3,7 @@
 import re
 
 from derive.language.source import Source
-from derive.language.tokens import LETTER, canonical, reserved
+from derive.language.tokens import DOUBTFUL, LETTER, canonical, reserved
 from derive.names import GREEK
 
 _STATEMENT = r"(?i:real|int|integer|assume|define|example|claim|erratum)\b"
@@ -18,9 +18,16 @@ _COUNTING = re.compile(
 
 def one_line_proof(source: Source) -> tuple[Source, Source]:
     """The statements, which semicolons separate, and declarations for them if they have none."""
+    for pattern, cause in DOUBTFUL.items():
+        if match := pattern.search(source.text):
+            raise source.error(0, cause.format(match[0]))
+    for index in re.findall(r"([^\W\d]\w*)\s*=[^,=]*\.\.", source.text):
+        if match := re.search(rf"\w+_\d*{index}\b", source.text):
+            cause = f"{match[0]} would be one symbol; declare a function, as in `real x(k)`"
+            raise source.error(0, cause)
     parts = re.split(r";\s*(?![^()]*\))", source.text.strip(" ;"))
     lines = [part if re.match(_STATEMENT, part) else f"claim {part}" for part in parts]
-    declared = any(re.match(r"(?i)real|int|define", line) for line in lines)
+    declared = any(re.match(r"(?i)real|int", line) for line in lines)
     names = [] if declared else _declarations(lines)
     return Source(source.name, "\n".join(lines)), Source(source.name, "\n".join(names))
 
@@ -30,8 +37,11 @@ def _declarations(lines: list[str]) -> list[str]:
 
     A name that may be a function, a constant or a product, such as `ab`, is left undeclared.
     """
+    defined = {m[1] for line in lines if (m := re.match(r"(?i)define\s+(\w+)", line))}
     bodies = (re.sub(r"^\w+(?:[^:=]*:(?!=))?|\b(?:by|using)\b.*|#.*", " ", x) for x in lines)
-    words = dict.fromkeys(m[1] for m in _WORD.finditer(" ".join(bodies)) if not m[2])
+    words = dict.fromkeys(
+        m[1] for m in _WORD.finditer(" ".join(bodies)) if not m[2] and m[1] not in defined
+    )
     counted = {m[1] for m in _WORD.finditer(" ".join(_COUNTING.findall(" ".join(lines))))}
     kinds: dict[str, list[str]] = {}
     for word in words:

@@ -56,6 +56,10 @@ _TOKEN = re.compile(
 _POWER_SIGNS = str.maketrans("еЕ−–—‐‑", "ee-----")  # a Cyrillic е is a common way to type 1e-4
 _PLAIN = _POWER_SIGNS | str.maketrans(",", ".")
 _LABELS = re.compile(r"(?P<skip>[\s,;]+|#.*|and\b)|(?!(?:for|by|using)\b)[^\s,;#]+", re.IGNORECASE)
+DOUBTFUL = {  # what is read in one way, but is often meant in another
+    re.compile(r"\blog\(\d+,\d+\)"): "{} has a decimal comma; for a base b, write log(x)/log(b)",
+    re.compile(r"\b\d+\.\d*\(\d+\)"): "{} is a product; write a repeating decimal as a fraction",
+}
 LETTER = re.compile(r"[^\W\d_](?:_\w+|[0-9₀-₉]+)?")
 
 # How many arguments a name takes: 0 for a variable or a constant, None if it is not declared.
@@ -81,6 +85,9 @@ class Lexer:
         self._source, self._arity = source, arity
 
     def tokens(self, start: int, end: int) -> list[Token]:
+        for pattern, warning in DOUBTFUL.items():
+            for match in pattern.finditer(self._source.text, start, end):
+                self._source.warn(match.start(), warning.format(match[0]))
         found: list[Token] = []
         for token in self._scan(start, end):
             needless = found and found[-1].type == "COMMA" and token.type in _CLAUSES

@@ -51,8 +51,8 @@ def model_context(
 
 
 def misleading_names(model: Model) -> dict[str, str]:
-    """The subscripts that end the name of one state but stand for another, with that other."""
-    endings = {state: re.sub(r"^.*?(\d*)\W*$", r"\1", state) for state in model.states}
+    """The subscripts that are in the name of one state but stand for another, with that other."""
+    endings = {state: "".join(re.findall(r"\d+", state)[-1:]) for state in model.states}
     pairs = zip(subscripts(model.states), model.states, strict=True)
     return {x: state for x, state in pairs if x != endings[state] and x in endings.values()}
 

@@ -94,6 +94,7 @@ def test_a_subscript_in_an_answer_is_the_state_of_that_name():
         ("assume x > 0; sqrt(x^2) = x", "proved"),
         ("sum(k, k = 1..n) = n*(n + 1)/2 for n >= 0", "proved"),
         ("int n; n^2 >= n", "proved"),
+        ("define R(t) = exp(-t); R(2*t) = R(t)^2", "proved"),
     ],
 )
 def test_a_claim_on_one_line(line, verdict):
@@ -103,6 +104,12 @@ def test_a_claim_on_one_line(line, verdict):
 @pytest.mark.parametrize("line", ["log(e) = 1", "(a + b)^2 = a^2 + 2ab + b^2", "f(2*x) = 2*f(x)"])
 def test_a_name_that_may_not_be_a_variable_is_not_declared(line):
     with pytest.raises(api.InputError, match="not declared"):
+        api.check(line)
+
+
+@pytest.mark.parametrize("line", ["log(8,2) = 3", "0.1(6) = 0.6", "sum(p_i, i = 1..3) = 3*p_i"])
+def test_notation_that_would_be_misread_on_one_line(line):
+    with pytest.raises(api.InputError, match=r"decimal|one symbol"):
         api.check(line)
 
 

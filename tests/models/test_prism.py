@@ -185,12 +185,17 @@ def counter(guard="x < 30", rate="1"):
     [
         (counter(), "x*step > 0.3", "in floating point, and may get it wrong at x=3"),
         (counter("x*0.1 <= 0.3"), None, "in floating point"),
+        (counter("x/10 <= 0.8"), None, "in floating point"),
+        (counter(), "x + 100 > 115.0", "in floating point"),
         (counter(rate="((x + 3)*step > 0.3 ? 1 : 2)"), None, "in floating point"),
         (counter("x < 30 & 3/(0.5*(x + 1)*10) >= 0.1"), None, "in floating point"),
         (counter("x < ceil(log(125, 5))"), None, "in floating point"),
         (counter(), "x*(0.7/0.2) >= 24.5", "in floating point"),
         (counter(rate="1/(N*N*N)"), None, "would overflow"),
         (counter(rate="pow(3, 39)"), None, "would overflow"),
+        (counter(rate="1/(100000*100000 * 100000*100000)"), None, "would overflow"),
+        (counter(rate="1/10^20"), None, "would overflow"),
+        (counter() + '\nlabel "f" = x >= floor(0.3/0.1);', '"f"', "in floating point"),
     ],
 )
 def test_arithmetic_that_storm_may_get_wrong_is_refused(model, failed, cause):
@@ -202,9 +207,11 @@ def test_arithmetic_that_storm_may_get_wrong_is_refused(model, failed, cause):
     ("guard", "states"),
     [
         ("x*step < 0.35", 5),
-        ("x/10 < 0.8", 9),
+        ("x/10 < 4/5", 9),
+        ("x/10 < 0.3", 4),
         ("x < floor(0.29*100)", 30),
         ("x*0.5 <= 1.5", 5),
+        ("100*x/10 < 30", 4),
         ("x < ceil(log(8, 2))", 4),
     ],
 )
@@ -212,3 +219,26 @@ def test_arithmetic_that_is_safe(guard, states):
     model, _ = read(counter(guard, "1/(1.0*N*N*N)"), "m.prism")
     assert (len(model.states), model.warnings) == (states, ())
     assert {Fraction(text(rate)) for _, _, rate in model.structure.arrows} == {Fraction(1, 10**21)}
+
+
+ABSORBING = """ctmc module m x : [0..1]; [] x=0 -> 1 : (x'=1); endmodule
+rewards "cost" x=1 : 5; [] true : 2; endrewards
+"""
+
+
+@pytest.mark.parametrize("suffix", ["prism", "jani"])
+def test_a_state_without_transitions_earns_its_reward(tmp_path, suffix):
+    import stormpy
+
+    (path := tmp_path / "m.prism").write_text(ABSORBING)
+    if suffix == "jani":
+        jani = stormpy.parse_prism_program(path, prism_compatibility=True).to_jani([])[0]
+        (path := tmp_path / "m.jani").write_text(str(jani), "utf-8")
+    found = library.solve(path, "accumulated_reward", reward="cost").results["accumulated_reward"]
+    failed = 1 - sympy.exp(-T)
+    assert sympy.simplify(found.expr - 5 * (T - failed) - 2 * failed) == 0
+
+
+def test_a_reward_that_storm_would_lose_is_refused():
+    with pytest.raises(library.InputError, match="a state without transitions"):
+        read(ABSORBING, "m.prism", reward="cost", failed='"deadlock"')

@@ -16,8 +16,6 @@ from the prose. The judge uses these to tell a mistake from a step that is not m
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
-from fractions import Fraction
 from itertools import combinations
 
 from derive.kernel.errors import TooLarge
@@ -27,14 +25,14 @@ from derive.manuscripts.reading.candidates import Candidate, Case, Hints, Readin
 from derive.manuscripts.reading.history import Definition, family_key, name_and_arguments, names_in
 from derive.manuscripts.reading.manuscript import Manuscript, StepEntry
 from derive.manuscripts.reading.name_lookup import NameResolver
+from derive.manuscripts.reading.numbers import printed_number
 from derive.manuscripts.reading.passages import Passage
 from derive.manuscripts.reading.symbols import Symbols, with_integers
-from derive.manuscripts.reading.to_terms import TermBuilder, decimal
+from derive.manuscripts.reading.to_terms import TermBuilder
 from derive.manuscripts.syntax import prose_cues
 from derive.manuscripts.syntax.calculations import EQUALS
 from derive.manuscripts.syntax.nodes import Node, Unreadable
 from derive.manuscripts.syntax.typography import DEFINES, EQUALS_WITH_REASON
-from derive.verdicts.rounding import Printed
 
 _MAX_AMBIGUITIES = 4  # the number of ambiguities in a step whose alternatives are tried
 _MAX_RELATIONS = 8
@@ -143,7 +141,9 @@ class CandidateReader:
         shown = zip(
             self._symbols.calls_to_variables(list(names.shown)), names.shown.values(), strict=True
         )
-        printed = (_printed_number(tree, "thousands" in alternatives) for tree in trees)
+        exact = "period" in names.ambiguities or any(tree.op == "repeating" for tree in trees)
+        exact &= sign.text != "\\approx" and "period" not in alternatives  # 0.(3) is not 0.3
+        printed = (None if exact else printed_number(x, "thousands" in alternatives) for x in trees)
         return Reading(
             Step(
                 formula, self._entry.at.line, Place(sign.start, sign.end, (left_place, right_place))
@@ -315,27 +315,3 @@ def _is_differential(left: Node, right: Node) -> bool:
     names = [node for tree in (left, right) for node in tree.walk() if node.op == "name"]
     differentiated = {family_key(name) for name in names if name.order}
     return any(family_key(name) in differentiated and not name.order for name in names)
-
-
-def _printed_number(tree: Node, thousands: bool) -> Printed | None:
-    """If a side is one number, return its value and the unit of its last digit.
-
-    The number may be a percentage or have a power of ten: `3.33 * 10^{-4}` has the unit 10^-6.
-    """
-    if tree.op == "neg":
-        inner = _printed_number(tree.args[0], thousands)
-        return inner and replace(inner, value=-inner.value)
-    digits, scale = tree, Fraction(1)
-    if tree.op == "percent":
-        digits, scale = tree.args[0], Fraction(1, 100)
-    elif tree.op == "run" and [arg.op for arg in tree.args] == ["number", "*", "pow"]:
-        digits, (ten, power) = tree.args[0], tree.args[2].args
-        size = power.args[0] if power.op == "neg" else power
-        if ten.text != "10" or not re.fullmatch(r"\d{1,3}", size.text):
-            return None
-        scale = Fraction(10) ** (int(size.text) * (-1 if power.op == "neg" else 1))
-    if digits.op != "number":
-        return None
-    typed = decimal(digits.text, lambda: thousands)
-    places = len(typed.partition(".")[2])
-    return Printed(Fraction(typed) * scale, scale / 10**places, bool(places) or digits is not tree)

@@ -118,6 +118,8 @@ class NameResolver:
 
     def reject_false_products(self, name: Node, following: Node | None) -> None:
         """Raise `Unreadable` for notation that only looks like a product: `E[X]`, `o(h)`."""
+        if following and following.op == "list" and self._may_be_called(name, following):
+            raise Unreadable(f"the brackets after {name.key} may be its argument or a factor")
         known = self.surroundings.definition(name) or self.is_bound(name.key)
         if known or name.key in self.surroundings.given or not following:
             return
@@ -131,6 +133,36 @@ class NameResolver:
             raise Unreadable("the notations o(...) and O(...) are not supported")
         if name.key in ("d", "Delta", "delta", "nabla") and following.op in ("name", "list"):
             self.add_doubt(f"{name.key} may stand for a differential")
+
+    def _may_be_called(self, name: Node, brackets: Node) -> bool:
+        """Whether this is `R[2t]` for a function R(t), or `R(2t)` for an R that depends on t."""
+        inside, found = Usage(brackets.args), self.surroundings.definition(name)
+        mentioned = names_in(brackets)
+        if self.is_bound(name.key) or name.key in mentioned or brackets.text == "{":
+            return False
+        if brackets.text == "[":
+            given = self._given(name)
+            shown = given.parameters[: given.shown] if isinstance(given, Function) else ()
+            own = {x.name.rstrip("'") for x in shown} | names_in(*found.arguments if found else ())
+            return bool(own) and (not mentioned or not own.isdisjoint(mentioned))
+        plain = found and not found.arguments and not found.special_case and name.text[0].isupper()
+        if (
+            not found
+            or not plain
+            or "t" not in inside.not_called
+            or is_name_or_number(brackets.args[0])
+        ):
+            return False
+        parts = (
+            (self.surroundings.definition(x) for x in found.sides[0].walk() if x.op == "name")
+            if found.sides
+            else ()
+        )
+        return "t" in found.letters or any(part and part.arguments for part in parts)
+
+    def is_function(self, node: Node) -> bool:
+        found = self.surroundings.definition(node) if node.op == "name" else None
+        return bool(found and found.arguments)
 
     def is_binomial(self, node: Node) -> bool:
         """Whether this is a binomial coefficient `C_n^k`. It is not if `C_n` occurs alone."""
@@ -164,6 +196,10 @@ class NameResolver:
         usual = surroundings.everywhere.arguments.get(family_key(name))
         if usual is None and name.key in surroundings.everywhere.not_called:
             return False
+        if name.key not in surroundings.everywhere.not_called and (usual or name.text[0].isupper()):
+            if not usual:
+                self.add_doubt(f"{name.key}(...) may be a product")
+            return True
         likely = name.key not in surroundings.own.not_called or not inside.isdisjoint(usual or ())
         return likely != self.takes_alternative(
             f"{name.key}(...) is a {'product' if likely else 'function call'}"

@@ -17,8 +17,7 @@ taken, and `NameResolver.takes_alternative` is asked so that the other can be tr
 Each term comes with its `Place` in the file, so that a message can underline the wrong part.
 """
 
-import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace as replace_node
 from fractions import Fraction
 
@@ -37,8 +36,9 @@ from derive.kernel.terms import (
 from derive.language.formulas import Placed
 from derive.language.shapes import limit_at_zero
 from derive.language.theory import Place
-from derive.manuscripts.reading.history import POSTFIXES, base_of, names_in
+from derive.manuscripts.reading.history import POSTFIXES, Usage, base_of, names_in
 from derive.manuscripts.reading.name_lookup import NameResolver
+from derive.manuscripts.reading.numbers import decimal, may_repeat, repeating_value
 from derive.manuscripts.reading.two_sided import sides_may_differ
 from derive.manuscripts.syntax.nodes import PREFIXES, Node, Unreadable, make_node
 
@@ -61,20 +61,6 @@ def _placed_as_whole(term: Term, first: Node | Place, last: Node | Place | None 
 
 def _product(factors: Sequence[Placed]) -> Placed:
     return factors[0] if len(factors) == 1 else _compound("mul", *factors)
-
-
-def decimal(typed: str, thousands: Callable[[], bool]) -> str:
-    """Return a number with a decimal point and no commas.
-
-    `thousands` is called only for an ambiguous number such as 1,000, and says whether its comma
-    separates thousands.
-    """
-    grouped = re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", typed)
-    if grouped and (typed.count(",") > 1 or "." in typed or thousands()):
-        return typed.replace(",", "")
-    if typed.count(",") + typed.count(".") > 1:
-        raise Unreadable(f"{typed} is not understood as a number")
-    return typed.replace(",", ".")
 
 
 class TermBuilder:
@@ -101,10 +87,7 @@ class TermBuilder:
         )
 
     def _repeating(self, node: Node) -> Placed:
-        """0.41(6) is 0.41 + 6/900."""
-        start, period = decimal(node.args[0].text, lambda: False), node.args[1].text
-        scale = 10 ** len(start.partition(".")[2]) * (10 ** len(period) - 1)
-        return _placed_as_whole(number(Fraction(start) + Fraction(int(period), scale)), node)
+        return _placed_as_whole(number(repeating_value(node)), node)
 
     def _add(self, node: Node) -> Placed:
         """Build a sum of terms.
@@ -219,11 +202,14 @@ class TermBuilder:
         if first.op in PREFIXES:
             return self._apply_prefix(first, rest)
         name, brackets = base_of(first), base_of(rest[0]) if rest else None
-        if rest and _may_repeat(first, rest[0]) and not self._names.takes_alternative("period"):
-            [period] = rest[0].args
+        if brackets and may_repeat(first, brackets) and not self._names.takes_alternative("period"):
+            [period] = brackets.args
             self._names.add_note(f"{first.text}({period.text}) is a repeating decimal")
-            return self._repeating(make_node("repeating", first, period, at=rest[:1])), rest[1:]
+            exact = self._repeating(make_node("repeating", first, period, at=[brackets]))
+            return self._with_postfixes(rest[0], exact), rest[1:]
         if name.op != "name":
+            if brackets and self._is_applied(name, brackets):
+                raise Unreadable("a combination of functions, as in (f + g)(x), is not supported")
             return self._with_postfixes(first, self._operand(name)), rest
         self._names.reject_false_products(name, brackets)
         if self._names.is_binomial(first):
@@ -237,6 +223,19 @@ class TermBuilder:
         return self._with_postfixes(
             first, _placed_as_whole(self._names.value(name, None), name)
         ), rest
+
+    def _is_applied(self, first: Node, second: Node) -> bool:
+        """Whether brackets with only functions in them are followed by brackets with none."""
+        if not first.op == second.op == "list" or first.text == "{" or second.text != "(":
+            return False
+        one, two = ([x for x in each.walk() if x.op == "name"] for each in (first, second))
+        known = self._names.is_function
+        return (
+            bool(one)
+            and all(map(known, one))
+            and not any(map(known, two))
+            and not Usage([first]).arguments
+        )
 
     def _with_postfixes(self, node: Node, inside: Placed) -> Placed:
         """Apply the postfixes of `node`, such as powers and primes, to its base `inside`."""
@@ -373,13 +372,6 @@ def _mentions(node: Node, key: str) -> bool:
         if _mentions(arg, key):
             return True
     return False
-
-
-def _may_repeat(first: Node, second: Node) -> bool:
-    """Whether a decimal is followed at once by digits in brackets."""
-    bracketed = (second.op, second.text, [x.op for x in second.args]) == ("list", "(", ["number"])
-    fractional = first.op == "number" and not first.text.isdigit()
-    return fractional and bracketed and second.args[0].text.isdigit() and first.end == second.start
 
 
 def _is_juxtaposed(items: Sequence[Node]) -> bool:

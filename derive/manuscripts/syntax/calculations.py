@@ -23,6 +23,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from derive.manuscripts.syntax.document import Formula
+from derive.manuscripts.syntax.shared_bounds import with_shared_bounds
 from derive.manuscripts.syntax.tokens import ENVIRONMENT, NAME, TEXT, Token, as_text
 from derive.manuscripts.syntax.typography import (
     DEFINES,
@@ -279,7 +280,7 @@ class CalculationFinder:
         """Let each statement of a cell continue a calculation, start one, or be a remark."""
         current = self.calculations[-1] if column and self.calculations else None
         words, remark, punctuated = "", bool(column) and environment not in _PAIRED_COLUMNS, False
-        for index, (separator, piece) in enumerate(_statements(cell)):
+        for index, (separator, piece) in enumerate(with_shared_bounds(list(_statements(cell)))):
             if separator and (separator.text in (TEXT, "\\Rightarrow", "\\forall")):
                 words += f" {separator.label or separator.text}"
                 remark |= bool(current) and separator.text != "\\Rightarrow"

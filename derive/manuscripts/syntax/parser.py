@@ -20,6 +20,7 @@ from dataclasses import replace
 
 from derive.manuscripts.syntax.calculations import CLOSING, OPENING, RELATIONS, split
 from derive.manuscripts.syntax.nodes import MATRIX_REASON, PREFIXES, Node, Unreadable, make_node
+from derive.manuscripts.syntax.numbers import parse_number
 from derive.manuscripts.syntax.subscripts import indices_of, letters_in
 from derive.manuscripts.syntax.tokens import (
     BROKEN,
@@ -34,7 +35,6 @@ from derive.manuscripts.syntax.typography import DECIMAL_COMMA, DOTS, FUNCTIONS,
 from derive.manuscripts.syntax.words import compact_text, is_letter, join_words, subscript_text
 
 MAX_TOKENS = 20_000  # in one side
-_MAX_DIGITS = 1_000
 _ACCENTS = ("\\bar", "\\tilde", "\\hat", "\\check", "\\mathcal")
 _DOT_ORDERS = {"\\dot": 1, "\\ddot": 2}
 _RUN_ENDS = ("", "+", "-", ",", ";", *CLOSING)
@@ -167,7 +167,7 @@ class _Parser:
         if not stream:
             raise Unreadable("a side is empty or ends too early")
         if stream.peek().isdecimal() or (stream.peek() == "." and stream.peek(1).isdecimal()):
-            return self._number()
+            return parse_number(stream)
         token = stream.take()
         text = token.text
         if text == NAME or is_letter(text) or text in (*_ACCENTS, *_DOT_ORDERS):
@@ -188,6 +188,8 @@ class _Parser:
         if text in ("\\frac", "\\binom"):
             top, bottom = self._argument(), self._argument()
             derivative = text == "\\frac" and _leibniz_derivative(token, top, bottom)
+            if derivative and stream.peek() == "(" and "(" not in compact_text(top):
+                derivative = self._at_a_point(derivative)
             op = "frac" if text == "\\frac" else "binomial"
             return derivative or make_node(op, parse_side(top), parse_side(bottom), at=[token])
         if text == "\\sqrt":
@@ -196,50 +198,6 @@ class _Parser:
         if text[1:] in (*FUNCTIONS, "sum", "prod", "lim"):
             return _prefix_operator(token, self._scripts())
         raise _unreadable(token)
-
-    def _number(self) -> Node:
-        """Parse a number. It may have a decimal comma, or digits in groups as in `1 000`."""
-        stream, run = self.stream, list[Token]()
-        while stream.peek().isdecimal() or (
-            stream.peek() in (".", DECIMAL_COMMA) and stream.peek(1).isdecimal()
-        ):
-            run.append(stream.take())
-        typed = "".join(
-            " " * (a.end < b.start and a.text.isdigit() and b.text.isdigit())
-            + b.text.replace(DECIMAL_COMMA, ",")
-            for a, b in zip([run[0], *run], run, strict=False)
-        )
-        grouped = re.fullmatch(r"\d{1,3}( \d{3})+([.,][\d ]+)?|\d+[.,]\d{3}[\d ]*", typed)
-        if (" " in typed and not grouped) or len(typed) > _MAX_DIGITS or typed.count(".") > 1:
-            raise Unreadable("a number is too long, or two numbers have no operator between them")
-        if re.fullmatch(r"0\d+", typed) or not typed.isascii():
-            raise Unreadable(f"{typed} is not understood as a number")
-        if re.fullmatch(r"[eE][-+]?\d.*", "".join(map(stream.peek, range(3)))):
-            raise Unreadable("a number such as 1e-6 is ambiguous in LaTeX; write 10^{-6}")
-        number = make_node("number", at=run, text=typed.replace(" ", ""))
-        if repeating := self._period(number):
-            return repeating
-        stream.accept(DOTS)
-        return number
-
-    def _period(self, number: Node) -> Node | None:
-        r"""Parse the repeating digits of `0.41\overline{6}` or `0.(3)`.
-
-        `0.41(6)` may also be a product, so its brackets are left for `reading/to_terms.py`.
-        """
-        stream, whole = self.stream, number.text.isdigit()
-        mark = whole and stream.peek() in (".", DECIMAL_COMMA)
-        ahead = compact_text(stream.rest[:-16:-1][mark:])
-        period = re.match(r"\((\d+)\)", ahead) if mark else None
-        if period:
-            taken = [stream.take() for _ in range(1 + len(period[0]))]
-        elif (mark or not whole) and (period := re.match(r"\\bar(\d)", ahead)):
-            taken = [stream.take() for _ in range(1 + mark)] + self._argument()
-            if not (period := re.fullmatch(r"(\d+)", compact_text(taken[1 + mark :]))):
-                raise Unreadable("the digits under a bar are not understood")
-        else:
-            return None
-        return make_node("repeating", number, make_node("number", at=taken, text=period[1]))
 
     def _name(self, first: Token) -> Node:
         r"""Parse a name with its accent, primes, subscript and superscript.
@@ -303,6 +261,22 @@ class _Parser:
             return None
         taken = [self.stream.take() for _ in range(slash + 3)]
         return _leibniz_derivative(first, [first, *taken[:slash]], taken[slash + 1 :])
+
+    def _at_a_point(self, derivative: Node) -> Node:
+        r"""Parse the brackets of `\frac{dR}{dt}(0)`, unless they are plainly a factor."""
+        name, variable = derivative.args[0].args if derivative.op == "list" else (derivative, None)
+        if name.op != "name" or not variable:
+            return derivative
+        rest = list(self.stream.rest)
+        brackets = self._brackets(self.stream.take())
+        inside = {node.key for node in brackets.walk() if node.op == "name"}
+        single = [node.op for node in brackets.args] in (["name"], ["number"])
+        if name.key in inside or not (single or variable.args[0].key in inside):
+            self.stream.rest = rest
+            return derivative
+        if not single:
+            raise Unreadable("the brackets after a derivative may be its argument or a factor")
+        return make_node("list", make_node("run", name, brackets), text="{")
 
     def _brackets(self, opening: Token) -> Node:
         bars, self._open_bars = self._open_bars, 0

@@ -14,6 +14,7 @@ from derive.manuscripts.syntax.nodes import Node, Unreadable
 from derive.manuscripts.syntax.tokens import NAME, TEXT, Token
 from derive.manuscripts.syntax.typography import DECIMAL_COMMA, LETTERS
 from derive.manuscripts.syntax.words import subscript_text
+from derive.suggestions import LOOK_ALIKE
 
 Parse = Callable[[Sequence[Token]], Node]
 Indices = tuple[Node, ...]
@@ -52,6 +53,7 @@ def letters_in(tokens: Sequence[Token]) -> Iterator[str]:
         if token.text == NAME and token.label in LETTERS:
             yield token.label
         yield from letters_in(token.inner)
+        yield from token.text[1:2] * (token.text in ("\\imath", "\\jmath"))
         worded = token.text == TEXT or (token.text == NAME and token.label not in LETTERS)
         typed += (
             f" {token.label} "
@@ -60,4 +62,5 @@ def letters_in(tokens: Sequence[Token]) -> Iterator[str]:
         )
     for word in re.findall(r"[a-zA-Z]+|[^\W\da-zA-Z_]+", typed):
         short = len(word) < (4 if word.isascii() else 2)
-        yield from word if short else [word[-1]] * (word[-1] in "ijk")
+        ending = re.search("(?:[ij]|(?<![scnrae])k)$", word)  # but not disk, link or work
+        yield from word + word.translate(LOOK_ALIKE) if short else ending[0] if ending else ""

@@ -30,7 +30,7 @@ def read_any(given: ModelInput, builder: ModelBuilder) -> Model:
         raise InputError("this is a proof file; check it with `derive check`", given.name)
     if isinstance(source, Source):
         source = without_fences(source, builder)
-        if suffix in _FOR_STORM or re.search(r'(?m)^\s*endmodule\b|"jani-version"', source.text):
+        if suffix in _FOR_STORM or re.search(r'(?m)^[ \t]*endmodule\b|"jani-version"', source.text):
             return _read_with_storm(given, source, builder)
     if given.reward is not None:
         raise InputError("--reward needs a PRISM or JANI model", given.name)

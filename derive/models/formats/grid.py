@@ -14,7 +14,7 @@ from derive.models.latex import from_latex
 from derive.models.model_file.lines import ARROW, VALUE, Line
 from derive.models.model_file.reader import assignments
 from derive.models.model_file.splitting import split
-from derive.models.rates import FormulaReader
+from derive.models.rates import MAX_FORMULA, FormulaReader
 from derive.models.units import rate_unit
 
 Row = tuple[int, list[str]]  # a line's number, and its cells
@@ -22,7 +22,9 @@ NOTHING = ("", "-", "--", "---", "–", "—", "−", ".", "*", "×")
 MAX_CELLS = 4_000_000
 
 _KEYWORD = re.compile(r"(?i)(start|failed|assume)(?:\s*[:=]\s*|\s+)(\S.*)")
-_RULE = re.compile(r"\s*\|?(?:\s*:?-{3,}:?\s*[|+]?)+\s*|\s*\|(?:\s*:?-+:?\s*\|)+\s*")
+_RULE = re.compile(r"(?=.*\|)(?=.*---|\s*\|:?-)[-|:+\s]*")  # under the heading in Markdown
+_BETWEEN_CELLS = r'[\s,;|"]+'
+_MAX_TITLES = 100  # lines
 _SCALE = re.compile(r"\s*(\d[\d.]*[eE][-+]\d+)\s*\*\s*")  # as MATLAB prints it above a matrix
 
 
@@ -48,7 +50,7 @@ def is_diagonal(cell: str) -> bool:
 
 def value_line(number: int, text: str) -> Line | None:
     """The line `lambda = 0.01`, if the text is of that form."""
-    text = re.sub(r"(?i)^set\s+", "", text)
+    text = re.sub(r"(?i)^set\s+", "", text) if len(text) < MAX_FORMULA else ""
     if not (match := VALUE.fullmatch(text)) or prose_in(
         re.sub(r"\s(?:per|FIT|hours?)\b.*", "", match[2])
     ):
@@ -75,14 +77,17 @@ def read_grid(source: Source, builder: ModelBuilder, separator: str | None = Non
     lines, values = source.text.split("\n"), list[Line]()
     if stated := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE):
         separator, lines[0] = stated[1], ""
+    cells = Counter(re.split(_BETWEEN_CELLS, source.text) if "=" in source.text else ())
     for i, line in enumerate(lines):
         text = line.replace("\t", " ").strip(' ;,"') if "=" in line else ""
-        value = value_line(i + 1, text.partition(" #")[0]) if text else None
-        if value and (" " in text or source.text.count(re.split("[,;]", text)[0]) == 1):
+        first = re.split(_BETWEEN_CELLS, text, maxsplit=1)[0]
+        state = "=" in first[:-1] and cells[first] > 1  # such as x=1
+        value = value_line(i + 1, text.partition(" #")[0]) if text and not state else None
+        if value:
             values.append(value)
-        if value in values[-1:] or re.match(r'\s*"?(?:#+\s|#$|%\s|//\s|>+ \w+\s*$)', line):
+        if value or re.match(r'\s*"?(?:#+\s|#$|%\s|//\s|>+ \w+\s*$)', line):
             lines[i] = ""
-    if any(_RULE.fullmatch(line) and "|" in line for line in lines[:1000]):
+    if any(_RULE.fullmatch(line) for line in lines[:1000]):
         separator, lines = "|", _markdown(lines, builder)
     scale = next((i for i, line in enumerate(lines[:10]) if _SCALE.fullmatch(line)), None)
     factor = "" if scale is None else lines[scale].strip()
@@ -94,8 +99,8 @@ def read_grid(source: Source, builder: ModelBuilder, separator: str | None = Non
     rows, short = trimmed(builder, [row for row in rows if row[0] not in taken], separator == " ")
     if factor:
         rows = [
-            (n, [f"{factor}({cell})" if cell.strip("0.") else cell for cell in cells])
-            for n, cells in rows
+            (n, [f"{factor}({cell})" if cell.strip("0.") else cell for cell in row])
+            for n, row in rows
         ]
         return Grid(rows, values + keywords, list(map(str, range(len(rows)))), short)
     return Grid(_with_arrows_apart(rows), values + keywords, None, short)
@@ -186,7 +191,9 @@ def trimmed(
     blank = [row for row in rows if len(row[1]) > 1 and not any(row[1])]
     rows = [row for row in rows if any(row[1])]
     usual = Counter(len(cells) for _, cells in rows[::-1]).most_common(1)[0][0] if rows else 0
-    while rows[1:] and _is_title(rows[0][1], rows[1][1], usual * by_spaces):
+    for _ in range(min(_MAX_TITLES, len(rows) - 1)):
+        if not _is_title(rows[0][1], rows[1][1], usual * by_spaces):
+            break
         _take_title(builder, rows.pop(0), rows)
     # In a matrix without names, an empty row or column still belongs to a state.
     bare = sorted([*rows, *(row for row in blank if rows and row[0] > rows[0][0])])

@@ -62,6 +62,12 @@ def draw_matrix(
         with builder.at(line):
             for j in sorted(rows[i].keys() - {i}):
                 drawing.arrow(name, states[j], rows[i][j], line)
+            if (
+                rows[i]
+                and cells[i][1][i] == "0"
+                and any(j in row for j, row in enumerate(rows[:50]))
+            ):
+                builder.warn(line, f"the row {name} has 0 on the diagonal, unlike the other rows")
             if i in wrong:
                 raise InputError(
                     f"the diagonal entry of the row {name} is not minus the sum of its other rates"

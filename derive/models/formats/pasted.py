@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from derive.errors import InputError
 from derive.language.source import Source
@@ -25,6 +26,7 @@ _AFTER = re.compile(r"\s*(?:,\s*dtype\s*=\s*[\w.'\"]+\s*)?\)?\s*[;.,]?\s*")
 _AROUND_LATEX = r"\\(?:begin|end)\{\w+\*?\}|\\(?:left|right)\s*(?:\\?[][(){}|.])"
 _AROUND_LATEX += r"|\\[][]|\\label\{[^{}]*\}|\\centering|\$"
 _MAX_BEFORE = 100  # characters before a matrix on its line
+_MAX_ENVIRONMENTS = 20
 _RULES = r"\\(?:hline|toprule|midrule|bottomrule)\b"
 _PREPARATION = re.compile(
     r"(?:import|from|syms|clear|clc|close|format)\b.*|.*=\s*(?:\w+\.)?[sS]ymbols?\(.*"
@@ -57,7 +59,7 @@ def without_fences(source: Source, builder: ModelBuilder) -> Source:
 
 def _without_comments(text: str) -> str:
     """Comments become spaces, so that every offset stays."""
-    comment = r"(?m)(?:(?<![\d\\])%|(?<!\S)#|^\s*?//).*|\.\.\..*\n"
+    comment = r"(?m)(?:(?<![\d\\])%|(?<!\S)#|^[ \t]*//).*|\.\.\..*\n"
     return re.sub(comment, lambda match: " " * len(match[0]), text)
 
 
@@ -73,7 +75,9 @@ def pasted_matrix(source: Source, builder: ModelBuilder) -> Grid | None:
     found = list(_environments(source, text)) or list(_literals(source, text))
     if not found:
         if opened := re.search(r"\\begin\{(\w*matrix|tabular)\}", text):
-            raise source.error(opened.start(), f"this {opened[1]} is not closed, or has one row")
+            raise source.error(
+                opened.start(), f"this {opened[1]} is not closed, or has only one row or column"
+            )
         return None
     if found[1:]:
         raise source.error(found[1][0], "this is a second matrix; keep only the matrix of rates")
@@ -120,7 +124,9 @@ def _rows(source: Source, text: str, start: int, separator: str) -> Iterator[tup
 
 
 def _environments(source: Source, text: str) -> Iterator[Found]:
-    for match in _ENVIRONMENT.finditer(text):
+    openings = re.finditer(r"\\begin\{(?:\w*matrix|array|tabular)", text)
+    matches = (_ENVIRONMENT.match(text, x.start()) for x in islice(openings, _MAX_ENVIRONMENTS))
+    for match in filter(None, matches):
         bare = "matrix" in match[1]
         layout = _RULES if bare else rf"{_RULES}|^\s*\{{(?:[^{{}}]|\{{[^{{}}]*\}})*\}}"
         body = re.sub(layout, lambda each: " " * len(each[0]), match[2])

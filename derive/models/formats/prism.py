@@ -14,7 +14,7 @@ from derive.errors import InputError
 from derive.kernel.terms import ONE, ZERO, Term, variable
 from derive.language.source import Source
 from derive.models.builder import ModelBuilder
-from derive.models.formats.prism_arithmetic import Arithmetic
+from derive.models.formats.prism_arithmetic import Arithmetic, check_literals
 from derive.models.formats.prism_constants import deciding, without_extrema
 from derive.models.graph import MAX_STATES
 from derive.models.graph_builder import GraphBuilder
@@ -24,6 +24,8 @@ from derive.models.settings import Value, as_term
 from derive.suggestions import choices
 
 _DEFINED = "defined"
+_REAL = r"(?<![\w.])\d{1,20}(?:\.\d{1,20}(?:[eE]\+?\d\d?)?|[eE]\+?\d\d?)\b"
+_LOOP = "derive_loop"
 _KINDS = {
     "dtmc": "a discrete-time Markov chain",
     "mdp": "a Markov decision process",
@@ -73,13 +75,17 @@ def _require_chain(kind: str) -> None:
         raise InputError(f"this model is {known}; derive solves continuous-time chains (ctmc)")
 
 
-def _prism(source: Source, builder: ModelBuilder) -> tuple[Any, dict[str, str]]:
+def _prism(source: Source, builder: ModelBuilder, busy: bool) -> tuple[Any, dict[str, str]]:
     """Parse a PRISM file. Also returns each constant's type, or `_DEFINED` if it has a value.
 
-    A constant that the user sets loses the value that the file gives it.
+    A constant that the user sets loses the value that the file gives it. Storm gives no reward to a
+    state without transitions, so with `busy`, every state gets one that leads back to it.
     """
     text, opened = re.sub(r"//.*|[^\S\n]", " ", source.text), dict[str, str]()
     _require_chain(kind[1] if (kind := _KIND.search(text)) else "mdp")
+    check_literals(text)
+    if busy and "endsystem" not in text:
+        text += f"\nmodule {_LOOP} [{_LOOP}] true -> 1 : true; endmodule"
     text = without_extrema(re.sub(r"\bstochastic\b", "ctmc", text, count=1))
 
     def constant(match: re.Match[str]) -> str:
@@ -103,20 +109,67 @@ def _tree(model: Any, jani: bool) -> Any:
     return json.loads(str(model if jani else model.to_jani([])[0]), parse_float=Fraction)
 
 
-def _condition_tree(text: str, variables: Mapping[str, Sequence[Any]]) -> Any:
-    """A condition as Storm prints it, in JANI's form. Storm converts only whole models."""
-    text = re.sub(r"\d+/\d+", r"(\g<0>)", re.sub(r'"[^"]*"', "true", text))  # 1/10 is one number
+def _condition_trees(
+    texts: Sequence[str], variables: Mapping[str, Sequence[Any]], reals: str
+) -> Any:
+    """Conditions as Storm prints them, in JANI's form. Storm converts only whole models.
+
+    It prints the decimal 0.1 as 1/10. Each gets a name, or the conversion would compute with it.
+    `reals` is a pattern for such numbers.
+    """
+    names: dict[str, Fraction] = {}
+
+    def named(match: re.Match[str]) -> str:
+        names[name := f"derive_number_{len(names)}"] = Fraction(match[0])
+        return name
+
+    def with_numbers(tree: Any) -> Any:
+        if isinstance(tree, dict):
+            return {key: with_numbers(part) for key, part in tree.items()}
+        return list(map(with_numbers, tree)) if isinstance(tree, list) else names.get(tree, tree)
+
+    plain = [re.sub(reals, named, re.sub(r'"[^"]*"', "true", text)) for text in texts]
     kinds = {x: "bool" if isinstance(own[0], bool) else "[0..1]" for x, own in variables.items()}
-    declared = " ".join(f"{name} : {kind};" for name, kind in kinds.items())
-    program = f'ctmc module m {declared} [] true -> 1 : true; endmodule label "c" = {text};'
-    return _tree(_program(program), False)["automata"]
+    parts = [
+        "ctmc",
+        *(f"const double {name};" for name in names),
+        "module m",
+        *(f"{name} : {kind};" for name, kind in kinds.items()),
+        "[] true -> 1 : true; endmodule",
+        *(f'label "derive_label_{i}" = {text};' for i, text in enumerate(plain)),
+    ]
+    return with_numbers(_tree(_program(" ".join(parts)), False)["automata"])
 
 
-def _jani(source: Source, builder: ModelBuilder) -> tuple[Any, dict[str, str]]:
+@cache
+def _is_nearest(value: Fraction) -> bool:
+    """Whether Storm's double for a real literal is the nearest one. It is asked in a tiny model."""
+    storm, (top, bottom) = _storm(), value.as_integer_ratio()
+    if max(abs(top), bottom) >= 2**53:
+        return False
+    program = _program(
+        "ctmc const double c; module m x : [0..1] init 1; [] true -> 1 : true; endmodule "
+        f'label "same" = x*c = (x*{top})/{bottom};'
+    )
+    program = storm.instantiate_constants(program, {"c": storm.Rational(str(value))})[0]
+    chain = storm.build_model[storm.Rational](program)
+    return bool(chain.labeling.get_states("same").get_number_of_set_bits())
+
+
+def _jani(source: Source, builder: ModelBuilder, busy: bool) -> tuple[Any, dict[str, str]]:
     try:
         model, opened = json.loads(source.text), dict[str, str]()
         _require_chain(str(model["type"]))
         model["properties"] = []
+        for automaton in model["automata"] if busy else ():
+            automaton["edges"] += [
+                {
+                    "location": x["name"],
+                    "rate": {"exp": 1},
+                    "destinations": [{"location": x["name"]}],
+                }
+                for x in automaton["locations"]
+            ]
         for constant in model.get("constants", ()):
             if "value" not in constant or constant["name"] in builder.settings:
                 constant.pop("value", None)
@@ -167,8 +220,10 @@ class StormModel:
         """`conditions` maps an option, such as --failed, to its condition on the states."""
         storm, self._builder, self._name = _storm(), builder, source.name
         jani = PurePath(source.name).suffix.lower() == ".jani" or '"jani-version"' in source.text
+        self._rewarded = "--reward" in conditions
+        busy = self._rewarded and '"deadlock"' not in " ".join(conditions.values())
         with _storm_errors(source.name):
-            model, opened = (_jani if jani else _prism)(source, builder)
+            model, opened = (_jani if jani else _prism)(source, builder, busy)
             values = _values(opened, builder)
             model = storm.instantiate_constants(model, values)[0] if values else model
         declared = json.loads(source.text).get("variables", ()) if jani else ()
@@ -200,7 +255,11 @@ class StormModel:
                     "a condition depends on undefined constants; "
                     f"give them values with --set {names}"
                 )
-            arithmetic = Arithmetic(whole)
+            arithmetic = Arithmetic(whole, not jani)
+            typed = re.findall(_REAL, " ".join([source.text, *conditions.values()]))
+            self._reals = (
+                {*map(Fraction, typed), *arithmetic.real_constants()} if conditions else ()
+            )
             # With symbols, Storm has no valuations for a JANI model that has real rewards.
             options.set_build_state_valuations(not (symbols and self._transient_real))
             number = storm.RationalFunction if symbols else storm.Rational
@@ -211,14 +270,25 @@ class StormModel:
             )
         builder.spend(self._chain.nr_transitions)
         self._value = cache(self._read)
-        self._check(arithmetic)
+        with _storm_errors(source.name):
+            asks = conditions and not jani
+            program = str(model.substitute_constants().substitute_formulas()) if asks else ""
+        self._check(arithmetic, program)
 
-    def _check(self, arithmetic: Arithmetic) -> None:
-        for option, condition in self._formulas.items():
-            if re.search(r"[*/^.]|log|pow", text := str(condition.get_raw_formula().subformula)):
-                with _storm_errors(self._name, f"{option}: "):
-                    arithmetic.add_condition(_condition_tree(text, self._variables))
-        for part in arithmetic.check(self._variables):
+    def _check(self, arithmetic: Arithmetic, program: str) -> None:
+        """`program` is the text of a PRISM model, with its constants and formulas put in."""
+        texts = [str(x.get_raw_formula().subformula) for x in self._formulas.values()]
+        labels = re.findall(r'(?m)^label ("\w+") = (.*);', program)
+        texts += [text for name, text in labels if name in " ".join(texts)]
+        for block in re.findall(r"(?ms)^rewards.*?^endrewards", program) * self._rewarded:
+            for guard, value in re.findall(r"(?m)^\t(?:\[\w*\] )?(.*?)(?<! ): (.*);", block):
+                texts += [guard, *[f"{value} > -1"] * bool(re.search(r"\?|floor|ceil", value))]
+        whole = (str(x) for x in self._reals if x.denominator == 1 and not _is_nearest(x))
+        reals = "|".join([r"\d+/\d+", *(rf"\b{x}\b" for x in whole)])  # 115.0 is printed as 115
+        if risky := [text for text in texts if re.search(rf"{reals}|[*/^]|log|pow", text)]:
+            with _storm_errors(self._name):
+                arithmetic.add_conditions(_condition_trees(risky, self._variables, reals))
+        for part in arithmetic.check(self._variables, _is_nearest):
             self._builder.warn(None, f"Storm computes {part} in floating point; it was not checked")
 
     @cached_property
@@ -285,6 +355,14 @@ class StormModel:
                 return Reward(name, dict.fromkeys(self._states("--reward"), ONE), {})
             advice = choices(name, known) if known else "the model has none"
             raise InputError(f"--reward: there is no reward {name}; {advice}")
+        if (
+            structure.has_state_rewards
+            and chain.labeling.get_states("deadlock").get_number_of_set_bits()
+        ):
+            raise InputError(
+                "--reward: Storm gives no reward to a state without transitions; "
+                "add a command such as [] x=1 -> 1 : true; for each of them"
+            )
         held = structure.state_rewards if structure.has_state_rewards else ()
         moves = structure.state_action_rewards if structure.has_state_action_rewards else ()
         # Storm gives the mean reward per transition. Multiply it by the state's exit rate.

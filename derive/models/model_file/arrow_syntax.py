@@ -11,6 +11,7 @@ from derive.errors import InputError
 from derive.models.model_file.lines import AFTER, ANY_ARROW, BACKWARDS, BOTH_WAYS, FORM, Line
 from derive.models.model_file.ranges import split_for
 from derive.models.model_file.splitting import masked, split, unquoted
+from derive.models.rates import MAX_FORMULA
 from derive.models.units import rate_unit
 
 _ON_THE_ARROW = re.compile(r"(\S+)\s+[-−–—]+\s*([^\s>−–—-].*?)\s*[-−–—]*[-−–—]>\s*(\S+)")
@@ -18,6 +19,7 @@ _BEFORE_THE_TARGET = re.compile(r"\|([^|]+)\|\s*(\S+)")
 _INTRODUCTION = re.compile(
     r"(?i)^(?:(?:at|with)\s+)?(?:rate|с интенсивностью)(?:\s*=\s*|\s+(?=[\w(]))"
 )
+_MAX_WORDS = 10  # of a name that is looked for at the start of a rate
 _OPERATORS = "+-−–*·×/^"
 
 
@@ -48,6 +50,8 @@ class ArrowSyntax:
     def arrows(self, text: str) -> Iterator[TypedArrow]:
         head, *rest = split(text, ":", False)
         body, clause = split_for(":".join(rest) if rest else head)
+        if not rest and len(body) > MAX_FORMULA:
+            raise InputError(f"this line is too long; {FORM}")
         if not rest and (match := _ON_THE_ARROW.fullmatch(masked(body, False))):
             source, rate, target = (body[slice(*match.span(i))] for i in (1, 2, 3))
             yield TypedArrow(source, target, re.sub(r"^\[(.*)\]$", r"\1", rate), clause)
@@ -80,7 +84,8 @@ class ArrowSyntax:
         target, rate = rest[: gap.start()], rest[gap.end() :]
         rate = re.sub(r"^\[(.*)\]$", r"\1", rate)
         plain = _INTRODUCTION.sub("", rate)
-        longer = (name for name in self._spaced if f"{rest} ".startswith(f"{name} "))
+        words = rest.split(maxsplit=_MAX_WORDS)
+        longer = (" ".join(words[:k]) in self._names for k in range(2, len(words) + 1))
         doubtful = (
             not gap[0].strip()
             and unquoted(target) is None
@@ -100,14 +105,12 @@ class ArrowSyntax:
             raise InputError(f"it is not clear where the state ends and the rate starts; {FORM}")
         return target, rate
 
-    @cached_property
-    def _spaced(self) -> list[str]:
-        return [name for name in self._names if " " in name]
-
     def require_a_name(self, name: str) -> None:
         """Refuse `rate up -> down : a`, where a word has slipped into the name of a state."""
+        if " " not in name:
+            return
         words = name.split()
-        parts = {" ".join(words[1:]), " ".join(words[:-1])} & self._names if words[1:] else ()
+        parts = {" ".join(words[1:]), " ".join(words[:-1])} & self._names
         if parts and not re.search("[-+*/^\"']", name) and self._uses[name] == 1:
             raise InputError(
                 f"'{name}' may be the state {min(parts)} with a stray word; "

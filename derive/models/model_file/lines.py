@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 from derive.doubts import about_title, prose_in
 from derive.errors import InputError
@@ -14,7 +15,7 @@ from derive.models.units import is_unit
 from derive.suggestions import near_miss
 
 _KEYWORDS = ["start", "failed", "assume", "set", "component", "timer", "subsystem", "link", "phase"]
-ARROW = re.compile(r"\s[-−–—]*(?:[-−–—]>|=>|[→⟶⇒])\s|[-−–—]+>|[→⟶]")
+ARROW = re.compile(r"\s[-−–—]*(?:[-−–—]>|=>|[→⟶⇒])\s|(?<![-−–—])[-−–—]+>|[→⟶]")
 BOTH_WAYS = re.compile(r"<[-−–—=]+>|[↔⇄⇆⇌⟷⇔⟺]")
 BACKWARDS = re.compile(r"\s<[-−–—]+\s|[←⟵]")
 ANY_ARROW = re.compile("|".join(x.pattern for x in (BOTH_WAYS, BACKWARDS, ARROW)))
@@ -57,12 +58,14 @@ class Line:
 def _statements(source: Source) -> Iterator[tuple[int, str, str]]:
     """Each statement with its line and comment. A semicolon may separate two on one line."""
     for number, raw in enumerate(source.text.split("\n"), 1):
+        if not raw.strip():
+            continue
         mark = re.search(r"(?:^|\s)#+|^\s*(?://|%(?!\w*\s*[-−–—]>))+", masked(raw, False))
         text, remark = (raw[: mark.start()], raw[mark.end() :]) if mark else (raw, "")
         text = " ".join(text.split()).rstrip(",; ")
-        if not ANY_ARROW.search(text):
+        if not (arrow := ANY_ARROW.search(text)):
             text = _as_plain_equation(text)
-        if ANY_ARROW.search(text) or DERIVATIVE.search(text):
+        if _LIST_MARK.match(text) and (arrow or DERIVATIVE.match(_LIST_MARK.sub("", text))):
             text = _LIST_MARK.sub("", text)
         pieces = split(text, ";") if ";" in text else [text]
         apart = all(
@@ -79,8 +82,8 @@ def _as_plain_equation(text: str) -> str:
         "=" in text and re.search(r"[\\$]|_\{", text) and not _KEYWORD.match(text)
     ) or text.startswith(("\\", "$")):
         text = from_latex(re.sub(r"\\(?:begin|end|tag|label)\{[^{}]*\}|\\[][\\]|&", " ", text))
-    if not prose_in(introduced := _INTRODUCTION.sub("", text)):
-        text = introduced
+    if (words := _INTRODUCTION.match(text)) and not prose_in(text[words.end() :]):
+        text = text[words.end() :]
     text = re.sub(r"(?<![^\W\d])([PpР])['′’](_?\w+)", r"\1\2'", text)
     if DERIVATIVE.match(text):
         text = re.sub(r"(?<=[\w),.;])\s+\(\d+(?:\.\d+)?[a-z]?\)$", "", text)
@@ -89,7 +92,7 @@ def _as_plain_equation(text: str) -> str:
 
 def is_model_text(source: Source, likely: bool) -> bool:
     """Whether a text has the lines of a model file. If that is `likely`, only a table is not."""
-    texts = [text for _, text, _ in _statements(source) if text]
+    texts = (text for _, text, _ in _statements(source) if text)
     if any(
         ANY_ARROW.search(x)
         or DERIVATIVE.match(x)
@@ -98,6 +101,7 @@ def is_model_text(source: Source, likely: bool) -> bool:
         for x in texts
     ):
         return True
+    texts = (text for _, text, _ in _statements(source) if text)
     rows = [x for x in texts if not (_KEYWORD.fullmatch(x) or VALUE.fullmatch(x))]
     tabular = rows and all(
         len(re.split(r"[\s,;|]+", x)) > 1 and not re.search("[:>]", x) for x in rows[-2:]
@@ -107,6 +111,7 @@ def is_model_text(source: Source, likely: bool) -> bool:
 
 def lines_of(source: Source, builder: ModelBuilder) -> list[Line]:
     statements, found = list(_statements(source)), list[Line]()
+    on_arrows: set[str] = set()  # the values that are given as rates, as in `a -> b : x = 2`
     equations = any(DERIVATIVE.match(text) for _, text, _ in statements)
     for number, text, remark in statements:
         keyword = _KEYWORD.fullmatch(_LONG_KEYWORD.sub(lambda m: m[1] or "start", text))
@@ -114,9 +119,13 @@ def lines_of(source: Source, builder: ModelBuilder) -> list[Line]:
             if remark and not found:
                 builder.title = builder.title or remark
         elif ANY_ARROW.search(masked(text, False)) and not _LINK.match(text):
-            if (named := _NAMED_RATE.fullmatch(text)) and not re.search(r"\bfor\b|,\s", text):
+            if (named := "=" in text and _NAMED_RATE.fullmatch(text)) and not re.search(
+                r"\bfor\b|,\s", text
+            ):
                 found.append(Line(number, "arrow", named[1] + named[2]))
-                found += _values(number, f"{named[2]} = {named[3]}", found)
+                if (text := f"{named[2]} = {named[3]}") not in on_arrows:
+                    on_arrows.add(text)
+                    found.append(Line(number, "set", text))
             elif found or _is_arrow(text, source):
                 found.append(Line(number, "arrow", text))
             else:
@@ -134,7 +143,7 @@ def lines_of(source: Source, builder: ModelBuilder) -> list[Line]:
             cause = "write each equation as P0' = ..., with its derivative alone on the left"
             raise InputError(cause, source.name, number)
         elif (value := VALUE.fullmatch(text)) and not _names_states(value, source):
-            found += _values(number, f"{value[1]} = {value[2]}", [])
+            found += _values(number, f"{value[1]} = {value[2]}")
         elif equations and "=" in text:
             found.append(Line(number, "relation", text))
         else:
@@ -150,13 +159,12 @@ def lines_of(source: Source, builder: ModelBuilder) -> list[Line]:
     return found
 
 
-def _values(number: int, text: str, earlier: list[Line]) -> list[Line]:
-    """The `set` lines for `a = b = 0.1`, unless the very same line is among the earlier ones."""
+def _values(number: int, text: str) -> list[Line]:
+    """The `set` lines for a value, or for several equal ones as in `a = b = 0.1`."""
     *names, value = split(text, "=")
     chained = all(re.fullmatch(_NAME, name) for name in names)
     texts = [f"{name} = {value}" for name in names] if chained else [text]
-    known = {line.text for line in earlier if line.keyword == "set"}
-    return [Line(number, "set", each) for each in texts if each not in known]
+    return [Line(number, "set", each) for each in texts]
 
 
 def _continues(before: str, text: str) -> bool:
@@ -164,6 +172,7 @@ def _continues(before: str, text: str) -> bool:
     return "=" not in text and (before[-1] in "+-−") != (text[0] in "+-−")
 
 
+@lru_cache(maxsize=1)
 def _states(source: Source) -> set[str]:
     ends = (line.partition(":")[0] for line in source.text.split("\n") if ANY_ARROW.search(line))
     return {word for each in ends for word in re.findall(r"\w+", each)}

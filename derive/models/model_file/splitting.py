@@ -5,12 +5,15 @@ from itertools import pairwise
 
 _QUOTED = re.compile(r"""(?<![\w)'"])(?:"[^"]+"|'[^']+'|“[^”]+”|«[^»]+»|‘[^’]+’)(?![\w'"])""")
 _BRACKETED = re.compile(r"\([^][(){}]*\)|\[[^][(){}]*\]|\{[^][(){}]*\}")
+_OPENING = re.compile("""["'“«‘(\\[{]""")
 _HIDDEN = "\0"
 _MAX_DEPTH = 100
 
 
 def masked(text: str, brackets: bool = True) -> str:
     """The text at its own length, with what is in quotes, and perhaps in brackets, hidden."""
+    if not _OPENING.search(text):
+        return text
     text, count = _QUOTED.sub(_hidden, text), int(brackets)
     for _ in range(_MAX_DEPTH):
         if not count:
