@@ -122,6 +122,8 @@ class Manuscript:
                 and formula.sentence < own.sentence
                 and prose_cues.SUPPOSED.search(formula.sentence_start)
             )
+            if other.calculation.implied and formula is own and self.passages[position].condition:
+                continue  # it would prove itself
             if near and other is not self.passages[position] and other.condition:
                 yield other
 
@@ -147,7 +149,7 @@ class Manuscript:
             and passage.calculation.formula is self.passages[position - 1].calculation.formula
         )
         only_names = True  # true as long as every side so far is a name
-        for i, sign in enumerate(passage.signs):
+        for i, sign in enumerate(() if passage.calculation.implied else passage.signs):
             tree = passage.sides[i].tree
             mark = _mark_of_step(passage, i)
             problem = _why_skipped(passage, i)

@@ -23,7 +23,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from derive.manuscripts.syntax.document import Formula
-from derive.manuscripts.syntax.shared_bounds import with_shared_bounds
+from derive.manuscripts.syntax.shared_bounds import shared_bounds
 from derive.manuscripts.syntax.tokens import ENVIRONMENT, NAME, TEXT, Token, as_text
 from derive.manuscripts.syntax.typography import (
     DEFINES,
@@ -90,6 +90,7 @@ class Calculation:
     # one's last side.
     above: "Calculation | None" = None
     ends_in_list: bool = False  # whether a list of values ends it, as in k = 0, 1, 2
+    implied: bool = False  # a condition such as x < 0 in `x, y < 0`; it is not a step
 
     def hidden_equals(self) -> Token | None:
         """Find an equals sign inside an unsupported environment or an unclosed bracket."""
@@ -279,8 +280,12 @@ class CalculationFinder:
     ) -> None:
         """Let each statement of a cell continue a calculation, start one, or be a remark."""
         current = self.calculations[-1] if column and self.calculations else None
+        statements = list(_statements(cell))
+        self.calculations += [
+            Calculation(formula, x, True, implied=True) for x in shared_bounds(statements)
+        ]
         words, remark, punctuated = "", bool(column) and environment not in _PAIRED_COLUMNS, False
-        for index, (separator, piece) in enumerate(with_shared_bounds(list(_statements(cell)))):
+        for index, (separator, piece) in enumerate(statements):
             if separator and (separator.text in (TEXT, "\\Rightarrow", "\\forall")):
                 words += f" {separator.label or separator.text}"
                 remark |= bool(current) and separator.text != "\\Rightarrow"

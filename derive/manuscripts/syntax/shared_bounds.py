@@ -1,7 +1,7 @@
 """Conditions on a list of names: `x, y < 0` and `0 < p, q < 1` bound every name of the list."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from derive.manuscripts.syntax.tokens import NAME, Token
 
@@ -17,18 +17,16 @@ _LIST = re.compile(
 _LETTERS = {"<": "<", "<=": "<", ">": ">", ">=": ">", "_": "_", "=": "=", "!=": "=", NAME: "x"}
 
 
-def with_shared_bounds(statements: Sequence[Statement]) -> list[Statement]:
+def shared_bounds(statements: Sequence[Statement]) -> Iterator[list[Token]]:
+    """The whole condition on each name of such a list."""
     shape, places = "", list[int]()  # for each letter, the statement that it belongs to
     for i, (separator, piece) in enumerate(statements):
         shape += "," if separator and separator.text == "," else ";"
         shape += "".join(_LETTERS.get(t.text) or ".x"[t.text.isalpha()] for t in piece)
         places += [i] * (1 + len(piece))
-    found = list(statements)
     for match in _LIST.finditer(shape):
         first, last = places[match.start()], places[match.end() - 1]
-        below = found[first][1][: len(match["below"] or "")]
-        above = found[last][1][-len(match["above"]) :]
+        below = statements[first][1][: len(match["below"] or "")]
+        above = statements[last][1][-len(match["above"]) :]
         for i in range(first, last + 1):
-            separator, piece = found[i]
-            found[i] = separator, below * (i != first) + piece + above * (i != last)
-    return found
+            yield below * (i != first) + statements[i][1] + above * (i != last)
