@@ -26,6 +26,7 @@ UNIT = "down>up:2; up>down:1"
         ("Unit,from,to,rate\nper day,up,down,24\n1/h,down,up,2", 'units are in the column "Unit"'),
         ("from,to,FIT\nup,down,1e9\ndown,up,2e9", 'rate: column "FIT"'),
         ("from,to,rate,note\nup,down,1,1/8 h\ndown,up,2,", 'the column "note" is left out'),
+        ("Arrow,,Data\nfrom,to,rate\n,,per day\nup,down,1\ndown,up,2\nTotal,,3", '"rate, per day"'),
         ("transition,rate\nup -> down,1\ndown -> up,2", "a list of arrows"),
         ("Rates of one pump\nup down a\ndown up 48 per day\na = 1", "line 1 is a title"),
         ("a,1\nfrom,to,rate\nup,down,a\ndown,up,2*a", "a list of arrows"),

@@ -91,7 +91,8 @@ def _parsed(source: Source) -> Any:
     try:
         graph, *others = GraphParser.parser.parse_string(source.text, parse_all=True)
     except ParseBaseException as error:
-        cause = f"this is not a Graphviz graph: {error.found} is unexpected; labels may need quotes"
+        found = error.found or "the end"
+        cause = f"this is not a Graphviz graph: {found} is unexpected; labels may need quotes"
         raise InputError(cause, source.name, error.lineno) from None
     if others or graph.get_type() != "digraph":
         raise InputError("the file must contain one digraph, with edges written a -> b")

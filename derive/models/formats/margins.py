@@ -1,4 +1,4 @@
-"""The totals and the remarks that may stand beside a matrix."""
+"""The totals and the remarks that may stand beside a matrix or a list."""
 
 import re
 from fractions import Fraction
@@ -7,6 +7,7 @@ from derive.language.tokens import value_of
 from derive.models.builder import ModelBuilder
 from derive.models.formats.grid import NOTHING, Row, is_diagonal, is_label
 from derive.models.formats.headings import is_remark
+from derive.models.units import rate_unit
 
 _TOTAL = re.compile(
     r"(?i)(?:(?:row|col|column)[ _]?)?(?:totals?|sums?|check)\W*|[Σ∑]|итого\W*|сумма|всего"
@@ -37,6 +38,20 @@ def without_margins(builder: ModelBuilder, rows: list[Row]) -> list[Row]:
             break
         rows = rest
     return rows
+
+
+def without_list_margins(builder: ModelBuilder, rows: list[Row]) -> list[Row]:
+    """Join a row of units to the heading of a list, and leave out a last row of totals."""
+    (line, heading), *body = rows
+    units = [cell for cell in body[0][1] if cell not in NOTHING] if body else [""]
+    if all(map(rate_unit, units)):
+        pairs = zip(heading, body.pop(0)[1], strict=True)
+        heading = [name if unit in NOTHING else f"{name}, {unit}" for name, unit in pairs]
+    words = [cell for cell in body[-1][1] if is_label(cell)] if body else []
+    if len(words) == 1 and _TOTAL.fullmatch(words[0]) and "" in body[-1][1][:3]:
+        builder.note("the row {} is left out", f'"{words[0]}"')
+        body.pop()
+    return [(line, heading), *body]
 
 
 def _is_whole(rows: list[Row]) -> bool:

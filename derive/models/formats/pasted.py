@@ -22,7 +22,7 @@ _BEFORE = re.compile(
     r"(?:(?P<factor>(?:[\w.^/*]|(?<=[\^e])[-+])+?|[\d^]*\(.*\))\s*\*\s*)?"
     r"(?:(?:\w+\.)*(?:array|asarray|matrix|Matrix|mat|sym|DataFrame)\s*\(\s*)?"
 )
-_AFTER = re.compile(r"\s*(?:,\s*dtype\s*=\s*[\w.'\"]+\s*)?\)?\s*[;.,]?\s*")
+_AFTER = re.compile(r"\s*(?:,\s*dtype\s*=\s*[\w.'\"]+\s*)?\)?[\s;.,]*")
 _AROUND_LATEX = r"\\(?:begin|end)\{\w+\*?\}|\\(?:left|right)\s*(?:\\?[][(){}|.])"
 _AROUND_LATEX += r"|\\[][]|\\label\{[^{}]*\}|\\centering|\$"
 _MAX_BEFORE = 100  # characters before a matrix on its line

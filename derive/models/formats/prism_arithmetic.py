@@ -1,9 +1,9 @@
 """Finding where Storm's arithmetic may have built another chain than the one that was written.
 
-Storm computes rates and constants in exact fractions, with three exceptions: a comparison or a
-rounding that depends on the state is done in floating point, so is any logarithm, and constant
-integers have 64 bits. Each such place is evaluated exactly here, in every state that Storm has
-reached. If all are safe, then by induction those are the model's states.
+Storm computes rates in exact fractions. But it does comparisons, roundings and logarithms in
+floating point, and its constant integers have 64 bits. Each such place is evaluated exactly here,
+in every state that Storm has reached. A comparison is safe if its sides are far apart, or if both
+are as near as a double can be. If all are safe, then by induction those are the model's states.
 """
 
 import math
@@ -303,12 +303,9 @@ def _computed(op: str, operands: list[_Number]) -> _Number:
         return _exact(power, *operands)
     if isinstance(power, complex):
         raise _Unknown
-    right = Fraction(power) ** exponent.denominator == Fraction(base) ** exponent.numerator
-    return (
-        _exact(Fraction(power), *operands)
-        if right
-        else _Number(Fraction(power), 2, Fraction(power))
-    )
+    near = Fraction(power)
+    right = exponent == Fraction(1, 2) and near**2 == base
+    return _exact(near, *operands) if right else _Number(near, 2, near)
 
 
 def _require_apart(node: Any, one: _Number, other: _Number, state: Mapping[str, Any]) -> None:

@@ -5,6 +5,7 @@ A table that could be both, or that is neither, is refused.
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from derive.errors import InputError
@@ -12,7 +13,7 @@ from derive.models.builder import ModelBuilder
 from derive.models.formats.arrow_list import cell_number, draw_list, is_list, unheaded_columns
 from derive.models.formats.grid import NOTHING, Grid, Row, is_diagonal, is_label
 from derive.models.formats.headings import columns_of, common_unit, is_heading, require_rates, role
-from derive.models.formats.margins import without_margins
+from derive.models.formats.margins import without_list_margins, without_margins
 from derive.models.formats.matrix import Cells, draw_matrix
 from derive.models.graph_builder import GraphBuilder
 from derive.suggestions import LISTED, choices, listing
@@ -25,14 +26,25 @@ def draw_table(grid: Grid, builder: ModelBuilder) -> GraphBuilder:
     rows, drawing = grid.rows, GraphBuilder(builder)
     if not rows:
         raise InputError("the file contains no table", builder.name)
+    if grid.states is None and _has_two_headings(rows):
+        builder.left_out_lines({rows[0][0]: " ".join(rows[0][1])})
+        rows = rows[1:]
     with builder.at(rows[0][0]):
         if grid.states is None and is_heading(rows):
+            rows = without_list_margins(builder, rows)
             draw_list(builder, drawing, rows[1:], columns_of(builder, rows))
         else:
-            _draw_unheaded(builder, drawing, grid)
+            _draw_unheaded(builder, drawing, replace(grid, rows=rows))
     if not drawing.numbers:
         raise InputError("the table has no arrows", builder.name)
     return drawing
+
+
+def _has_two_headings(rows: list[Row]) -> bool:
+    """Whether the first row only has words that span the columns of the real heading."""
+    words = [cell for cell in rows[0][1] if cell]
+    spanning = 1 < len(words) < len(rows[0][1]) and all(map(is_label, words)) and len(rows) > 2
+    return spanning and (is_heading(rows[1:]) or (all(rows[1][1]) and _labelled_twice(rows[1:])))
 
 
 def _draw_unheaded(builder: ModelBuilder, drawing: GraphBuilder, grid: Grid) -> None:
