@@ -35,8 +35,8 @@ GROUPS = {
         "language/one_line language/quantifiers "
         "verdicts/model_claims verdicts/model_names verdicts/rounding"
     ),
-    "units, and a model that is given as equations": (
-        "models/units models/latex models/rate_sums models/model_file/equations"
+    "a model that is given as equations": (
+        "models/latex models/rate_sums models/model_file/equations"
     ),
     "tables, workbooks, Graphviz, PRISM, JANI and Python objects": (
         "language/from_sympy models/formats/"

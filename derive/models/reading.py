@@ -9,8 +9,8 @@ from derive.kernel.errors import Refusal
 from derive.kernel.terms import Term, number, variable
 from derive.language.source import Source
 from derive.models.builder import ModelBuilder, RateReviewer
+from derive.models.choice import read_any
 from derive.models.distributions import is_law
-from derive.models.formats.choice import read_any
 from derive.models.inputs import ModelInput, Request
 from derive.models.model import Model
 from derive.models.model_file.reader import assignments

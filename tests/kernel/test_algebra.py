@@ -271,7 +271,7 @@ def test_a_whole_power_is_one_unknown():
     def whole(base, exponent):
         return Term("pow", (base, number(exponent)), WHOLE)
 
-    goal = eq(whole(x + 1, 10**9) * 2, whole(1 + x, 10**9) + whole(x + 1, 10**9))
+    goal = eq(whole(x + 1, 10**9) * 2, whole(number(1) + x, 10**9) + whole(x + 1, 10**9))
     assert algebra(goal, never).statement == goal
     for other in (whole(x + 2, 10**9), whole(x + 1, 10**9 + 1)):
         with pytest.raises(Refusal):

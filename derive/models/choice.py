@@ -21,6 +21,7 @@ from derive.models.model_file.lines import is_model_text
 from derive.models.model_file.reader import read_model, with_options
 
 _TABLES = (".csv", ".tsv", ".tab")
+_FOREIGN = re.compile(r"(?m)^[ \t]*(?:```|~~~|endmodule\b|(?:strict )?digraph\b.*\{)")
 _FOR_STORM = (".prism", ".sm", ".pm", ".nm", ".jani")
 
 
@@ -29,6 +30,9 @@ def read_any(given: ModelInput, builder: ModelBuilder) -> Model:
     if suffix == ".proof":
         raise InputError("this is a proof file; check it with `derive check`", given.name)
     if isinstance(source, Source):
+        plain = suffix == ".model" and given.reward is None and not _FOREIGN.search(source.text)
+        if plain and is_model_text(source, False):
+            return read_model(source, builder, given)
         source = without_fences(source, builder)
         if suffix in _FOR_STORM or re.search(r'(?m)^[ \t]*endmodule\b|"jani-version"', source.text):
             return _read_with_storm(given, source, builder)
