@@ -24,7 +24,7 @@ GROUPS = {
     ),
     "timers": "kernel/chains/timers kernel/chains/renewal models/model_file/timers",
     "networks": "kernel/chains/survival kernel/derivatives models/network "
-    "language/linear_forms models/model_file/network verdicts/networks/",
+    "models/model_file/network verdicts/networks/",
     "claims, and the limits in `leading` and `density`": (
         "kernel/cited kernel/definitions kernel/limits kernel/refutation kernel/sums "
         "language/assistant language/relevance language/theory verdicts/claims "

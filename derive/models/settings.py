@@ -35,6 +35,7 @@ from derive.suggestions import choices, look_alike, near_miss
 MAX_WRITTEN = 100_000  # terms of all the sums and products in a model
 _MAX_EXPANDED = 100  # the largest numerator or denominator of an exponent that is multiplied out
 _MAX_EXACT_BITS = 100_000  # of a power of a fraction that is computed exactly
+_NO_POWER = Fraction(0)
 Value = Fraction | Term
 Indices = Mapping[Term, Fraction]
 
@@ -94,6 +95,8 @@ class Settings:
 
     def power_of_time(self, term: Term, within: tuple[str, ...] = ()) -> Fraction:
         """1 for a time and -1 for a rate, as far as its units show. 0 if it has no unit."""
+        if term.op == "number":
+            return _NO_POWER
         if term == HOUR:
             return Fraction(1)
         if term.op in ("variable", "call"):
@@ -114,7 +117,7 @@ class Settings:
             raise InputError("this adds quantities of different kinds, such as a time and a rate")
         plain = (arg for arg, power in zip(term.args, powers, strict=True) if not power)
         self.mixes_units |= bool(distinct) and term.op == "add" and any(map(self.is_number, plain))
-        return distinct.pop() if distinct else Fraction(0)
+        return distinct.pop() if distinct else _NO_POWER
 
     def used(self) -> dict[str, Term]:
         """The values that were substituted. Raises `InputError` if a given one is never used."""

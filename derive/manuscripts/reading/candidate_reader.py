@@ -198,11 +198,10 @@ class CandidateReader:
         surroundings, here = self._surroundings, self._passage.calculation.formula
         pending, seen = sorted(wanted), set(wanted)
         while pending:
-            found = surroundings.history.find(
-                (key := pending.pop()).replace(" ", ""),
-                surroundings.position,
-                surroundings.calculation,
-            )
+            typed = (key := pending.pop()).replace(" ", "")
+            spellings = typed, re.sub(r"(?<=_\w),(?=\w\b)", "", typed)  # p_1,2 may be typed p_{12}
+            at = surroundings.position, surroundings.calculation
+            found = next(filter(None, (surroundings.history.find(x, *at) for x in spellings)), None)
             there = found.calculation.formula if found else here
             if not found or not found.special_case:
                 continue

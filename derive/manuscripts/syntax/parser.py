@@ -189,7 +189,7 @@ class _Parser:
             top, bottom = self._argument(), self._argument()
             derivative = text == "\\frac" and _leibniz_derivative(token, top, bottom)
             if derivative and stream.peek() == "(" and "(" not in compact_text(top):
-                derivative = self._at_a_point(derivative)
+                derivative = self._at_a_point(derivative, top[0].text != "d")
             op = "frac" if text == "\\frac" else "binomial"
             return derivative or make_node(op, parse_side(top), parse_side(bottom), at=[token])
         if text == "\\sqrt":
@@ -262,7 +262,7 @@ class _Parser:
         taken = [self.stream.take() for _ in range(slash + 3)]
         return _leibniz_derivative(first, [first, *taken[:slash]], taken[slash + 1 :])
 
-    def _at_a_point(self, derivative: Node) -> Node:
+    def _at_a_point(self, derivative: Node, partial: bool) -> Node:
         r"""Parse the brackets of `\frac{dR}{dt}(0)`, unless they are plainly a factor."""
         name, variable = derivative.args[0].args if derivative.op == "list" else (derivative, None)
         if name.op != "name" or not variable:
@@ -274,7 +274,7 @@ class _Parser:
         if name.key in inside or not (single or variable.args[0].key in inside):
             self.stream.rest = rest
             return derivative
-        if not single:
+        if not single or (partial and variable.args[0].key not in inside):
             raise Unreadable("the brackets after a derivative may be its argument or a factor")
         return make_node("list", make_node("run", name, brackets), text="{")
 

@@ -91,8 +91,7 @@ def _parsed(source: Source) -> Any:
     try:
         graph, *others = GraphParser.parser.parse_string(source.text, parse_all=True)
     except ParseBaseException as error:
-        found = error.found or "the end"
-        cause = f"this is not a Graphviz graph: {found} is unexpected; labels may need quotes"
+        cause = f"this is not a Graphviz graph, from column {error.col} on; labels may need quotes"
         raise InputError(cause, source.name, error.lineno) from None
     if others or graph.get_type() != "digraph":
         raise InputError("the file must contain one digraph, with edges written a -> b")
