@@ -59,6 +59,11 @@ def test_a_table_says_how_it_was_read(table, told):
         "array([[-1.,  1.],\n       [ 2., -2.]], dtype=float32)",
         "Out[3]= {{-1.*^0, 1}, {2, -2}}",
         "-1,1,works\n2,-2,broken",
+        "-1,1,0\n2,-2,0",
+        "-1,1\n2,-2\n1,-1",
+        "[-1, 1],\n[2, -2]",
+        "⎡-1      1  ⎤\n⎢           ⎥\n⎣2    -1 - 1⎦",
+        "-1 & 1 \\\\\n2 & -\\frac{4}{2}",
     ],
 )
 def test_a_pasted_matrix(pasted):

@@ -89,6 +89,8 @@ def read_grid(source: Source, builder: ModelBuilder, separator: str | None = Non
             lines[i] = ""
     if any(_RULE.fullmatch(line) for line in lines[:1000]):
         separator, lines = "|", _markdown(lines, builder)
+    elif not separator:
+        separator, lines = _pasted_rows(lines)
     scale = next((i for i, line in enumerate(lines[:10]) if _SCALE.fullmatch(line)), None)
     factor = "" if scale is None else lines[scale].strip()
     lines = [line * (i != scale) for i, line in enumerate(lines)]
@@ -120,6 +122,22 @@ def _markdown(lines: list[str], builder: ModelBuilder) -> list[str]:
         return "|".join(from_latex(cell) if "$" in cell else cell for cell in plain)
 
     return ["" if i in around or _RULE.fullmatch(x) else row(x) for i, x in enumerate(lines, 1)]
+
+
+def _pasted_rows(lines: list[str]) -> tuple[str | None, list[str]]:
+    """Rows that are each in brackets, as SymPy prints them, or that are the inside of LaTeX's."""
+    rows = {i: x.strip() for i, x in enumerate(lines) if x.strip() and not _KEYWORD.match(x)}
+    if len(rows) < 2:
+        return None, lines
+    if all("&" in x and x.endswith("\\\\") for x in [*rows.values()][:-1]):
+        cells = {i: list(map(from_latex, x.rstrip("\\").split("&"))) for i, x in rows.items()}
+    elif all(re.fullmatch(r"\[[^][]*\][,;]?|[⎡⎢⎣].*[⎤⎥⎦]", x) for x in rows.values()):
+        inner = {i: x.rstrip(",;")[1:-1].strip() for i, x in rows.items()}
+        gap = "," if all("," in x for x in inner.values()) else r"(?<![-+*/\s])\s+(?![-+*/]\s)"
+        cells = {i: split(x, gap) * bool(x) for i, x in inner.items()}
+    else:
+        return None, lines
+    return "\t", ["\t".join(cells[i]) if i in cells else x for i, x in enumerate(lines)]
 
 
 def _separator(lines: Sequence[str]) -> str:

@@ -18,6 +18,8 @@ _TOLERANCE = Fraction(1, 1000)  # totals are often rounded
 
 def without_margins(builder: ModelBuilder, rows: list[Row]) -> list[Row]:
     """Leave out a last row of totals, and last columns of totals or remarks."""
+    if square := _without_unnamed_totals(builder, rows):
+        return square
     if len(rows) < 2 or len(rows[0][1]) < 3 or _is_whole(rows):
         return rows
     if _ends_in_totals(rows):
@@ -52,6 +54,20 @@ def without_list_margins(builder: ModelBuilder, rows: list[Row]) -> list[Row]:
         builder.note("the row {} is left out", f'"{words[0]}"')
         body.pop()
     return [(line, heading), *body]
+
+
+def _without_unnamed_totals(builder: ModelBuilder, rows: list[Row]) -> list[Row] | None:
+    """A generator matrix of numbers, if its one extra row or column has the sums of the others."""
+    lines, size = [cells for _, cells in rows], min(len(rows), len(rows[0][1]))
+    if size < 2 or abs(len(rows) - len(lines[0])) != 1 or not lines[0][0].startswith("-"):
+        return None
+    square, below = [(n, cells[:size]) for n, cells in rows[:size]], len(rows) > size
+    lines = list(map(list, zip(*lines, strict=True))) if below else lines
+    numbers = all(_NUMBER.fullmatch(cell) for line in lines for cell in line)
+    if not (numbers and _are_totals(lines) and _are_totals([[*x, "0"] for _, x in square])):
+        return None
+    builder.note("the row {} is left out" if below else "the column {} is left out", size + 1)
+    return square
 
 
 def _is_whole(rows: list[Row]) -> bool:
