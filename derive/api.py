@@ -130,13 +130,16 @@ def paper(
     format: str = "tex",
     lang: str = "en",
     detail: str = "steps",
+    notation: str | None = None,
+    width: str | None = None,
     timeout: float | None = None,
 ) -> Report:
     """Derive and check one paper, or `all`.
 
     `n` is the number of units in Zhurbin's paper. With `out`, the documents are written there.
     """
-    folder, style = None if out is None else Path(out), Style(format, lang, detail)
+    folder = None if out is None else Path(out)
+    style = Style(format, lang, detail, notation, width)
     return merged(derive_papers(name, n, folder, style, Clock(timeout), lambda _: None))
 
 

@@ -16,7 +16,7 @@ def _spelt(letter: str) -> str:
 
 GREEK = {letter: _spelt(letter) for letter in _SMALL + _CAPITALS}
 
-FORMATS = ("tex", "pdf", "html")
+FORMATS = ("tex", "pdf", "html", "docx")
 EXPORTS = {"prism": ".prism", "dot": ".dot", "python": ".py", "c": ".c"}
 LANGUAGES = ("en", "ru")
 DETAILS = ("results", "steps", "full")

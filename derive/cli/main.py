@@ -64,10 +64,20 @@ def _parser() -> _Parser:
         )
         sub.add_argument("--out", metavar="DIR", help=f"the folder to write into (default: {out})")
         sub.add_argument(
-            "--format", choices=FORMATS, help="write LaTeX, LaTeX and PDF, or a web page"
+            "--format",
+            choices=FORMATS,
+            help="write LaTeX, LaTeX and PDF, a web page, or a Word file",
         )
         sub.add_argument(
             "--lang", choices=LANGUAGES, default="en", help="the language of the documents"
+        )
+        sub.add_argument(
+            "--notation",
+            choices=LANGUAGES,
+            help="English or Russian notation in formulas (default: that of --lang)",
+        )
+        sub.add_argument(
+            "--width", metavar="LENGTH", help="break formulas to fit this line width, such as 8cm"
         )
         sub.add_argument(
             "--detail",

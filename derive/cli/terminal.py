@@ -48,7 +48,8 @@ def remark(lines: Iterable[str]) -> None:
 
 
 def style(options: Namespace) -> Style:
-    return Style(options.format or "tex", options.lang, options.detail)
+    given = options.format or "tex", options.lang, options.detail, options.notation, options.width
+    return Style(*given)
 
 
 def annotate(file: str | None, line: int | None, title: str, message: str, quiet: bool) -> None:

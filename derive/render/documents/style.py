@@ -1,5 +1,6 @@
 """How a document is to be written, and which files that makes."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +10,9 @@ from derive.names import DETAILS, FORMATS, LANGUAGES
 from derive.render.documents import pdf
 
 _HEAD = 200  # bytes of a document, within which it says what wrote it
+TEXT_WIDTH = 16.0  # centimetres, unless the formulas are to be wider
+_WIDTHS = (7.5, 50.0)  # centimetres
+_UNITS = {"cm": 1.0, "см": 1.0, "mm": 0.1, "мм": 0.1, "in": 2.54, "pt": 2.54 / 72.27}
 
 
 @dataclass(frozen=True)
@@ -16,6 +20,8 @@ class Style:
     format: str = "tex"  # or "fragment": HTML for a notebook
     lang: str = "en"
     detail: str = "steps"
+    notation: str | None = None  # by default that of the language
+    width: str | None = None  # of a line of formulas, as typed
 
     def __post_init__(self) -> None:
         allowed = {"format": (*FORMATS, "fragment"), "lang": LANGUAGES, "detail": DETAILS}
@@ -23,6 +29,34 @@ class Style:
             if getattr(self, name) not in choices:
                 listed = ", ".join(choice for choice in choices if choice != "fragment")
                 raise InputError(f"{name} is one of {listed}")
+        if self.notation not in (None, *LANGUAGES):
+            raise InputError(f"notation is one of {', '.join(LANGUAGES)}")
+        if not _WIDTHS[0] <= self.centimetres <= _WIDTHS[1]:
+            raise InputError(
+                f"the width must be from {_WIDTHS[0]:g}cm to {_WIDTHS[1]:g}cm, not {self.width}"
+            )
+
+    @property
+    def russian_notation(self) -> bool:
+        return (self.notation or self.lang) == "ru"
+
+    @property
+    def centimetres(self) -> float:
+        """The width to which formulas are broken."""
+        if self.width is None:
+            return TEXT_WIDTH
+        typed = re.fullmatch(r"\s*([0-9]+(?:[.,][0-9]*)?)\s*(\w+)\s*", str(self.width).lower())
+        if not typed or typed[2] not in _UNITS:
+            raise InputError(
+                f"the width needs a number and a unit (cm, mm, in or pt), as in 8cm, "
+                f"not {self.width!r}"
+            )
+        return float(typed[1].replace(",", ".")) * _UNITS[typed[2]]
+
+    @property
+    def text_width(self) -> float:
+        """The width of the text on a page, in centimetres."""
+        return max(self.centimetres, TEXT_WIDTH)
 
     @property
     def is_html(self) -> bool:

@@ -18,12 +18,12 @@ from jinja2.runtime import Context
 from derive.files import packaged
 from derive.language.theory import Claim
 from derive.names import LANGUAGES
+from derive.render.documents import figures
 from derive.render.documents.filters import FILTERS
 from derive.render.documents.style import Style
 from derive.render.documents.translation import wording
 from derive.render.formulas import displays
 from derive.render.formulas.escape import breakable, escape, has_cyrillic
-from derive.render.pictures.drawing import in_latex, in_svg
 from derive.verdicts.verdict import Verdict
 
 _EITHER = re.compile(r"(?s)⟦(.*?)\n?¦(.*?)⟧")
@@ -64,7 +64,6 @@ def _for_pages(environment: Environment) -> None:
         "name": embedded_html.text,
         "html": lambda markup: embedded_html.block(embedded_html.decoded(markup)),
         "display": display,
-        "drawn": lambda picture: in_svg(picture, mathml.mathml),
         "mathml": mathml.mathml,
         "lab": lambda curves: json.dumps(sliders.as_json(curves), separators=(",", ":")),
         "sliders": sliders.sliders,
@@ -97,7 +96,7 @@ def _environment(style: Style) -> Environment:
         "text": escape,
         "name": breakable,
         "display": lambda *args, badge=False, **named: displays.display(*args, **named),
-        "drawn": in_latex,
+        "drawn": lambda picture: figures.drawn(picture, style),
         "comment": lambda words: re.sub(r"[^\S ]|[\\\0]|\?(?=\?)", " ", words).rstrip(),
         "quoted": lambda words: (
             '"' + re.sub(r'(?=["\\])', r"\\", words).replace("&", "&amp;") + '"'
