@@ -4,6 +4,7 @@ It reads the statements in order, collecting names and assumptions.
 """
 
 import dataclasses
+import re
 from collections.abc import Mapping
 
 from derive.errors import InputError
@@ -18,10 +19,11 @@ from derive.language.grammar import nodes
 from derive.language.quantifiers import quantified
 from derive.language.relevance import bearing_on
 from derive.language.source import Source
-from derive.language.statements import Statement, split
-from derive.language.theory import Assumed, Claim, Declared, Entry, Remark, Theory
+from derive.language.statements import LAYOUT, Statement, split
+from derive.language.theory import Assumed, Claim, Declared, Entry, Layout, Remark, Theory
 
 MAX_STATEMENT = 100_000  # characters
+_NAME = re.compile(r"[^\S\n]*(\w+)[^\S\n]*:(?!=)")  # of an assumption
 
 
 @dataclasses.dataclass(frozen=True)
@@ -42,7 +44,7 @@ def read_context(source: Source, context: Context) -> Context:
     Its claims are not used.
     """
     reader = _Reader(source, context)
-    for piece in split(source)[1]:
+    for piece in split(source, names=context.names)[1]:
         if isinstance(piece, Statement):
             reader.read(piece)
     return Context(context.assistant, reader.names, reader.assumptions)
@@ -50,7 +52,7 @@ def read_context(source: Source, context: Context) -> Context:
 
 def read_proof(source: Source, context: Context, bare: bool = False) -> Theory:
     """With `bare`, a line that is an equation by itself is a claim."""
-    title, pieces = split(source, bare)
+    title, pieces = split(source, bare, context.names)
     reader = _Reader(source, context)
     entries = [piece if isinstance(piece, Remark) else reader.read(piece) for piece in pieces]
     if not reader.claims:
@@ -77,6 +79,9 @@ class _Reader:
             raise self.source.error(statement.start, cause) from None
 
     def _entry(self, statement: Statement) -> Entry | None:
+        if statement.keyword in LAYOUT:
+            text = self.source.text[statement.start : statement.end]
+            return Layout(statement.keyword, text, self.source.line(statement.start))
         match statement.keyword:
             case "assume":
                 return self._assume(statement)
@@ -101,14 +106,15 @@ class _Reader:
         return Declared(tuple(terms), statement.keyword != "real")
 
     def _assume(self, statement: Statement) -> Assumed:
-        formulas = self.formulas
-        items, *where = nodes(formulas.parse("assume", statement.start, statement.end))
+        formulas, named = self.formulas, _NAME.match(self.source.text, statement.start)
+        start = named.end() if named else statement.start
+        items, *where = nodes(formulas.parse("assume", start, statement.end))
         new = quantified(formulas, items, *where) if where else conditions(formulas, items)
         self.assumptions += tuple(new)
         group = bearing_on(new, self.assumptions)
         if contradictory(self.assistant, [*group, *new]):
             raise self.source.error(statement.start, "the assumptions contradict each other")
-        return Assumed(tuple(new))
+        return Assumed(tuple(new), named[1] if named else None)
 
     def _example(self, statement: Statement) -> None:
         items = nodes(self.formulas.parse("assume", statement.start, statement.end))[0]

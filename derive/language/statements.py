@@ -1,6 +1,7 @@
 """Splitting a proof file into its title, remarks and statements."""
 
 import re
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
 from derive.language.source import Source
@@ -8,6 +9,7 @@ from derive.language.theory import Remark
 from derive.suggestions import near_miss
 
 _KEYWORDS = ["real", "int", "integer", "assume", "define", "example", "claim", "erratum"]
+LAYOUT = ("show", "formula")  # keywords, unless the file uses them as names
 _LINE = re.compile(r"^[^\S\n]*(?:#+(?P<remark>.*)|(?P<word>\w+)?.*)", re.MULTILINE)
 _EQUATION = re.compile(r"(?:\s*[^\s=+*/#−-]|[-−])[^=#]*[=<>≤≥]")
 _NEXT = re.compile(r"(?:;|,\s)\s*(?=[^\W\d][\w'′]*(?:\([^()]*\))?\s*=)")
@@ -20,10 +22,12 @@ class Statement:
     end: int
 
 
-def split(source: Source, bare: bool = False) -> tuple[str | None, list[Statement | Remark]]:
+def split(
+    source: Source, bare: bool = False, names: Container[str] = ()
+) -> tuple[str | None, list[Statement | Remark]]:
     """A statement runs from its keyword to the next line that starts with one.
 
-    With `bare`, equations on a line without a keyword are claims too.
+    With `bare`, equations on a line without a keyword are claims too. `names` are declared already.
     """
     pieces: list[Statement | Remark] = []
     title, current, remark = None, None, list[str]()
@@ -32,10 +36,15 @@ def split(source: Source, bare: bool = False) -> tuple[str | None, list[Statemen
         if line["remark"] is not None:
             remark.append(line["remark"].strip())
             continue
-        if remark and (word in _KEYWORDS or not text):
+        starts = word in _KEYWORDS or (
+            word in LAYOUT
+            and not (bare or current is None or line["word"] in names)
+            and not _is_used(line["word"], source, pieces)
+        )
+        if remark and (starts or not text):
             pieces.append(Remark(" ".join(remark).strip()))
         remark = []
-        if word in _KEYWORDS:
+        if starts:
             pieces.append(current := Statement(word, line.end("word"), line.end()))
         elif bare and _EQUATION.match(line[0]) and word not in ("for", "by"):
             current = Statement("claim", line.start(), line.end())
@@ -62,6 +71,17 @@ def split(source: Source, bare: bool = False) -> tuple[str | None, list[Statemen
             )
             raise source.error(line.start(), cause)
     return title, pieces
+
+
+def _is_used(word: str, source: Source, pieces: Sequence[Statement | Remark]) -> bool:
+    """Whether a word is declared, defined, or the name of a claim."""
+    pattern = re.compile(rf"#.*|\b({word})\b")
+    return any(
+        match[1]
+        for piece in pieces
+        if isinstance(piece, Statement) and piece.keyword not in LAYOUT
+        for match in pattern.finditer(source.text, piece.start, piece.end)
+    )
 
 
 def _keyword_meant(word: str) -> str | None:

@@ -69,6 +69,7 @@ class Declared:
 @dataclass(frozen=True)
 class Assumed:
     formulas: tuple[Term, ...]
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,16 @@ class Remark:
     text: str
 
 
-Entry = Declared | Assumed | Defined | Remark | Claim
+@dataclass(frozen=True)
+class Layout:
+    """A `show` or `formula` statement. It says how to print, and has no effect on any verdict."""
+
+    keyword: str
+    text: str
+    line: int
+
+
+Entry = Declared | Assumed | Defined | Remark | Claim | Layout
 
 
 @dataclass(frozen=True)

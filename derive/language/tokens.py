@@ -210,7 +210,7 @@ def _unexpected_character(character: str) -> str:
         "\\": "write names without a backslash",
         "%": "a comment starts with #",
         "|": "write |x| as sqrt(x^2)",
-        ":": "a colon can only follow the name of a claim",
+        ":": "a colon can only follow the name of a claim or an assumption",
     }.get(character)
     shown = f"'{character}'" if character.isprintable() else f"U+{ord(character):04X}"
     return f"unexpected {shown}" + (f"; {advice}" if advice else "")

@@ -72,6 +72,7 @@ class PaperJob(ProofJob):
 
         values = {
             "theory": self.theory,
+            "presentation": self.presentation,
             "claim": self.claims,
             "defined": self.theory.definitions,
             "verdicts": verdicts,

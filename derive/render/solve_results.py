@@ -88,13 +88,16 @@ class Answer:
         return tuple(expression(need, self._symbols) for need in self._finding.conditions)
 
     def _repr_latex_(self) -> str | None:
-        from derive.render.formulas.displays import block, listed
+        from derive.render.formulas.displays import boxed, lines_of, listed
+        from derive.render.formulas.latex import Printer
 
         found = self._finding
         if not (found.symbol and found.formula) or found.roots:
             return None
-        needs = rf"\quad \text{{if }} {listed(found.conditions)}" * bool(found.conditions)
-        return rf"$\displaystyle {block(eq(found.symbol, found.formula))}{needs}$"
+        printer = Printer()
+        formula = boxed(lines_of(printer, eq(found.symbol, found.formula), 0.8 * printer.line))
+        needs = rf"\quad \text{{if }} {listed(printer, found.conditions)}"
+        return rf"$\displaystyle {formula}{needs * bool(found.conditions)}$"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 from derive.kernel.chains.chain import T
 from derive.kernel.terms import Function, Term, by_name, make
@@ -22,6 +23,9 @@ _OWN = re.compile(r"\s*(define|real|int)\s+", re.IGNORECASE)
 _DECLARED = re.compile(rf"{_NAME}(\s*\([^()]*\))?")
 _NUMBERED = re.compile(r"^\s*\d{1,2}(\)|\.(?=\s+[^\W\d]))\s*")
 _LIMIT = re.compile(r"\blim(it)?\s*\(.*?(->|→)[^()]*\)", re.IGNORECASE)
+_RUSSIAN_AVAILABILITY = ("Kг", "K_г", "Кг", "К_г")  # with a Latin K, and with a Cyrillic one
+_RUSSIAN_MTTF = ("T_ср", "Т_ср")
+_RUSSIAN_IN_TIME = re.compile(rf"\b({'|'.join(_RUSSIAN_AVAILABILITY)})(?=\s*['′’]*\(\s*t\s*\))")
 _IN_TIME = re.compile(r"\bt\b|(?<=[^\W_a-zA-Z])t\b|['′’]")
 
 
@@ -42,8 +46,9 @@ def model_context(
                     names[name], steady[name] = probability.label, canonical(f"pi{bar}{index}")
     if own.graph.failed:
         names |= {x.label.name: x.label for x in (own.availability, own.reliability, own.mttf)}
-        names |= dict.fromkeys(("A_inf", "K", "Kг", "K_г", "Кг", "К_г"), own.steady.label)
-        names["mttf"], steady["A"] = own.mttf.label, "A_inf"
+        names |= dict.fromkeys(("A_inf", "K", *_RUSSIAN_AVAILABILITY), own.steady.label)
+        names |= dict.fromkeys(("mttf", *_RUSSIAN_MTTF), own.mttf.label)
+        steady["A"] = "A_inf"
     names |= model.values | {var.name: var for var in (*symbols, T)}
     known = (*(make(">", var, 0) for var in symbols), *model.assumptions, *model.sign_conditions)
     steady = {name: new for name, new in steady.items() if isinstance(names[name], Function)}
@@ -65,7 +70,12 @@ def warn_of_names(source: Source, misleading: Mapping[str, str]) -> None:
 
 
 def read_answers(source: Source, context: Context, steady: Mapping[str, str]) -> Theory:
-    context = context.with_names({"e": make("exp", 1), "inf": INFINITY, **context.names})
+    names = {"e": make("exp", 1), "inf": INFINITY, **context.names}
+    for name in _RUSSIAN_MTTF:  # a file that declares or defines this name keeps it
+        own = re.search(rf"(?im)^\s*(define\s+|(real|int)\b[^#\n]*\b){name}\b", source.text)
+        if own and isinstance(names.get(name), Function):
+            del names[name]
+    context = replace(context, names=names)
     known, lines = set(context.names), list[str]()
     for number, line in enumerate(source.text.replace("≈", "=").split("\n"), 1):
         lines.append(_stated(_NUMBERED.sub("", line), context.names, known))
@@ -136,6 +146,10 @@ def _spelt_out(text: str, names: Mapping[str, Term | Function], steady: Mapping[
     label = re.match(r"[^:#\n]*:(?!=)|", text)
     head = label[0] if label else ""
     text = re.sub("#.*", "", text.removeprefix(head))
+    if depends_on_time("A"):
+        text = _RUSSIAN_IN_TIME.sub(
+            lambda m: "A" if isinstance(names.get(m[1]), Function) else m[0], text
+        )
     text = _LEIBNIZ.sub(
         lambda m: f"{name}'(t)" if depends_on_time(name := m[1] or m[2]) else m[0], text
     )

@@ -84,8 +84,10 @@ class ExerciseJob:
         ):
             return exercise
         values = {"variants": worked, "tasks": tasks, "seed": seed, "subject": base and base.title}
+        symbols = [symbol for each in worked for symbol in each.symbols]
         pair = (
-            render("teaching/exercise.tex.j2", style, key=key, **values) for key in (False, True)
+            render("teaching/exercise.tex.j2", style, symbols, key=key, **values)
+            for key in (False, True)
         )
         return replace(exercise, documents=tuple(pair))
 

@@ -100,8 +100,5 @@ class ModelJob:
             tunable(given, extra, self._model) if style.format == "html" else (self._model, {})
         )
         drawn = curves(model, chosen)
-        return render(
-            "solution/solution.tex.j2",
-            style,
-            w=WorkedSolution(self._model, self._request, sections, omitted, drawn),
-        )
+        worked = WorkedSolution(self._model, self._request, sections, omitted, drawn)
+        return render("solution/solution.tex.j2", style, worked.symbols, w=worked)

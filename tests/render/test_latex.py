@@ -10,13 +10,15 @@ from derive.render.documents.style import Style
 from derive.render.documents.templates import render
 from derive.render.formulas import displays
 from derive.render.formulas.escape import escape
+from derive.render.formulas.latex import Printer
+from derive.render.numbered.reading import Presentation
 
 HEAD = "real lambda, mu, t, x, e, rate_up\nint n, k\ndefine R(k, t) = t^k\n"
 
 
 def latex(formula):
     side = theory(f"{HEAD}claim c: {formula} = 0").claims["c"].sides[0]
-    return re.sub(r"\s+", "", displays.listed(side))
+    return re.sub(r"\s+", "", displays.listed(Printer(), side))
 
 
 @pytest.mark.parametrize(
@@ -54,9 +56,9 @@ def test_text_stays_text():
 
 
 def document(source):
-    return render(
-        "proof.tex.j2", Style(), theory=theory(source), verdicts=verdicts(source), name="a_b"
-    )
+    read = theory(source)
+    values = {"theory": read, "presentation": Presentation(read, "a_b", {}), "name": "a_b"}
+    return render("proof.tex.j2", Style(), verdicts=verdicts(source), **values)
 
 
 def test_any_names_and_remarks_compile(typeset):
@@ -85,7 +87,10 @@ def test_long_formulas_stay_within_the_margins(typeset):
 def test_random_formulas_stay_within_the_margins(typeset):
     rng, names = random.Random(3), [variable("x"), variable("lambda"), variable("n", True)]
     terms = [independent.random_term(rng, names, 5) for _ in range(160)]
-    shown = [displays.display(eq(a, b), "1") for a, b in zip(terms[::2], terms[1::2], strict=True)]
+    shown = [
+        displays.display(Printer(), eq(a, b), "1")
+        for a, b in zip(terms[::2], terms[1::2], strict=True)
+    ]
     body = "\n\n".join(shown)
     typeset(render("preamble.tex.j2", Style()) + f"\\begin{{document}}\n{body}\n\\end{{document}}")
     assert sum(r"\\" in display for display in shown) > 10

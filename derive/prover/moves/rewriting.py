@@ -110,12 +110,19 @@ def tidy_indices(attempt: Attempt) -> bool:
 
 
 def use_lemmas(attempt: Attempt) -> bool:
-    """Add the instances of lemmas that match a part of the goal."""
+    """Add the instances of lemmas that match a part of the goal.
+
+    One instance may settle a premise of another, which is then tried again.
+    """
     if not attempt.scope.lemmas:
         return False
     parts = dict.fromkeys((*strict_parts(attempt.goal), *attempt.goal.args))
     new = [part for part in parts if attempt.first_time("lemmas", part)]
-    return _learn_once(attempt, attempt.scope.instances(new, attempt.open_premises))
+    if not _learn_once(attempt, attempt.scope.instances(new, attempt.open_premises)):
+        return False
+    if any(map(attempt.scope.evident, attempt.open_premises)):
+        _learn_once(attempt, attempt.scope.instances(new, attempt.open_premises))
+    return True
 
 
 def use_more_lemmas(attempt: Attempt) -> bool:
@@ -150,8 +157,11 @@ def _learn_once(attempt: Attempt, theorems: Iterable[Theorem]) -> bool:
 
 
 def substitute_derivatives(attempt: Attempt) -> bool:
-    """Replace a derivative by the formula that a lemma gives for it."""
-    for formula in attempt.from_lemmas:
+    """Replace a derivative by the formula that a lemma gives for it.
+
+    If several do, the first is taken, so a claim after `using` is preferred to an assumption.
+    """
+    for formula in reversed(attempt.from_lemmas):
         left, right = formula.args
         outright = left.op == "diff" and all(part.op != "diff" for part in subterms(right))
         if outright and formula in attempt.known:

@@ -1,6 +1,5 @@
 """What the templates can do with terms, verdicts and pictures, whatever the format."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import groupby
@@ -10,11 +9,11 @@ from derive.kernel.terms import Term, eq, number
 from derive.language.shapes import numeral
 from derive.models.graph import Graph
 from derive.names import subscripts
-from derive.render.formulas import displays, latex
+from derive.render.formulas import latex
 from derive.render.formulas.abbreviations import named
-from derive.render.formulas.line_breaking import tex
 from derive.render.formulas.text import text
-from derive.render.pictures import graphs, plots
+from derive.render.numbered.arranging import arranged
+from derive.render.pictures import plots
 from derive.verdicts.findings import WorkingStep
 from derive.verdicts.verdict import Counterexample, Verdict
 
@@ -29,22 +28,6 @@ def _abridged(items: Sequence[_T], most: int) -> list[_T | None]:
 def _assignments(found: Counterexample) -> list[Term]:
     values = [eq(var, number(value)) for var, value in found.point.items()]
     return values + [eq(call, body) for call, body in found.functions.items()]
-
-
-def _grouped(formulas: Iterable[Term]) -> list[tuple[str, list[Term]]]:
-    """Conclusions, under the variables and premises that they share."""
-    groups: dict[str, list[Term]] = {}
-    for conclusion, where in map(latex.quantified, formulas):
-        groups.setdefault(f"${tex(where)}$" if where else "", []).append(conclusion)
-    return list(groups.items())
-
-
-def _value(shown: str, dollars: bool = True) -> str:
-    """A number that the prover or mpmath has put into digits."""
-    scaled = re.sub(r"e\+?(-?\d+)", r" \\cdot 10^{\1}", shown)
-    scaled = re.sub(r"(\d+)/(\d+)", r"\\frac{\1}{\2}", scaled)
-    scaled = re.sub(r"(\d{30})(?=\d)", r"\1\\allowbreak ", scaled).replace("inf", r"\infty")
-    return f"${scaled}$" if dollars else scaled
 
 
 def _columns(graph: Graph, most: int) -> str:
@@ -78,26 +61,19 @@ def _point(point: Mapping[Term, Fraction]) -> list[Term]:
 FILTERS: dict[str, Callable[..., Any]] = {
     "columns": _columns,
     "subscripts": subscripts,
-    "symbol": lambda name: latex.name(name).tex,
     "equation": lambda found: eq(found.symbol, found.formula),
-    "math": displays.inline,
-    "block": displays.block,
+    "arranged": arranged,
     "abridged": _abridged,
     "assignments": _assignments,
     "conclusion": lambda formula: latex.quantified(formula)[0],
-    "grouped": _grouped,
-    "value": _value,
     "cited": _cited,
     "named": named,
     "characters": lambda term: len(text(term)),
-    "listed": displays.listed,
     "first_step": lambda claim: claim.steps[0].formula,
     "numbered": lambda items: list(enumerate(items)),
     "kind": lambda entry: type(entry).__name__,
     "runs": _runs,
     "point": _point,
     "dollars": lambda formula: f"${formula}$",
-    "graph": graphs.of_graph,
-    "network": graphs.of_network,
     "plotted": plots.drawn,
 }

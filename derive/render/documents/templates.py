@@ -8,7 +8,7 @@ import hashlib
 import html
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import Any
 
@@ -18,11 +18,10 @@ from jinja2.runtime import Context
 from derive.files import packaged
 from derive.language.theory import Claim
 from derive.names import LANGUAGES
-from derive.render.documents import figures
+from derive.render.documents import figures, typesetting
 from derive.render.documents.filters import FILTERS
 from derive.render.documents.style import Style
 from derive.render.documents.translation import wording
-from derive.render.formulas import displays
 from derive.render.formulas.escape import breakable, escape, has_cyrillic
 from derive.verdicts.verdict import Verdict
 
@@ -51,13 +50,13 @@ def _for_pages(environment: Environment) -> None:
     from derive.render.web import embedded_html, mathml, sliders
 
     @pass_context
-    def display(context: Context, shown: Any, *args: str, badge: bool = True, **named: str) -> str:
+    def display(context: Context, shown: Any, *args: Any, badge: bool = True, **named: Any) -> str:
         """A claim of the proof file comes with its verdict."""
         verdicts: Mapping[str, Verdict] = context.get("verdicts") or {}
         found = verdicts.get(shown.name) if badge and isinstance(shown, Claim) else None
         layout: Any = environment.get_template("layout.tex.j2").module
         more = layout.verdict(found.status, found.rests_on) if found else ""
-        return f"{displays.display(shown, *args, **named)}{more}"
+        return f"{typesetting.display(shown, *args, **named)}{more}"
 
     environment.filters |= {
         "text": embedded_html.text,
@@ -89,13 +88,14 @@ def _environment(style: Style) -> Environment:
         loader=_Loader(style.lang),
     )
     say = wording(style.lang)
-    environment.globals["style"] = style
-    environment.filters |= FILTERS | {
+    environment.globals |= {"style": style, "measure": typesetting.symbol}
+    environment.filters |= FILTERS | typesetting.FILTERS
+    environment.filters |= {
         "say": say,
         "tally": lambda counts: re.sub("[a-z]+", lambda word: say(word[0]), counts) or "--",
         "text": escape,
         "name": breakable,
-        "display": lambda *args, badge=False, **named: displays.display(*args, **named),
+        "display": lambda *args, badge=False, **named: typesetting.display(*args, **named),
         "drawn": lambda picture: figures.drawn(picture, style),
         "comment": lambda words: re.sub(r"[^\S ]|[\\\0]|\?(?=\?)", " ", words).rstrip(),
         "quoted": lambda words: (
@@ -125,18 +125,25 @@ def page_of(template: str, style: Style, title: str = "", **values: Any) -> str:
     from derive.render.web.page import Page
 
     environment = _environment(style)
-    page = Page(html.escape(title), environment.get_template(template).render(**values))
+    with typesetting.typeset_as(style):
+        page = Page(html.escape(title), environment.get_template(template).render(**values))
     shell = environment.get_template("web/page.html.j2")
     return shell.render(page=page, mark="Written by derive check.")
 
 
-def render(template: str, style: Style, **values: Any) -> str:
-    """A document. The Cyrillic fonts are asked for only if it needs them."""
+def render(
+    template: str, style: Style, symbols: Iterable[str] | None = None, /, **values: Any
+) -> str:
+    """A document. The Cyrillic fonts are asked for only if it needs them.
+
+    A document about a model is given the model's `symbols`.
+    """
     environment, say = _environment(style), wording(style.lang)
     compiled = environment.get_template(template)
-    document = compiled.render(cyrillic=False, **values)
-    if style.lang == "en" and not style.is_html and has_cyrillic(document):
-        document = compiled.render(cyrillic=True, **values)
+    with typesetting.typeset_as(style, symbols):
+        document = compiled.render(cyrillic=False, **values)
+        if style.lang == "en" and not style.is_html and has_cyrillic(document):
+            document = compiled.render(cyrillic=True, **values)
     document = re.sub(r"(?<=\\text\{)[a-z ]+(?=\})", lambda words: say(words[0]), document)
     if not style.is_html:
         return re.sub(r"\n{3,}", "\n\n", document)

@@ -1,18 +1,35 @@
-"""Displayed mathematics: calculations, definitions and systems, broken to fit the page."""
+"""Displayed mathematics: calculations, definitions and systems, broken to fit the line."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 from derive.kernel.terms import Term, eq
 from derive.language.theory import Claim, Defined
-from derive.render.formulas import latex
 from derive.render.formulas.escape import escape
-from derive.render.formulas.line_breaking import LINE, Pieces, lines, tex, width
+from derive.render.formulas.latex import RELATIONS, Printer, separator
+from derive.render.formulas.letters import sign
+from derive.render.formulas.line_breaking import Piece, Pieces, lines, tex, width
 
 Statement = Claim | Defined | Term
+Statements = Statement | Iterable[Statement | None]
+Calculation = tuple[Pieces, list[Pieces]]  # `a`, and then the steps `= b` and `<= c`
 _MAX_UNSPLIT_ROWS = 8  # a display with at most this many rows is not split across pages
+_LIMIT = Piece("", 0.3)  # room for a punctuation mark
 
 
-def _relations(statement: Statement) -> list[Term]:
+@dataclass(frozen=True)
+class Line:
+    """A line of a display. The right sides of all lines start one below the other."""
+
+    right: str
+    size: float  # of the right side
+    left: str = ""
+
+
+VERTICAL_DOTS = Line(r"\;\;\vdots", 1)
+
+
+def relations(statement: Statement) -> list[Term]:
     if isinstance(statement, Claim):
         return [step.formula for step in statement.steps]
     if isinstance(statement, Defined):
@@ -20,98 +37,135 @@ def _relations(statement: Statement) -> list[Term]:
     return [statement]
 
 
-def _left_and_steps(steps: Sequence[Term]) -> tuple[Pieces, list[Pieces]]:
-    """Split a = b <= c into its left side `a` and the steps `= b` and `<= c`."""
-    if steps[0].op not in latex.RELATIONS:
-        return [], [latex.pieces(steps[0])]
-    later = [[latex.sign(latex.RELATIONS[k.op], 0), *latex.pieces(k.args[1])] for k in steps]
-    return latex.pieces(steps[0].args[0]), later
+def calculation(printer: Printer, steps: Sequence[Term]) -> Calculation:
+    if steps[0].op not in RELATIONS or printer.is_condition(steps[0].args[0]):
+        return [], [printer.pieces(steps[0])]
+    later = [[sign(RELATIONS[step.op], 0), *printer.pieces(step.args[1])] for step in steps]
+    return printer.pieces(steps[0].args[0]), later
 
 
-def _step_rows(step: Pieces, room: float, indent: str = "") -> list[str]:
-    first, *rest = lines(step, room - 2 if width(step) > room else room)
-    return [f"&{indent}{first}", *(rf"&{indent}\qquad {{}}{line}" for line in rest)]
+def joined(left: Pieces, steps: Sequence[Pieces]) -> Pieces:
+    return [*left, *(piece for step in steps for piece in step)]
 
 
-def rows(statements: Iterable[Statement | None], room: float = LINE) -> list[str]:
-    """The rows of an alignment, with commas between statements. None is printed as dots.
+def broken(pieces: Pieces, room: float, indent: int = 0) -> list[Line]:
+    """One formula on as many lines as it needs. All but the first are indented further."""
+    deeper = indent + (2 if room > 24 else 1)
+    found = lines([*pieces, _LIMIT], room - indent, room - deeper - 0.3)
+    indents = [indent, *[deeper] * (len(found) - 1)]
+    return [
+        Line(
+            r"\qquad " * (ems // 2) + r"\quad " * (ems % 2) + "{}" * bool(ems) + tex(x),
+            width(x) + ems,
+        )
+        for ems, x in zip(indents, found, strict=True)
+    ]
+
+
+def aligned(calculations: Sequence[Calculation | None], room: float, mark: str = ",") -> list[Line]:
+    """The lines of several statements, with `mark` between them. None is printed as dots.
 
     The statements are aligned at their first relation signs. If that would make the display too
-    wide, only the short left sides are aligned, and each long one gets rows of its own.
+    wide, only the short left sides are aligned, and each long one gets lines of its own.
     """
-    calculations = [
-        _left_and_steps(_relations(statement)) if statement else None for statement in statements
-    ]
     sizes = [(width(c[0]), sum(map(width, c[1]))) for c in calculations if c]
     if len(calculations) == 1 and calculations[0] and sum(sizes[0]) < room:
-        return [" ".join(map(tex, (calculations[0][0], *calculations[0][1])))]
+        return [Line(tex(joined(*calculations[0])), sum(sizes[0]))]
     margin = max(left for left, _ in sizes)
     if margin + max(right for _, right in sizes) > room:
         margin = max((left for left, _ in sizes if left < 0.3 * room), default=0.0)
-    found: list[str] = []
-    for calculation in calculations:
-        if found and "vdots" not in found[-1]:
-            found[-1] = _punctuated(found[-1], ",")
-        found += _statement_rows(*calculation, margin, room) if calculation else [r"&\;\;\vdots"]
+    for left_column in (margin, 0.0):  # without a left column, wider fractions fit
+        found: list[Line] = []
+        for each in calculations:
+            if found and found[-1] != VERTICAL_DOTS:
+                found[-1] = punctuated(found[-1], mark)
+            found += _statement(*each, left_column, room) if each else [VERTICAL_DOTS]
+        if left_column + max(line.size for line in found) <= room + 0.5:
+            break
     return found
 
 
-def _statement_rows(left: Pieces, steps: list[Pieces], margin: float, room: float) -> list[str]:
-    """The rows of one statement. `margin` is the width of the column of left sides."""
+def _statement(left: Pieces, steps: list[Pieces], margin: float, room: float) -> list[Line]:
+    """The lines of one statement. `margin` is the width of the column of left sides."""
     room -= margin
-    if sum(map(width, steps)) < room and width(left) <= margin:
-        steps = [[piece for step in steps for piece in step]]
     if width(left) <= margin:
-        first, *rest = (row for step in steps for row in _step_rows(step, room))
-        found = [f"{tex(left)} {first}", *rest]
+        steps = [joined([], steps)] if sum(map(width, steps)) < room else steps
+        first, *rest = (line for step in steps for line in broken(step, room))
+        found = [replace(first, left=tex(left)), *rest]
     else:
-        found = _step_rows(left, room)
-        found += [row for step in steps for row in _step_rows(step, room - 1, r"\quad {}")]
-    if found[1:] and width(steps[-1]) < 2.5:  # such as "= 0", which needs no line of its own
-        found[-2:] = [f"{found[-2]} {tex(steps[-1])}"]
+        together = width(left) + width(steps[0]) < room or width(left) < 0.2 * room
+        found = broken(left + steps[0] if together else left, room)
+        found += [line for step in steps[together:] for line in broken(step, room, 1)]
+    if found[1:] and (size := width(steps[-1])) < min(3, room - found[-2].size):  # such as "= 0"
+        before = found[-2]
+        found[-2:] = [
+            replace(before, right=f"{before.right} {tex(steps[-1])}", size=before.size + size)
+        ]
     return found
 
 
-def _punctuated(row: str, mark: str) -> str:
-    ending = r" \end{cases}"
-    return row.removesuffix(ending) + mark + ending if row.endswith(ending) else row + mark
+def punctuated(line: Line, mark: str) -> Line:
+    ending, text = r" \end{cases}", line.right
+    marked = text.removesuffix(ending) + mark + ending if text.endswith(ending) else text + mark
+    return replace(line, right=marked)
 
 
-def display(
-    statements: Statement | Iterable[Statement | None], tag: str = "", end: str = ""
-) -> str:
-    """A display of statements. `tag` is its number or [name], and `end` its punctuation."""
-    given = list(statements) if isinstance(statements, Iterable) else [statements]
-    body = rows(given, LINE - (1.5 + 0.5 * len(tag) if tag else 0))
-    body[-1] = _punctuated(body[-1], end)
+def lines_of(printer: Printer, statements: Statements, room: float) -> list[Line]:
+    given = statements if isinstance(statements, Iterable) else [statements]
+    printer = replace(printer, line=room)
+    calculations = [calculation(printer, relations(each)) if each else None for each in given]
+    return aligned(calculations, room, separator(tex(joined(*c)) for c in calculations if c))
+
+
+def _rows(body: Sequence[Line]) -> list[str]:
+    if not body[1:]:
+        return [f"{body[0].left} {body[0].right}".strip()]
+    return [f"{line.left} &{line.right}".lstrip() for line in body]
+
+
+def room_beside(printer: Printer, tag: str) -> float:
+    """The width that is left for a formula. In a narrow column, a name goes below it."""
+    return printer.line - min(1.5 + 0.5 * len(tag), 0.13 * printer.line + 0.7) * bool(tag)
+
+
+def environment(body: Sequence[Line], tag: str = "", centred: bool = False) -> str:
+    """A display. `tag` is its number or [name], which stands by the last line unless `centred`."""
+    rows = _rows(body)
     if tag:
         label = rf"\tag*{{\textsf{{{escape(tag)}}}}}" if tag[0] == "[" else rf"\tag{{{tag}}}"
-        body[(len(body) - 1) // 2 if given[1:] else -1] += f" {label}"
-    kind = "align*" if "&" in body[0].replace(r" & \text", "") else "equation*"
-    ending = " \\\\\n" if len(body) > _MAX_UNSPLIT_ROWS else " \\\\*\n"
-    return "\n".join([rf"\begin{{{kind}}}", ending.join(body), rf"\end{{{kind}}}"])
+        rows[(len(rows) - 1) // 2 if centred else -1] += f" {label}"
+    kind = "align*" if rows[1:] else "equation*"
+    ending = " \\\\\n" if len(rows) > _MAX_UNSPLIT_ROWS else " \\\\*\n"
+    return "\n".join([rf"\begin{{{kind}}}", ending.join(rows), rf"\end{{{kind}}}"])
 
 
-def block(statements: Statement | Iterable[Statement | None]) -> str:
-    """Statements without a surrounding environment, for use inside an author's own display."""
-    body = rows(statements if isinstance(statements, Iterable) else [statements], LINE - 8)
-    if len(body) == 1 and "&" not in body[0].replace(r" & \text", ""):
-        return body[0]
-    return "\\begin{aligned}\n" + " \\\\\n".join(body) + "\n\\end{aligned}"
+def boxed(body: Sequence[Line], always: bool = False) -> str:
+    """Lines without a surrounding display, for use inside an author's own."""
+    if not body[1:] and not always:
+        return _rows(body)[0]
+    return "\\begin{aligned}\n" + " \\\\\n".join(_rows(body)) + "\n\\end{aligned}"
 
 
-def inline(items: Statement | Iterable[Statement]) -> str:
+def display(printer: Printer, statements: Statements, tag: str = "", end: str = "") -> str:
+    """A display of statements, with `end` as its punctuation."""
+    given = list(statements) if isinstance(statements, Iterable) else [statements]
+    *body, last = lines_of(printer, given, room_beside(printer, tag))
+    return environment([*body, punctuated(last, end)], tag, centred=len(given) > 1)
+
+
+def inline(printer: Printer, items: Statement | Iterable[Statement]) -> str:
     """Mathematics in running text; several items are separated by commas."""
 
     def one(item: Statement) -> str:
-        left, steps = _left_and_steps(_relations(item))
-        found = [*left, *(piece for step in steps for piece in step)]
-        return "$" + r"\allowbreak ".join(lines(found, LINE / 3)) + "$"
+        found = joined(*calculation(printer, relations(item)))
+        parts = lines(found, printer.line / 3, printer.line / 3, resumed=False)
+        return "$" + r"\allowbreak ".join(map(tex, parts)) + "$"
 
-    return ", ".join(map(one, items if isinstance(items, Iterable) else [items]))
+    written = list(map(one, items if isinstance(items, Iterable) else [items]))
+    return f"{separator(written)} ".join(written)
 
 
-def listed(items: Term | Iterable[Term]) -> str:
+def listed(printer: Printer, items: Term | Iterable[Term]) -> str:
     """Terms for a place that is already in math mode, such as a cell of a table."""
     terms = items if isinstance(items, Iterable) else [items]
-    return tex(latex.listed((latex.pieces(term) for term in terms), r",\ "))
+    return tex(printer.listed(map(printer.pieces, terms), r"\ "))

@@ -22,7 +22,8 @@ from derive.kernel.terms import ONE, ZERO, Term, join
 from derive.models.graph import Graph
 from derive.models.network import Network
 from derive.names import subscripts
-from derive.render.formulas import latex
+from derive.render.formulas.latex import Printer
+from derive.render.formulas.letters import quoted, words
 from derive.render.formulas.line_breaking import Pieces, tex, width
 from derive.render.pictures.elements import (
     FONT,
@@ -64,7 +65,9 @@ class Edge:
     dashed: bool = False
 
 
-def of_graph(graph: Graph, stems: str = "P F π τ", upright: bool = False) -> Picture | None:
+def of_graph(
+    printer: Printer, graph: Graph, stems: str = "P F π τ", upright: bool = False
+) -> Picture | None:
     """The picture of a state graph, or None if it is too large to be readable.
 
     On a web page, pointing at state i highlights P_i, F_i and so on: `stems` lists these letters.
@@ -75,10 +78,12 @@ def of_graph(graph: Graph, stems: str = "P F π τ", upright: bool = False) -> P
     rates: dict[tuple[int, int], list[Term]] = {}
     for i, j, rate in graph.arrows:
         rates.setdefault((i, j), []).append(rate)
-    edges = [Edge(*pair, latex.pieces(join("add", own), True)) for pair, own in rates.items()]
+    edges = [Edge(*pair, printer.pieces(join("add", own), True)) for pair, own in rates.items()]
     for i, j, timer, probability in graph.endings:
-        more = [latex.words(", "), *latex.pieces(probability, True)] * (probability != ONE)
-        edges.append(Edge(i, j, [latex.quoted(timer.name), *more], True))
+        more = [words("; " if printer.russian else ", "), *printer.pieces(probability, True)] * (
+            probability != ONE
+        )
+        edges.append(Edge(i, j, [quoted(timer.name), *more], True))
     terms = [
         " ".join(f"{stem}_{short}" for stem in stems.split()) for short in subscripts(graph.states)
     ]
@@ -87,13 +92,13 @@ def of_graph(graph: Graph, stems: str = "P F π τ", upright: bool = False) -> P
     )
 
 
-def of_network(network: Network) -> Picture | None:
+def of_network(printer: Printer, network: Network) -> Picture | None:
     if len(network.names) > MAX_NODES or len(network.links) > MAX_EDGES:
         return None
     edges = []
     for k, pair in enumerate(network.links):
         own = [target.carried[k] for target in network.targets if target.carried[k] != ZERO]
-        edges.append(Edge(*pair, latex.pieces(join("add", own), True) if own else []))
+        edges.append(Edge(*pair, printer.pieces(join("add", own), True) if own else []))
     terms = [" ".join(f"{stem}_{short}" for stem in "PQCfc") for short in subscripts(network.names)]
     return _first_clear_layout(_Layout(network.names, edges, None, frozenset(), terms), False)
 

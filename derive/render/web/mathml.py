@@ -12,6 +12,7 @@ from derive.render.formulas.escape import unescape
 
 _TEXT_COMMAND = re.compile(r"\\text\{((?:[^{}\\]|\\.|\{(?:[^{}\\]|\\.|\{[^{}]*\})*\})*)\}")
 _IGNORED = re.compile(r"\\displaystyle|\\setlength\{[^{}]*\}\{[^{}]*\}|\\(?:top|mid|bottom)rule")
+_ALIGNED = re.compile(r"(?s)\\begin\{aligned\}(.*?)\\end\{aligned\}")  # the rows of a system
 _TAG = re.compile(r"\\tag(\*?)\{(.*)\}")
 _STRUCTURE = re.compile(r"\\begin\b|\\end\b|\\\\\*?|\\.|[{}&]")
 _SIGNS = ("+", "&#x0002B;", "&#x02212;", "&#x0003D;")
@@ -31,6 +32,11 @@ def mathml(tex: str, large: bool = False) -> str:
         or "{}"
     )
     plain = re.sub(r"(?<!\\)\\ ", r"\\;", plain)
+    decimal_comma = "{,}" in plain
+    plain = re.sub(r"(?<=\\\\)\[[0-9.]+em\]", "", plain.replace("{,}", "."))
+    plain = _ALIGNED.sub(
+        lambda m: rf"\begin{{array}}{{l}}{m[1].replace('&', '')}\end{{array}}", plain
+    )
     root = convert_to_element(plain, display="block" if large else "inline")
     root.attrib = {"displaystyle": "true"} if large else {}
     for element in root.iter():
@@ -38,6 +44,8 @@ def mathml(tex: str, large: bool = False) -> str:
             word = words[int(element.text or 0)]
             element.text = escape(unescape(word)).replace(" ", "&#xA0;")
             element.attrib = {"class": "name"} if r"\itshape" in word else {}
+        if element.tag == "mn" and decimal_comma:
+            element.text = (element.text or "").replace(".", ",")
         repair(element)
     _mark_terms(root)
     return tostring(root, "unicode", short_empty_elements=False).replace("&amp;", "&")

@@ -13,7 +13,7 @@ from html import escape
 from derive.render.web import mathml
 from derive.render.web.embedded_html import block, decoded, inline, is_block
 
-_DISPLAY = re.compile(r"(?s)\\begin\{(align\*|equation\*)\}(.*?)\\end\{\1\}|\\\[(.*?)\\\]")
+_DISPLAY = re.compile(r"(?s)\\begin\{(align\*|equation\*)\}(.*?)\\end\{\1\}|(?<!\\)\\\[(.*?)\\\]")
 _MATH = re.compile(r"(?s)\$((?:[^$\\]|\\.)*)\$")
 _TABLE = re.compile(r"(?s)\\begin\{tabular\}[^\n]*\n(.*?)\\end\{tabular\}")
 _HEADING = re.compile(r"\\(section|subsection|subsubsection)(\*?)\{([^{}]*)\}(?:\\label\{(\w+)\})?")
