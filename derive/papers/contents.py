@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
-MAX_N = 150  # the largest number of units for Zhurbin's paper
+MAX_N = 1_000  # the largest number of units for Zhurbin's paper
 LISTED = 6  # up to this n every state is listed; above it, one state represents each level
 SOLVED = 20  # up to this n the general solver also solves the model independently
-NESTED = 12  # up to this n the nested sums are written out and evaluated
+NESTED = 12  # up to this n the nested sums are written out, and each smaller polynomial is derived
+RECURRED = 50  # up to this n SymPy expands the determinant; above it, SymPy splits off the roots
+EXPANDED = 150  # up to this n the kernel expands the determinant; above it, it uses the theorem
 
 
 @dataclass(frozen=True)

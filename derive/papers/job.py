@@ -8,6 +8,7 @@ from derive.files import packaged
 from derive.language.source import Source
 from derive.language.theory import Claim
 from derive.models.model import Model
+from derive.papers.guided import GuidedSearch
 from derive.papers.zhurbin.cross_check import CrossCheck
 from derive.render.claim_results import Result, result_of
 from derive.render.documents.style import Style
@@ -27,6 +28,8 @@ def _load(stem: str, **options: Any) -> tuple["Model", "Answering"]:
 
 
 class PaperJob(ProofJob):
+    searcher = GuidedSearch
+
     def __init__(self, paper: str, source: Source, n: int) -> None:
         super().__init__(source)
         sized = paper == "zhurbin"

@@ -13,9 +13,11 @@ from derive.verdicts.verdict import Verdict, undecided
 
 
 class ProofJob:
+    searcher = ClaimSearch
+
     def __init__(self, source: Source, extra: Source | None = None) -> None:
         """`extra` is a proof file whose declarations, assumptions and definitions come first."""
-        search = ClaimSearch()
+        search = self.searcher()
         context = self._context(Context(search.prover), search)
         self.name, self._sources = source.name, [*filter(None, [extra]), source]
         self.theory = self._read(source, read_context(extra, context) if extra else context)

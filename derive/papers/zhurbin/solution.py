@@ -7,15 +7,12 @@ from functools import cached_property
 from math import comb
 
 import sympy
-from flint import fmpq_mat, fmpz_poly
 
-from derive.kernel.numeric import fraction
 from derive.kernel.terms import ONE, ZERO, Term, diff, eq, join, make, number, power, times
 from derive.language.from_sympy import from_sympy
-from derive.language.linear_forms import linear
 from derive.language.theory import Claim
 from derive.papers.contents import LISTED
-from derive.papers.zhurbin import units
+from derive.papers.zhurbin import spectrum, units
 from derive.papers.zhurbin.cross_check import CrossCheck, compare
 from derive.papers.zhurbin.notation import LAMBDA, MU, Notation, S, T
 from derive.papers.zhurbin.polynomials import Polynomials, rate_term
@@ -41,35 +38,16 @@ class Substitution:
 class Solution:
     def __init__(self, given: Notation, graph: Systems, polynomials: Polynomials) -> None:
         self.given, self.n, self.rows = given, given.n, graph.rows
-        self._rates = [{LAMBDA: 0, MU: 0}, *polynomials.each[-1].decay_rates]
-        self._p = given.call("P", T)
+        self._polynomial, self._p = polynomials.each[-1], given.call("P", T)
+
+    @cached_property
+    def _rates(self) -> list[dict[Term, int]]:
+        return [{LAMBDA: 0, MU: 0}, *self._polynomial.decay_rates]
 
     @cached_property
     def _numerators(self) -> list[Term]:
-        """The constants of (19) times (λ + μ)^n, from the derivatives of R_0 at t = 0.
-
-        (10) gives these derivatives, and they equal a Vandermonde matrix times the constants.
-        Everything is homogeneous in the rates, so we set μ = 1 and solve with polynomials in λ.
-        """
-        size = self.n + 1
-        forms = [{j: linear(entry) for j, entry in row.items()} for row in self.rows]
-        rows = [
-            {j: fmpz_poly([int(f.get(r, 0)) for r in (MU, LAMBDA)]) for j, f in row.items()}
-            for row in forms
-        ]
-        vector, moments = [fmpz_poly([int(k == 0)]) for k in range(size)], []
-        for j in range(size):
-            scaled = vector[0] * fmpz_poly([1, 1]) ** (self.n - j)
-            moments.append([scaled[d] for d in range(size)])
-            vector = [sum((e * vector[i] for i, e in row.items()), fmpz_poly()) for row in rows]
-        powers = [[(-rate[MU]) ** j for rate in self._rates] for j in range(size)]
-        solved = fmpq_mat(powers).solve(fmpq_mat(moments))
-        found = []
-        for i in range(size):
-            cells = ((d, fraction(c)) for d in range(size) if (c := solved[i, d]))
-            terms = (times(number(c), power(LAMBDA, d), power(MU, self.n - d)) for d, c in cells)
-            found.append(join("add", terms))
-        return found
+        """The constants of (19) times (λ + μ)^n."""
+        return list(map(from_sympy, spectrum.constants(self._polynomial.deflations)))
 
     @cached_property
     def conditions(self) -> list[Claim]:
@@ -127,18 +105,14 @@ class Solution:
 
     @cached_property
     def substitutions(self) -> list[Substitution]:
-        return [self._substitute(k, row) for k, row in enumerate(units.Units(self.n).reduced())]
+        return [self._substitute(k, row) for k, row in enumerate(units.reduced_matrix(self.n))]
 
-    def _substitute(self, k: int, row: dict[sympy.Symbol, sympy.Expr]) -> Substitution:
+    def _substitute(self, k: int, row: dict[int, sympy.Expr]) -> Substitution:
         ring, p, q, lam, mu = _RING
         failed, working = max(k - 1, 0), max(self.n - k - 1, 0)
-        levels = list(self.rows[k])
         own = q**k * p ** (self.n - k)
         products = [(own.diff(p) - own.diff(q)) * (mu - (lam + mu) * p)]
-        products += [
-            -ring(rate) * q**j * p ** (self.n - j)
-            for j, rate in zip(levels, row.values(), strict=True)
-        ]
+        products += [-ring(rate) * q**j * p ** (self.n - j) for j, rate in row.items()]
         quadratics = [
             product.exquo(q**failed * p**working).compose(q, 1 - p) for product in products
         ]

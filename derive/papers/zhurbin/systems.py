@@ -1,6 +1,7 @@
 """Equations (1) to (10): from the state graph to the reduced system."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate
 from math import comb
@@ -10,10 +11,10 @@ import sympy
 from derive.kernel.terms import ZERO, Term, eq, join, make, number, over, replace, times, variable
 from derive.language.from_sympy import from_sympy
 from derive.language.theory import Claim
-from derive.papers.contents import LISTED
+from derive.papers.contents import LISTED, NESTED
 from derive.papers.zhurbin.equations import kolmogorov, right_side
 from derive.papers.zhurbin.notation import Notation, slope_of
-from derive.papers.zhurbin.units import Units, level_chance, symbol
+from derive.papers.zhurbin.units import Units, level_chance, reduced_matrix, symbol, totals_matrix
 
 _P, _Q = sympy.symbols("p q")
 
@@ -41,12 +42,14 @@ class Systems:
 
     @cached_property
     def levels(self) -> list[Claim]:
-        j, claim = variable("j", True), self.given.claim
-        upto = [over("sum", make("binomial", self.n, j), j, 0, m) for m in range(self.n + 1)]
-        found = [
-            claim(f"levels[{m}]", total, number(self.level_table[m][2]))
-            for m, total in enumerate(upto)
-        ]
+        """The number of each level's last state. For a large n, each adds to the one before."""
+        j, claim, found = variable("j", True), self.given.claim, []
+        for m, (_, first, last) in enumerate(self.level_table):
+            if self.n <= NESTED:
+                total = over("sum", make("binomial", self.n, j), j, 0, m)
+            else:
+                total = number(first - 1) + make("binomial", self.n, m)
+            found.append(claim(f"levels[{m}]", total, number(last)))
         return [*found, claim("levels[all]", number(2) ** self.n, number(self.level_table[-1][2]))]
 
     def _system(self, units: Units) -> list[Term]:
@@ -134,7 +137,7 @@ class Systems:
     @cached_property
     def rows(self) -> list[dict[int, Term]]:
         """The matrix of (10)."""
-        return matrix_of(self.n)
+        return as_terms(reduced_matrix(self.n))
 
     @cached_property
     def reduced_system(self) -> list[Term]:
@@ -159,9 +162,8 @@ class Systems:
             merged = replace(full, {name: from_sympy(level_chance(s)) for name, s in names.items()})
             sides = [merged, self.reduced_system[level].args[1]]
             if state in firsts:
-                entries = (
-                    self.given.call("M", level, j) * _probability("R", j) for j in self.rows[level]
-                )
+                band = range(max(level - 1, 0), min(level + 1, self.n) + 1)
+                entries = (self.given.call("M", level, j) * _probability("R", j) for j in band)
                 sides.append(join("add", entries))
             found.append(self.given.claim(f"reduction[{i + 1}]", *sides))
         return found
@@ -169,12 +171,7 @@ class Systems:
     @cached_property
     def totals_system(self) -> list[Term]:
         """The equations of the levels' total probabilities."""
-        found = []
-        for k, row in enumerate(Units(self.n).reduced()):
-            scale = {j: sympy.Rational(comb(self.n, k), comb(self.n, j)) for j in self.rows[k]}
-            rates = zip(self.rows[k], row.values(), strict=True)
-            found.append(_equation("L", k, {j: from_sympy(rate * scale[j]) for j, rate in rates}))
-        return found
+        return [_equation("L", k, row) for k, row in enumerate(as_terms(totals_matrix(self.n)))]
 
     @cached_property
     def totals(self) -> list[Claim]:
@@ -191,10 +188,8 @@ class Systems:
         return found
 
 
-def matrix_of(n: int) -> list[dict[int, Term]]:
-    """The matrix of the reduced system for n units."""
-    levels = {symbol("R", k): k for k in range(n + 1)}
-    return [{levels[r]: from_sympy(rate) for r, rate in row.items()} for row in Units(n).reduced()]
+def as_terms(matrix: Sequence[Mapping[int, sympy.Expr]]) -> list[dict[int, Term]]:
+    return [{j: from_sympy(rate) for j, rate in row.items()} for row in matrix]
 
 
 def _probability(stem: str, level: int) -> Term:

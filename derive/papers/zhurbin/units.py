@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
+from math import comb
 
 import sympy
 
-from derive.papers.zhurbin.equations import Row, kolmogorov
+from derive.papers.zhurbin.equations import kolmogorov
 
 LAMBDA, MU = sympy.symbols("lambda mu")
 
@@ -36,11 +37,6 @@ class Units:
     def entering(self, state: int) -> Iterator[tuple[int, sympy.Expr]]:
         return ((other, self.rate(other, state)) for other in self.neighbours(state))
 
-    def reduced(self) -> list[Row]:
-        """The equation of the first state of each level, with one name for all of a level."""
-        firsts = ((1 << level) - 1 for level in range(self.n + 1))
-        return [kolmogorov(self, state, level_chance) for state in firsts]
-
 
 @cache
 def symbol(stem: str, *indices: int) -> sympy.Symbol:
@@ -49,3 +45,21 @@ def symbol(stem: str, *indices: int) -> sympy.Symbol:
 
 def level_chance(state: int) -> sympy.Symbol:
     return symbol("R", state.bit_count())
+
+
+@cache
+def reduced_matrix(n: int) -> list[dict[int, sympy.Expr]]:
+    """The matrix of (10): the equation of each level's first state, with one name for a level."""
+    levels = {symbol("R", k): k for k in range(n + 1)}
+    rows = (kolmogorov(Units(n), (1 << k) - 1, level_chance) for k in range(n + 1))
+    return [{levels[chance]: rate for chance, rate in row.items()} for row in rows]
+
+
+@cache
+def totals_matrix(n: int) -> list[dict[int, sympy.Expr]]:
+    """The matrix for the levels' total probabilities, which is similar to that of (10)."""
+    sizes = [comb(n, k) for k in range(n + 1)]
+    return [
+        {j: rate * sympy.Rational(sizes[k], sizes[j]) for j, rate in row.items()}
+        for k, row in enumerate(reduced_matrix(n))
+    ]

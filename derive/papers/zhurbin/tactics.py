@@ -1,0 +1,37 @@
+"""Proofs of the instance's largest claims, which avoid multiplying out powers of λ + μ."""
+
+from derive.kernel import logic, sums
+from derive.kernel.algebra import algebra
+from derive.kernel.domain import strict_parts
+from derive.kernel.terms import Term, eq, fresh, replace, variable
+from derive.kernel.theorem import Theorem
+from derive.papers.zhurbin.notation import S
+from derive.prover.indices import gap
+from derive.prover.scope import Scope, Stuck
+
+
+def by_general_theorems(scope: Scope, goal: Term) -> Theorem:
+    """Rewrite the left side with each lemma in turn, write out its product, and compare."""
+    left, right = goal.args
+    theorem = scope.close(logic.congruence(left, []))
+
+    def rewritten(*equations: Theorem) -> Theorem:
+        step = logic.congruence(theorem.statement.args[1], equations)
+        return logic.chain(theorem, scope.close(step))
+
+    for lemma in scope.lemmas:
+        values = next(lemma.matches(strict_parts(theorem.statement.args[1])), None)
+        if values is None or not (instance := scope.instance(lemma, values, {})):
+            raise Stuck(goal)
+        theorem = rewritten(instance)
+    for part in strict_parts(theorem.statement.args[1]):
+        if part.op == "product" and (count := gap(part.args[2] + 1, part.args[1])):
+            theorem = rewritten(scope.close(sums.write_out(part, int(count))))
+    return logic.chain(theorem, _for_any(S, scope, eq(theorem.statement.args[1], right)))
+
+
+def _for_any(part: Term, scope: Scope, goal: Term) -> Theorem:
+    """Prove an identity with a variable in place of one part, and then put that part back."""
+    var = fresh(variable("s"), goal.free | scope.variables)
+    general = scope.close(algebra(replace(goal, {part: var}), lambda _: False))
+    return scope.close(logic.specialise(logic.generalise(var, general), part))
