@@ -1,21 +1,24 @@
 """What runs inside a worker for `derive paper`."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from derive.files import packaged
 from derive.language.source import Source
 from derive.language.theory import Claim
-from derive.models.model import Model
 from derive.papers.guided import GuidedSearch
-from derive.papers.zhurbin.cross_check import CrossCheck
 from derive.render.claim_results import Result, result_of
 from derive.render.documents.style import Style
-from derive.verdicts.answering import Answering
-from derive.verdicts.findings import Finding
 from derive.verdicts.verdict import Verdict
 from derive.workers.proof_job import ProofJob
+
+if TYPE_CHECKING:
+    from derive.models.model import Model
+    from derive.papers.zhurbin.cross_check import CrossCheck
+    from derive.verdicts.answering import Answering
+    from derive.verdicts.findings import Finding
 
 
 def _load(stem: str, **options: Any) -> tuple["Model", "Answering"]:
@@ -32,9 +35,14 @@ class PaperJob(ProofJob):
 
     def __init__(self, paper: str, source: Source, n: int) -> None:
         super().__init__(source)
-        sized = paper == "zhurbin"
-        module = import_module(f"derive.papers.{paper}" + ".instance" * sized)
-        self.paper, self.instance = paper, module.Instance(self.theory, n if sized else _load)
+        self.paper, self._n = paper, n
+
+    @cached_property
+    def instance(self) -> Any:
+        """Made on first use, since a worker may only check claims of the proof file."""
+        sized = self.paper == "zhurbin"
+        module = import_module(f"derive.papers.{self.paper}" + ".instance" * sized)
+        return module.Instance(self.theory, self._n if sized else _load)
 
     def stage(self, key: str) -> list[Result]:
         return [self._result(each) for each in self.instance.claims(key)]
@@ -57,6 +65,7 @@ class PaperJob(ProofJob):
         return found
 
     def prepare(self, style: Style) -> None:
+        """Compile the templates and compute the plots, while other workers are still checking."""
         from derive.render.documents.templates import prepare
 
         prepare(
@@ -66,6 +75,7 @@ class PaperJob(ProofJob):
             "layout.tex.j2",
             "parts.tex.j2",
         )
+        getattr(self.instance, "curves", None)
 
     def documents(
         self, verdicts: Mapping[str, Verdict], table: object, style: Style

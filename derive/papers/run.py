@@ -1,8 +1,9 @@
-"""Deriving a paper: its proof file is checked in parallel with the derivation from its model."""
+"""Deriving a paper: the same workers check its proof file and derive it from its model."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,15 +13,15 @@ from derive.language.source import Source
 from derive.papers.contents import MAX_N, PAPERS, Stage
 from derive.render.claim_results import Report, Result, tallied
 from derive.render.documents.style import Style
-from derive.workers.checking import CheckedFile
-from derive.workers.clock import READING, Clock, Progress
+from derive.workers.checking import CheckedFile, Task
+from derive.workers.clock import Clock, Progress
 from derive.workers.process import Stopped, Worker
 
 if TYPE_CHECKING:
     from derive.papers.zhurbin.cross_check import CrossCheck
 
-_LARGE = 30  # from this n on, the polynomials are half the work and get a worker of their own
-_POLYNOMIAL_STAGES = ("charpoly", "coefficients", "roots")
+_LARGE = 30  # from this n on, it pays for a second worker to import SymPy and take some stages
+_PRINTED = ("constants", "solution")  # stages that the worker who writes has to derive anyway
 _PER_STAGE = 600.0  # seconds, if the run has no time limit
 
 
@@ -70,24 +71,13 @@ def _derived(
 ) -> Outcome:
     """Derive one paper. Its documents are written only if every verdict is as expected."""
     outline, sized = PAPERS[name], name == "zhurbin"
-    large = sized and n >= _LARGE
     text = Source.load(str(packaged("proofs") / f"{name}.proof")).text
     source = Source(f"proofs/{name}.proof", text)
-    with (
-        ThreadPoolExecutor(2) as threads,  # outermost, so that the workers are stopped first
-        CheckedFile(source, parallel=not large) as proofs,
-        Worker("derive.papers.job.PaperJob", name, source, n) as job,
-        Worker("derive.papers.job.PaperJob", name, source, n) as second,
-    ):
-        general = threads.submit(proofs.results, clock)
-        apart = [stage for stage in outline if stage.key in _POLYNOMIAL_STAGES and large]
-        polynomials = threads.submit(_stages, second, apart, clock, lambda _: None)
-        stages = _stages(job, [stage for stage in outline if stage not in apart], clock, progress)
-        progress("the numeric cross-check")
-        cross_check = _cross_check(job, clock, style)
-        progress("the characteristic polynomials" if apart else "the proof file")
-        stages |= polynomials.result()
-        proved = {result.name: result for result in general.result()}
+    work = _Derivation(style if out else None, clock, progress)
+    with CheckedFile(source, job=("derive.papers.job.PaperJob", name, source, n)) as proofs:
+        general = proofs.results(clock, progress, *work.tasks(name, n))
+        proved = {result.name: result for result in general}
+        stages, cross_check = work.stages, work.cross_check
         table = [
             Row(
                 s.equations,
@@ -102,7 +92,9 @@ def _derived(
         if out and report.ok:
             progress("writing")
             try:
-                article, formulas = job.call(READING, "documents", proofs.verdicts, table, style)
+                article, formulas = proofs.first_worker.call(
+                    _PER_STAGE, "documents", proofs.verdicts, table, style
+                )
             except Stopped as stopped:
                 raise InputError(f"the article could not be written: {stopped}") from None
             files = style.files(out, name, article)
@@ -112,26 +104,37 @@ def _derived(
     return Outcome(name, report, table, cross_check)
 
 
-def _stages(
-    job: Worker, stages: Sequence[Stage], clock: Clock, progress: Progress
-) -> dict[str, list[Result]]:
-    found: dict[str, list[Result]] = {}
-    for stage in stages:
-        progress(stage.title)
+class _Derivation:
+    """The tasks that derive a paper from its model, and what they have found."""
+
+    def __init__(self, style: Style | None, clock: Clock, progress: Progress) -> None:
+        """`style` is that of the documents, if any are to be written."""
+        self._style, self._clock, self._progress = style, clock, progress
+        self.stages: dict[str, list[Result]] = {}
+        self.cross_check: CrossCheck | None = None
+
+    def tasks(self, paper: str, n: int) -> tuple[list[Task], list[Task]]:
+        """Those for the worker who will write the documents, and those for any worker."""
+        own, shared = list[Task](), list[Task]()
+        for stage in PAPERS[paper]:
+            apart = stage.key == "solved" or (n >= _LARGE and stage.key not in _PRINTED)
+            (shared if paper == "zhurbin" and apart else own).append(partial(self._stage, stage))
+        return [*own, self._finish], shared
+
+    def _stage(self, stage: Stage, worker: Worker) -> None:
+        self._progress(stage.title)
         try:
-            found[stage.key] = job.call(clock.left(_PER_STAGE), "stage", stage.key)
+            self.stages[stage.key] = worker.call(self._clock.left(_PER_STAGE), "stage", stage.key)
         except Stopped as stopped:
             lost = Result(
                 name=stage.key, file=None, line=None, verdict="undecided", expected="proved"
             )
-            found[stage.key] = [replace(lost, message=f"{stage.key}: undecided: {stopped}")]
-    return found
+            self.stages[stage.key] = [replace(lost, message=f"{stage.key}: undecided: {stopped}")]
 
-
-def _cross_check(job: Worker, clock: Clock, style: Style) -> "CrossCheck | None":
-    try:
-        found: CrossCheck | None = job.call(clock.left(_PER_STAGE), "cross_check")
-        job.call(READING, "prepare", style)
-    except Stopped:
-        return None
-    return found
+    def _finish(self, worker: Worker) -> None:
+        """The cross-check, and all that the documents need before the verdicts are known."""
+        self._progress("the numeric cross-check")
+        with suppress(Stopped):
+            self.cross_check = worker.call(self._clock.left(_PER_STAGE), "cross_check")
+            if self._style:
+                worker.call(self._clock.left(_PER_STAGE), "prepare", self._style)

@@ -13,6 +13,7 @@ from derive.language.from_sympy import from_sympy
 from derive.language.theory import Claim
 from derive.papers.contents import LISTED, NESTED
 from derive.papers.zhurbin.equations import kolmogorov, right_side
+from derive.papers.zhurbin.graphs import neighbours_of, states_of
 from derive.papers.zhurbin.notation import Notation, slope_of
 from derive.papers.zhurbin.units import Units, level_chance, reduced_matrix, symbol, totals_matrix
 
@@ -23,7 +24,7 @@ class Systems:
     def __init__(self, given: Notation) -> None:
         self.given, self.n = given, given.n
         self.listed = self.n if self.n <= LISTED else 3  # for a larger n, list the paper's example
-        self.states = Units(self.listed).states()
+        self.states = states_of(self.listed)
         self._numbers = {state: i for i, state in enumerate(self.states, 1)}
 
     def _probability(self, state: int) -> sympy.Symbol:
@@ -77,7 +78,9 @@ class Systems:
         found = [claim("system[total]", join("add", sides), ZERO)]
         for i, state in enumerate(self.states):
             pairs = (
-                p for other in units.neighbours(state) for p in ((state, other), (other, state))
+                p
+                for other in neighbours_of(state, units.n)
+                for p in ((state, other), (other, state))
             )
             equal = {
                 from_sympy(self._own_rate(*pair)): from_sympy(units.rate(*pair)) for pair in pairs
@@ -152,11 +155,14 @@ class Systems:
             level = state.bit_count()
             if self.n == self.listed:
                 names = {
-                    from_sympy(self._probability(s)): s for s in (state, *units.neighbours(state))
+                    from_sympy(self._probability(s)): s
+                    for s in (state, *neighbours_of(state, units.n))
                 }
                 full = self.full_system[i].args[1]
             else:
-                near = {s: symbol("P", j) for j, s in enumerate((state, *units.neighbours(state)))}
+                near = {
+                    s: symbol("P", j) for j, s in enumerate((state, *neighbours_of(state, units.n)))
+                }
                 names = {from_sympy(name): s for s, name in near.items()}
                 full = right_side(kolmogorov(units, state, near.__getitem__))
             merged = replace(full, {name: from_sympy(level_chance(s)) for name, s in names.items()})

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import combinations
 from math import comb
 
 import sympy
 
 from derive.papers.zhurbin.equations import kolmogorov
+from derive.papers.zhurbin.graphs import neighbours_of
 
 LAMBDA, MU = sympy.symbols("lambda mu")
 
@@ -22,20 +22,11 @@ class Units:
     n: int
     rate: Callable[[int, int], sympy.Expr] = _alike  # of the arrow from one state to another
 
-    def states(self) -> list[int]:
-        """Level by level, as the paper numbers them."""
-        levels = (combinations(range(self.n), level) for level in range(self.n + 1))
-        return [sum(1 << unit for unit in failed) for level in levels for failed in level]
-
-    def neighbours(self, state: int) -> list[int]:
-        """The states that differ in one unit. Those with one more failed unit come last."""
-        return sorted([state ^ 1 << unit for unit in range(self.n)])
-
     def leaving(self, state: int) -> Iterator[tuple[int, sympy.Expr]]:
-        return ((other, self.rate(state, other)) for other in self.neighbours(state))
+        return ((other, self.rate(state, other)) for other in neighbours_of(state, self.n))
 
     def entering(self, state: int) -> Iterator[tuple[int, sympy.Expr]]:
-        return ((other, self.rate(other, state)) for other in self.neighbours(state))
+        return ((other, self.rate(other, state)) for other in neighbours_of(state, self.n))
 
 
 @cache
