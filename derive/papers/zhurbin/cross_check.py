@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from math import factorial, lcm
 from typing import Any
 
 import mpmath
@@ -49,33 +50,51 @@ def _uniformised(
 ) -> list[list[Real]]:
     """The state probabilities at each time, by uniformisation.
 
-    p(t) is the sum over k of exp(-qt)*(qt)^k/k! * p(0)*P^k, where q is the largest exit rate and P
-    = I + Q/q. Nothing is subtracted, so even a probability of 1e-200 keeps all its digits.
+    p(t) is exp(-qt) times the sum over k of t^k/k! * p(0)*A^k, where q is the largest exit rate and
+    A = Q + qI. In a suitable unit of time A has whole entries, so the sum is kept exactly, as whole
+    numbers over one denominator. Nothing is negative, and even 1e-1000 keeps all its digits.
     """
-    outflow = [Fraction(0)] * size
-    for source, _, rate in arrows:
+    unit = lcm(*(rate.denominator for _, _, rate in arrows))
+    flows = [(source, target, int(rate * unit)) for source, target, rate in arrows]
+    outflow = [0] * size
+    for source, _, rate in flows:
         outflow[source] += rate
     fastest = max(outflow)
-    into = [[(state, _real(1 - outflow[state] / fastest))] for state in range(size)]
-    for source, target, rate in arrows:
-        into[target].append((source, _real(rate / fastest)))
-    means = [_real(fastest * t) for t in times]
-    weights = [mpmath.exp(-mean) for mean in means]
-    vector = [mpmath.mpf(state == 0) for state in range(size)]
-    totals, step = [[mpmath.mpf(0)] * size for _ in times], 0
-    # Past twice the mean the weights at least halve, so the tail is below twice its first one.
-    while step <= max(size, 2 * max(means)) or any(
-        w * 10 ** (DIGITS + 5) > min(filter(None, total))
-        for w, total in zip(weights, totals, strict=True)
-    ):
-        totals = [
-            [p + w * v for p, v in zip(total, vector, strict=True)]
-            for w, total in zip(weights, totals, strict=True)
-        ]
-        vector = [mpmath.fdot((vector[source], p_jump) for source, p_jump in row) for row in into]
-        step += 1
-        weights = [weight * mean / step for weight, mean in zip(weights, means, strict=True)]
-    return totals
+    vector = [int(state == 0) for state in range(size)]
+    series = [_Series(t / unit, fastest, vector) for t in times]
+    while unfinished := [each for each in series if not each.finished()]:
+        after = [(fastest - rate) * v for rate, v in zip(outflow, vector, strict=True)]
+        for source, target, rate in flows:
+            after[target] += rate * vector[source]
+        vector = after
+        for each in unfinished:
+            each.add(vector)
+    return [each.probabilities() for each in series]
+
+
+class _Series:
+    """The sum up to term k for a time a/b, multiplied by b^k*k!."""
+
+    def __init__(self, time: Fraction, fastest: int, first: list[int]) -> None:
+        self._time, self._mean, self._sums, self._k = time, fastest * time, first, 0
+        self._mass = 1  # the total of the last term over all states, on the same scale
+
+    def add(self, vector: list[int]) -> None:
+        self._k += 1
+        old, new = self._k * self._time.denominator, self._time.numerator**self._k
+        self._sums = [old * total + new * v for total, v in zip(self._sums, vector, strict=True)]
+        self._mass *= int(self._mean * self._time.denominator)
+
+    def finished(self) -> bool:
+        """Past twice the mean the terms at least halve, so the rest is below the last term."""
+        early = self._k <= max(len(self._sums), 2 * self._mean)
+        return not early and self._mass * 10 ** (DIGITS + 5) <= min(filter(None, self._sums))
+
+    def probabilities(self) -> list[Real]:
+        scale = mpmath.exp(-_real(self._mean)) / (
+            self._time.denominator**self._k * factorial(self._k)
+        )
+        return [scale * total for total in self._sums]
 
 
 def _value(term: Term, point: dict[Term, Real]) -> Real:
