@@ -1,12 +1,16 @@
-"""Curves over time, for one choice of values. For a chain, the kernel bounds each point."""
+"""Curves over time, for one choice of values. They are for pictures, and are not proved."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import accumulate, cycle
 from itertools import chain as concatenated
-from itertools import cycle
+from operator import mul
+from typing import Any
+
+from flint import arb, arb_mat, ctx
 
 from derive.kernel.chains.chain import Arrow, T, chain, quantity
 from derive.kernel.chains.survival import by_integral, survival
@@ -28,6 +32,7 @@ from derive.verdicts.networks.intensities import intensities
 STEPS = 80  # of a curve
 MAX_STATES, MAX_CURVES, MAX_SYMBOLS = 40, 10, 24
 _SETTLED = 0.01  # a plot ends when this fraction of a curve's total change is left
+_BITS = 192  # of which a stiff chain may lose 60 on its way to the horizon
 _LADDER = [Fraction(m) * Fraction(10) ** k for k in range(15) for m in (1, 2, 5)]
 _USUAL = {
     "l": "0.2 0.3 0.1 0.4",
@@ -108,28 +113,47 @@ def _plot(
     values: Mapping[Term, Term],
 ) -> Plot:
     arrows: list[Arrow] = [(i, j, put(rate, values)) for i, j, rate in graph.arrows]
-    whole, judge = chain(arrows, graph.start), Evaluator(steps=10**8)
+    whole, judge, size = chain(arrows, graph.start), Evaluator(steps=10**8), len(graph.states)
+    limits = [quantity("p", whole, "limit", dict.fromkeys(s, ONE)) for s in sets]
+    bounds = enclosures.bounds(limits, 40)
+    last = [float(judge.value(theorem.statement.args[0].args[0], {})) for theorem in bounds]
+    start: Any = arb_mat([[int(i == graph.start) for i in range(size)]])
 
-    def at(times: Sequence[Fraction]) -> list[float]:
-        terms = [
-            quantity("p", whole, "at" if times else "limit", dict.fromkeys(s, ONE)) for s in sets
-        ]
-        bounds = enclosures.bounds(terms, 40, [number(time) for time in times])
-        return [float(judge.value(theorem.statement.args[0].args[0], {})) for theorem in bounds]
+    def sums(row: Any) -> list[float]:
+        return [float(sum((row[0, i] for i in s), arb(0))) for s in sets]
 
-    first, last = at([Fraction(0)]), at([])
-    change = max(abs(a - b) for a, b in zip(first, last, strict=True))
-    unit = rounded_up(1 / max((float(judge.value(rate, {})) for _, _, rate in arrows), default=1))
-    unit = Fraction(10) ** math.floor(math.log10(unit))
-    for horizon in (unit * step for step in _LADDER):
-        if all(
-            abs(a - b) <= _SETTLED * change + 1e-13
-            for a, b in zip(at([horizon]), last, strict=True)
-        ):
-            break
-    found = at([horizon * k / STEPS for k in range(STEPS + 1)])
-    each = tuple(tuple(found[i :: len(sets)]) for i in range(len(sets)))
+    def distance(row: Any) -> float:
+        return max(abs(a - b) for a, b in zip(sums(row), last, strict=True))
+
+    with ctx.workprec(_BITS):
+        rates = [arb(judge.value(rate, {})) for _, _, rate in arrows]
+        generator: Any = arb_mat(size, size)
+        for (i, j, _), rate in zip(arrows, rates, strict=True):
+            generator[i, j] += rate
+            generator[i, i] -= rate
+        unit = rounded_up(1 / max(map(float, rates), default=1))
+        unit = Fraction(10) ** math.floor(math.log10(unit))
+        near = _SETTLED * distance(start) + 1e-13
+        rungs = _ladder(_moved(generator, unit))
+        settled = (step for step, matrix in rungs if distance(start * matrix) <= near)
+        horizon = unit * next(settled, _LADDER[-1])
+        rows = accumulate([_moved(generator, horizon / STEPS)] * STEPS, mul, initial=start)
+        each = tuple(zip(*map(sums, rows), strict=True))
     return Plot(kind, names, horizon, each, graph, tuple(sets))
+
+
+def _moved(generator: Any, time: Fraction) -> Any:
+    """The matrix of transition probabilities over this time."""
+    return (generator * time.numerator / time.denominator).exp()
+
+
+def _ladder(matrix: Any) -> Iterator[tuple[Fraction, Any]]:
+    """The powers 1, 2, 5, 10, 20, ... of a matrix, each with its exponent."""
+    for decade in _LADDER[::3]:
+        square = matrix * matrix
+        fifth = square * square * matrix
+        yield from ((decade, matrix), (2 * decade, square), (5 * decade, fifth))
+        matrix = fifth * fifth
 
 
 def _of_network(network: Network, values: Mapping[Term, Term]) -> Iterator[Plot]:
