@@ -15,9 +15,11 @@ from derive.kernel.terms import Term
 from derive.language.theory import Claim
 from derive.prover.evidence import ClaimSearch
 from derive.prover.lemmas import generalised
-from derive.prover.scope import Exhausted, Stuck
+from derive.prover.scope import STEPS, Exhausted, Stuck
 from derive.prover.search import Tactic
 from derive.verdicts.claims import Evidence, Lemmas
+
+_STEPS_PER_SYMBOL = 10  # a long claim has many side conditions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +31,8 @@ class GuidedSearch(ClaimSearch):
     def evidence(self, claim: Claim, hypotheses: Sequence[Term], lemmas: Lemmas | None) -> Evidence:
         if isinstance(claim, Guided) and lemmas is not None:
             known = [generalised(reduce(logic.chain, steps)) for steps in lemmas.values()]
-            scope = self.prover.scope(hypotheses, known)
+            size = sum(step.formula.size for step in claim.steps)
+            scope = self.prover.scope(hypotheses, known, STEPS + size * _STEPS_PER_SYMBOL)
             with suppress(Stuck, Exhausted, Refusal):
                 return Evidence([claim.tactic(scope, step.formula) for step in claim.steps])
         return super().evidence(claim, hypotheses, lemmas)

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from derive.papers.zhurbin.cross_check import CrossCheck
 
 _LARGE = 30  # from this n on, it pays for a second worker to import SymPy and take some stages
-_PRINTED = ("constants", "solution")  # stages that the worker who writes has to derive anyway
 _PER_STAGE = 600.0  # seconds, if the run has no time limit
 
 
@@ -114,12 +113,17 @@ class _Derivation:
         self.cross_check: CrossCheck | None = None
 
     def tasks(self, paper: str, n: int) -> tuple[list[Task], list[Task]]:
-        """Those for the worker who will write the documents, and those for any worker."""
-        own, shared = list[Task](), list[Task]()
-        for stage in PAPERS[paper]:
-            apart = stage.key == "solved" or (n >= _LARGE and stage.key not in _PRINTED)
-            (shared if paper == "zhurbin" and apart else own).append(partial(self._stage, stage))
-        return [*own, self._finish], shared
+        """Those for the worker that will write the documents, and those for any worker."""
+        keys = [stage.key for stage in PAPERS[paper]]
+        if paper != "zhurbin":  # the stages and the documents all use the same solved models
+            shared = []
+        elif n < _LARGE:
+            shared = ["solved"]
+        else:  # the longest goes first; the writer has to derive the constants anyway
+            shared = ["solution", *(key for key in keys if key not in ("solution", "constants"))]
+        tasks = {stage.key: partial(self._stage, stage) for stage in PAPERS[paper]}
+        own = [tasks[key] for key in keys if key not in shared]
+        return [*own, self._finish], [tasks[key] for key in shared]
 
     def _stage(self, stage: Stage, worker: Worker) -> None:
         self._progress(stage.title)

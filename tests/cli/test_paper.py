@@ -66,8 +66,8 @@ def test_the_other_papers_fit_the_page(derive, tmp_path, typeset, paper, numbers
 @pytest.mark.parametrize(
     ("args", "cause"),
     [
-        (["-n", "0"], "from 1 to 150"),
-        (["-n", "151"], "from 1 to 150"),
+        (["-n", "0"], "from 1 to 1000"),
+        (["-n", "1001"], "from 1 to 1000"),
         (["-n", "x"], "a whole number is needed"),
         (["lobaty", "-n", "4"], "no size to choose"),
         (["newton"], "no paper named newton"),

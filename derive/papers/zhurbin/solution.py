@@ -17,6 +17,7 @@ from derive.papers.zhurbin.cross_check import CrossCheck, compare
 from derive.papers.zhurbin.notation import LAMBDA, MU, Notation, S, T
 from derive.papers.zhurbin.polynomials import Polynomials, rate_term
 from derive.papers.zhurbin.systems import Systems
+from derive.papers.zhurbin.tactics import by_formula_20
 from derive.prover.polynomials import simplified
 
 SAMPLE = {LAMBDA: Fraction(3, 10), MU: Fraction(11, 10)}
@@ -99,7 +100,9 @@ class Solution:
         """(20) for each level."""
         levels = range(self.n + 1)
         return [
-            self.given.claim(f"solution[{k}]", self._r(k), self._product(k, self.n - k))
+            self.given.claim(
+                f"solution[{k}]", self._r(k), self._product(k, self.n - k), by=by_formula_20
+            )
             for k in levels
         ]
 
@@ -122,11 +125,11 @@ class Solution:
         terms = [diff(self._r(k), T)]
         terms += [times(-ONE, rate, self._r(j)) for j, rate in self.rows[k].items()]
         factor, name = self._product(failed, working), f"substitution[{k}"
-        claims = [
-            self.given.claim(
-                f"{name},{i}]", term, factor * self._quadratic(cells), using=("slope",) * (not i)
-            )
-            for i, (term, cells) in enumerate(zip(terms, table, strict=True))
+        factored = [factor * self._quadratic(cells) for cells in table]
+        claims = [self.given.claim(f"{name},0]", terms[0], factored[0], using=("slope",))]
+        claims += [
+            self.given.claim(f"{name},{i}]", terms[i], factored[i], by=by_formula_20)
+            for i in range(1, len(terms))
         ]
         columns = [join("add", column) for column in zip(*table, strict=True)]
         sums = [simplified(column) for column in columns]
@@ -149,7 +152,7 @@ class Solution:
     @cached_property
     def normalisation(self) -> list[Claim]:
         terms = (times(number(comb(self.n, k)), self._r(k)) for k in range(self.n + 1))
-        return [self.given.claim("normalisation[sum]", join("add", terms), ONE)]
+        return [self.given.claim("normalisation[sum]", join("add", terms), ONE, by=by_formula_20)]
 
     @property
     def sample(self) -> list[Term]:

@@ -1,13 +1,27 @@
-"""Proofs of the instance's largest claims, which avoid multiplying out powers of λ + μ."""
+"""Proofs of the instance's largest claims, which multiply out no power of λ + μ or of P."""
 
 from derive.kernel import logic, sums
 from derive.kernel.algebra import algebra
+from derive.kernel.definitions import unfold
 from derive.kernel.domain import strict_parts
 from derive.kernel.terms import Term, eq, fresh, replace, variable
 from derive.kernel.theorem import Theorem
 from derive.papers.zhurbin.notation import S
 from derive.prover.indices import gap
 from derive.prover.scope import Scope, Stuck
+
+
+def by_formula_20(scope: Scope, goal: Term) -> Theorem:
+    """Replace each R(k, t) on the left by its product, and compare as polynomials in P."""
+    left, right = goal.args
+    products = []
+    for call in strict_parts(left):
+        if call.op == "call" and call.label.name == "R":
+            cases = unfold(call)
+            products.append(logic.chain(cases, logic.branch(cases.statement.args[1], True)))
+    step = logic.congruence(left, products)
+    rest = algebra(eq(step.statement.args[1], right), lambda _: False)
+    return scope.close(logic.chain(step, rest))
 
 
 def by_general_theorems(scope: Scope, goal: Term) -> Theorem:
