@@ -88,7 +88,7 @@ class _Series:
     def finished(self) -> bool:
         """Past twice the mean the terms at least halve, so the rest is below the last term."""
         early = self._k <= max(len(self._sums), 2 * self._mean)
-        return not early and self._mass * 10 ** (DIGITS + 5) <= min(filter(None, self._sums))
+        return not early and self._mass * 10 ** (DIGITS + 5) <= min(s for s in self._sums if s)
 
     def probabilities(self) -> list[Real]:
         scale = mpmath.exp(-_real(self._mean)) / (

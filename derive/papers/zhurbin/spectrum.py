@@ -36,7 +36,7 @@ def by_recurrence(matrix: Matrix) -> list[Form]:
     """
     below, diagonal, above = _bands(matrix)
     zero = _RATES.zero
-    before, minor = [], [_RATES.one]
+    before, minor = list[Form](), [_RATES.one]
     for k, entry in enumerate(diagonal):
         across = below[k] * above[k - 1]
         aligned = zip([*minor, zero], [zero, *minor], [zero, zero, *before], strict=True)
@@ -98,7 +98,8 @@ def factored(coefficients: Sequence[int]) -> list[int]:
 
 def multiplied(shifts: Sequence[int]) -> list[int]:
     """The coefficients of the product of the factors y + b."""
-    return list(map(int, prod(sympy.Poly([1, b], _Y) for b in shifts).all_coeffs()))
+    factors = (sympy.Poly([1, b], _Y) for b in shifts)
+    return list(map(int, prod(factors, start=sympy.Poly(1, _Y)).all_coeffs()))
 
 
 def constants(steps: Sequence[Deflation]) -> list[sympy.Expr]:
@@ -112,7 +113,8 @@ def constants(steps: Sequence[Deflation]) -> list[sympy.Expr]:
     """
     roots = [multiple(step.root) for step in steps]
     require(len(set(roots)) == len(roots), "a root is repeated")
-    top, found = prod(step.last_down for step in steps[:-1]), []
+    top: Form = prod(step.last_down for step in steps[:-1])
+    found = []
     for i, (root, step) in enumerate(zip(roots, steps, strict=True)):
         gaps = prod(root - other for other in roots[:i] + roots[i + 1 :])
         found.append(top.as_expr() / gaps)
