@@ -12,6 +12,7 @@ from derive.kernel.terms import Term
 
 DIGITS = 50
 _GUARD = 20
+_MARGIN: int = 10 ** (DIGITS + 5)  # by which the rest of a series is below each sum
 Real = Any  # an mpmath number
 
 
@@ -87,8 +88,10 @@ class _Series:
 
     def finished(self) -> bool:
         """Past twice the mean the terms at least halve, so the rest is below the last term."""
-        early = self._k <= max(len(self._sums), 2 * self._mean)
-        return not early and self._mass * 10 ** (DIGITS + 5) <= min(s for s in self._sums if s)
+        if self._k <= len(self._sums) or self._k <= 2 * self._mean:
+            return False
+        least: int = min(total for total in self._sums if total)
+        return self._mass * _MARGIN <= least
 
     def probabilities(self) -> list[Real]:
         scale = mpmath.exp(-_real(self._mean)) / (
