@@ -119,8 +119,8 @@ class _Derivation:
             shared = []
         elif n < _LARGE:
             shared = ["solved"]
-        else:  # the longest goes first; the writer has to derive the constants anyway
-            shared = ["solution", *(key for key in keys if key not in ("solution", "constants"))]
+        else:  # the writer has to derive the polynomials and the solution anyway
+            shared = ["reduction", "totals", "initial", "levels", "system", "jumps"]
         tasks = {stage.key: partial(self._stage, stage) for stage in PAPERS[paper]}
         own = [tasks[key] for key in keys if key not in shared]
         return [*own, self._finish], [tasks[key] for key in shared]

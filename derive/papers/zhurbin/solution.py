@@ -17,7 +17,7 @@ from derive.papers.zhurbin.cross_check import CrossCheck, compare
 from derive.papers.zhurbin.notation import LAMBDA, MU, Notation, S, T
 from derive.papers.zhurbin.polynomials import Polynomials, rate_term
 from derive.papers.zhurbin.systems import Systems
-from derive.papers.zhurbin.tactics import by_formula_20
+from derive.papers.zhurbin.tactics import by_binomials, by_formula_20
 from derive.prover.polynomials import simplified
 
 SAMPLE = {LAMBDA: Fraction(3, 10), MU: Fraction(11, 10)}
@@ -75,7 +75,10 @@ class Solution:
             (self.given.call("C", i), top / power(S, self.n))
             for i, top in enumerate(self._numerators)
         )
-        return [self.given.claim(f"constant[{i}]", *sides) for i, sides in enumerate(pairs)]
+        return [
+            self.given.claim(f"constant[{i}]", *sides, by=by_binomials)
+            for i, sides in enumerate(pairs)
+        ]
 
     @cached_property
     def general(self) -> Claim:

@@ -15,6 +15,7 @@ from derive.papers.contents import LISTED, NESTED
 from derive.papers.zhurbin.equations import kolmogorov, right_side
 from derive.papers.zhurbin.graphs import neighbours_of, states_of
 from derive.papers.zhurbin.notation import Notation, slope_of
+from derive.papers.zhurbin.tactics import by_binomials
 from derive.papers.zhurbin.units import Units, level_chance, reduced_matrix, symbol, totals_matrix
 
 _P, _Q = sympy.symbols("p q")
@@ -190,7 +191,7 @@ class Systems:
                 _probability("L", j): size * _probability("R", j) for j, size in sizes.items()
             }
             sides = replace(mine.args[1], meaning), sizes[k] * theirs.args[1]
-            found.append(self.given.claim(f"totals[{k}]", *sides))
+            found.append(self.given.claim(f"totals[{k}]", *sides, by=by_binomials))
         return found
 
 

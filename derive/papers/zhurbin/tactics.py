@@ -1,9 +1,12 @@
 """Proofs of the instance's largest claims, which multiply out no power of λ + μ or of P."""
 
+from math import comb
+
 from derive.kernel import logic, sums
 from derive.kernel.algebra import algebra
 from derive.kernel.definitions import unfold
 from derive.kernel.domain import strict_parts
+from derive.kernel.evaluation import computed
 from derive.kernel.terms import Term, eq, fresh, replace, variable
 from derive.kernel.theorem import Theorem
 from derive.papers.zhurbin.notation import S
@@ -44,8 +47,25 @@ def by_general_theorems(scope: Scope, goal: Term) -> Theorem:
     return logic.chain(theorem, _for_any(S, scope, eq(theorem.statement.args[1], right)))
 
 
+def by_binomials(scope: Scope, goal: Term) -> Theorem:
+    """Unfold each call, replace each binomial coefficient by its value, and compare the sides."""
+    calls = [unfold(part) for part in strict_parts(*goal.args) if part.op == "call"]
+    unfolded, back = logic.rewrite(goal, calls)
+    binomials = (part for part in strict_parts(*unfolded.statement.args) if part.op == "binomial")
+    values = [computed(eq(b, comb(*(int(x.label) for x in b.args)))) for b in binomials]
+    plain, further_back = logic.rewrite(unfolded.statement, values)
+    theorem = _for_any(S, scope, plain.statement)
+    return scope.close(logic.cut(back, logic.cut(further_back, theorem)))
+
+
 def _for_any(part: Term, scope: Scope, goal: Term) -> Theorem:
     """Prove an identity with a variable in place of one part, and then put that part back."""
     var = fresh(variable("s"), goal.free | scope.variables)
-    general = scope.close(algebra(replace(goal, {part: var}), lambda _: False))
-    return scope.close(logic.specialise(logic.generalise(var, general), part))
+    theorem = algebra(replace(goal, {part: var}), lambda _: False)
+    conditions = [h for h in theorem.hypotheses if var in h.free]
+    for condition in conditions:
+        theorem = logic.suppose(condition, theorem)
+    theorem = logic.specialise(logic.generalise(var, theorem), part)
+    for _ in conditions:
+        theorem = logic.detach(theorem)
+    return scope.close(theorem)
