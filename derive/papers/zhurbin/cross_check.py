@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Context, Decimal, localcontext
 from fractions import Fraction
-from math import factorial, lcm
+from math import ceil
+from operator import add, mul
 from typing import Any
 
 import mpmath
@@ -12,7 +14,6 @@ from derive.kernel.terms import Term
 
 DIGITS = 50
 _GUARD = 20
-_MARGIN: int = 10 ** (DIGITS + 5)  # by which the rest of a series is below each sum
 Real = Any  # an mpmath number
 
 
@@ -33,10 +34,10 @@ def compare(
     """Compare a formula for each state's probability with the chain solved from state 0."""
     with mpmath.workdps(DIGITS + _GUARD):
         agrees, values = True, []
-        for t, solved in zip(times, _uniformised(arrows, len(formulas), times), strict=True):
+        for t in times:
             given = {var: _real(x) for var, x in {**point, time: t}.items()}
             values = [_value(formula, given) for formula in formulas]
-            pairs = zip(values, solved, strict=True)
+            pairs = zip(values, _uniformised(arrows, len(formulas), t), strict=True)
             agrees &= all(abs(mine - theirs) * 10**DIGITS <= theirs for mine, theirs in pairs)
         shown = (mpmath.nstr(v, DIGITS, strip_zeros=False, min_fixed=-4) for v in values)
         return CrossCheck(agrees, DIGITS, tuple(shown))
@@ -47,57 +48,37 @@ def _real(value: Fraction) -> Real:
 
 
 def _uniformised(
-    arrows: Sequence[tuple[int, int, Fraction]], size: int, times: Sequence[Fraction]
-) -> list[list[Real]]:
-    """The state probabilities at each time, by uniformisation.
+    arrows: Sequence[tuple[int, int, Fraction]], size: int, time: Fraction
+) -> list[Real]:
+    """The state probabilities at a time t, by uniformisation.
 
-    p(t) is exp(-qt) times the sum over k of t^k/k! * p(0)*A^k, where q is the largest exit rate and
-    A = Q + qI. In a suitable unit of time A has whole entries, so the sum is kept exactly, as whole
-    numbers over one denominator. Nothing is negative, and even 1e-1000 keeps all its digits.
+    p(t) is exp(-qt) times the sum over k of p(0)*(tA)^k/k!, where q is the largest exit rate and
+    A = Q + qI. Nothing is negative, so even 1e-1000 keeps all its digits. Past k = 2qt the terms'
+    totals at least halve, so the rest of the series is below the total of the last term.
+    The series is summed with `decimal`, whose arithmetic is much faster than mpmath's.
     """
-    unit = lcm(*(rate.denominator for _, _, rate in arrows))
-    flows = [(source, target, int(rate * unit)) for source, target, rate in arrows]
-    outflow = [0] * size
-    for source, _, rate in flows:
-        outflow[source] += rate
-    fastest = max(outflow)
-    vector = [int(state == 0) for state in range(size)]
-    series = [_Series(t / unit, fastest, vector) for t in times]
-    while unfinished := [each for each in series if not each.finished()]:
-        after = [(fastest - rate) * v for rate, v in zip(outflow, vector, strict=True)]
-        for source, target, rate in flows:
-            after[target] += rate * vector[source]
-        vector = after
-        for each in unfinished:
-            each.add(vector)
-    return [each.probabilities() for each in series]
+    outflow = [Fraction(0)] * size
+    for source, _, rate in arrows:
+        outflow[source] += rate * time
+    mean = max(outflow)
+    with localcontext(Context(DIGITS + _GUARD)):
+        stays = [_decimal(mean - rate) for rate in outflow]
+        flows = [(source, target, _decimal(rate * time)) for source, target, rate in arrows]
+        sums = term = [Decimal(state == 0) for state in range(size)]
+        k, least, total = 0, max(size, ceil(2 * mean)), Decimal(1)
+        while k <= least or total.scaleb(DIGITS + 5) > min(s for s in sums if s):
+            after = list(map(mul, stays, term))
+            for source, target, flow in flows:
+                after[target] += flow * term[source]
+            k += 1
+            term, total = [x / k for x in after], total * _decimal(mean) / k
+            sums = list(map(add, sums, term))
+    scale = mpmath.exp(-_real(mean))
+    return [scale * mpmath.mpf(str(each)) for each in sums]
 
 
-class _Series:
-    """The sum up to term k for a time a/b, multiplied by b^k*k!."""
-
-    def __init__(self, time: Fraction, fastest: int, first: list[int]) -> None:
-        self._time, self._mean, self._sums, self._k = time, fastest * time, first, 0
-        self._mass = 1  # the total of the last term over all states, on the same scale
-
-    def add(self, vector: list[int]) -> None:
-        self._k += 1
-        old, new = self._k * self._time.denominator, self._time.numerator**self._k
-        self._sums = [old * total + new * v for total, v in zip(self._sums, vector, strict=True)]
-        self._mass *= int(self._mean * self._time.denominator)
-
-    def finished(self) -> bool:
-        """Past twice the mean the terms at least halve, so the rest is below the last term."""
-        if self._k <= len(self._sums) or self._k <= 2 * self._mean:
-            return False
-        least: int = min(total for total in self._sums if total)
-        return self._mass * _MARGIN <= least
-
-    def probabilities(self) -> list[Real]:
-        scale = mpmath.exp(-_real(self._mean)) / (
-            self._time.denominator**self._k * factorial(self._k)
-        )
-        return [scale * total for total in self._sums]
+def _decimal(value: Fraction) -> Decimal:
+    return Decimal(value.numerator) / value.denominator
 
 
 def _value(term: Term, point: dict[Term, Real]) -> Real:
