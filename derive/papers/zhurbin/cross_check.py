@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Context, Decimal, localcontext
 from fractions import Fraction
+from math import ceil
+from operator import add, mul
 from typing import Any
 
 import mpmath
@@ -31,10 +34,10 @@ def compare(
     """Compare a formula for each state's probability with the chain solved from state 0."""
     with mpmath.workdps(DIGITS + _GUARD):
         agrees, values = True, []
-        for t, solved in zip(times, _uniformised(arrows, len(formulas), times), strict=True):
+        for t in times:
             given = {var: _real(x) for var, x in {**point, time: t}.items()}
             values = [_value(formula, given) for formula in formulas]
-            pairs = zip(values, solved, strict=True)
+            pairs = zip(values, _uniformised(arrows, len(formulas), t), strict=True)
             agrees &= all(abs(mine - theirs) * 10**DIGITS <= theirs for mine, theirs in pairs)
         shown = (mpmath.nstr(v, DIGITS, strip_zeros=False, min_fixed=-4) for v in values)
         return CrossCheck(agrees, DIGITS, tuple(shown))
@@ -45,37 +48,37 @@ def _real(value: Fraction) -> Real:
 
 
 def _uniformised(
-    arrows: Sequence[tuple[int, int, Fraction]], size: int, times: Sequence[Fraction]
-) -> list[list[Real]]:
-    """The state probabilities at each time, by uniformisation.
+    arrows: Sequence[tuple[int, int, Fraction]], size: int, time: Fraction
+) -> list[Real]:
+    """The state probabilities at a time t, by uniformisation.
 
-    p(t) is the sum over k of exp(-qt)*(qt)^k/k! * p(0)*P^k, where q is the largest exit rate and P
-    = I + Q/q. Nothing is subtracted, so even a probability of 1e-200 keeps all its digits.
+    p(t) is exp(-qt) times the sum over k of p(0)*(tA)^k/k!, where q is the largest exit rate and
+    A = Q + qI. Nothing is negative, so even 1e-1000 keeps all its digits. Past k = 2qt the terms'
+    totals at least halve, so the rest of the series is below the total of the last term.
+    The series is summed with `decimal`, whose arithmetic is much faster than mpmath's.
     """
     outflow = [Fraction(0)] * size
     for source, _, rate in arrows:
-        outflow[source] += rate
-    fastest = max(outflow)
-    into = [[(state, _real(1 - outflow[state] / fastest))] for state in range(size)]
-    for source, target, rate in arrows:
-        into[target].append((source, _real(rate / fastest)))
-    means = [_real(fastest * t) for t in times]
-    weights = [mpmath.exp(-mean) for mean in means]
-    vector = [mpmath.mpf(state == 0) for state in range(size)]
-    totals, step = [[mpmath.mpf(0)] * size for _ in times], 0
-    # Past twice the mean the weights at least halve, so the tail is below twice its first one.
-    while step <= max(size, 2 * max(means)) or any(
-        w * 10 ** (DIGITS + 5) > min(filter(None, total))
-        for w, total in zip(weights, totals, strict=True)
-    ):
-        totals = [
-            [p + w * v for p, v in zip(total, vector, strict=True)]
-            for w, total in zip(weights, totals, strict=True)
-        ]
-        vector = [mpmath.fdot((vector[source], p_jump) for source, p_jump in row) for row in into]
-        step += 1
-        weights = [weight * mean / step for weight, mean in zip(weights, means, strict=True)]
-    return totals
+        outflow[source] += rate * time
+    mean = max(outflow)
+    with localcontext(Context(DIGITS + _GUARD)):
+        stays = [_decimal(mean - rate) for rate in outflow]
+        flows = [(source, target, _decimal(rate * time)) for source, target, rate in arrows]
+        sums = term = [Decimal(state == 0) for state in range(size)]
+        k, least, total = 0, max(size, ceil(2 * mean)), Decimal(1)
+        while k <= least or total.scaleb(DIGITS + 5) > min(s for s in sums if s):
+            after = list(map(mul, stays, term))
+            for source, target, flow in flows:
+                after[target] += flow * term[source]
+            k += 1
+            term, total = [x / k for x in after], total * _decimal(mean) / k
+            sums = list(map(add, sums, term))
+    scale = mpmath.exp(-_real(mean))
+    return [scale * mpmath.mpf(str(each)) for each in sums]
+
+
+def _decimal(value: Fraction) -> Decimal:
+    return Decimal(value.numerator) / value.denominator
 
 
 def _value(term: Term, point: dict[Term, Real]) -> Real:
