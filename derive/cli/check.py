@@ -12,7 +12,7 @@ from derive.language.source import Source
 from derive.models.inputs import ModelInput
 from derive.render import ci
 from derive.render.claim_results import Result, tallied
-from derive.render.documents.style import Style
+from derive.render.documents.style import Style, foreign, is_ours
 from derive.workers.checking import CheckedFile
 from derive.workers.clock import Clock
 
@@ -44,8 +44,7 @@ def run(options: Namespace) -> int:
                     if all(result.verdict == "skipped" for result in own):
                         empty.append(InputError(_NOTHING[bool(own)], name))
                     if folder:
-                        document = file.document(Path(name).name, style)
-                        files |= style.files(folder, Path(name).stem, document)
+                        files |= _documents(file, Path(name), folder, style)
             except InputError as error:
                 errors.append(error)
     if options.junit:
@@ -65,6 +64,16 @@ def run(options: Namespace) -> int:
         print(fault, file=sys.stderr)
     lapses = options.strict and any(result.verdict == "skipped" for result in results)
     return 2 if errors else int(bool(empty or lapses) or not all(r.ok for r in results))
+
+
+def _documents(file: CheckedFile, path: Path, folder: Path, style: Style) -> dict[Path, bytes]:
+    files = style.files(folder, path.stem, file.document(path.name, style))
+    if file.labels and not style.is_html:
+        formulas = folder / f"{path.stem}-formulas.tex"
+        if formulas.exists() and not is_ours(formulas, "check"):
+            raise foreign(formulas)
+        files[formulas] = file.document(path.name, style, "formulas").encode()
+    return files
 
 
 def _style(options: Namespace, name: str) -> Style:

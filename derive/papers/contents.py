@@ -25,17 +25,40 @@ def _stage(key: str, equations: str, title: str, general: str = "") -> Stage:
 
 
 _ZHURBIN = (
-    _stage("levels", "(1), (2)", "states and levels", "states"),
-    _stage("system", "(3), (5)", "the full system"),
-    _stage("jumps", "(6)-(9)", "equally likely states", "level_range neighbour inflow levels"),
-    _stage("reduction", "(10)", "the reduced system", "matrix"),
+    _stage("levels", "(1), (2)", "states and levels", "numbering states"),
+    _stage(
+        "system",
+        "(3)-(5)",
+        "the full system",
+        "arrow_out arrow_in leaving entering any_state no_level first_state by_level last_state",
+    ),
+    _stage(
+        "jumps",
+        "(6)-(9)",
+        "equally likely states",
+        "level_range neighbour inflow levels shared equal",
+    ),
+    _stage("reduction", "(10)", "the reduced system", "level_equation all_work none_failed matrix"),
     _stage("totals", "", "level probabilities", "totals"),
     _stage("charpoly", "", "characteristic polynomials", "similar charpoly"),
-    _stage("coefficients", "(11)-(15)", "coefficients, Lemma 1", "a53 a35 split lemma1"),
-    _stage("roots", "(16)-(18)", "roots, Lemma 2", "factor lemma2 roots"),
+    _stage(
+        "coefficients",
+        "(11)-(15)",
+        "coefficients, Lemma 1",
+        "a53 a35 split lemma1 nested first_apart first_named shifted",
+    ),
+    _stage(
+        "roots",
+        "(16)-(18)",
+        "roots, Lemma 2",
+        "factor lemma2 roots equation degree1 degree2 degree3",
+    ),
     _stage("constants", "(19)", "the general solution", "constants"),
     _stage(
-        "solution", "(20)-(24)", "substitution, Lemma 3", "slope derivative flow top bottom lemma3"
+        "solution",
+        "(20)-(24)",
+        "substitution, Lemma 3",
+        "slope derivative product_rule quadratic flow top bottom lemma3",
     ),
     _stage("initial", "", "initial values, uniqueness", "initial unique"),
     _stage("normalisation", "", "normalisation", "normalisation"),
@@ -45,7 +68,8 @@ _ZHURBIN = (
         "",
         "misprints as printed",
         "printed_normalisation printed_first_equation printed_last_equation printed_jump_row "
-        "printed_row_sums printed_coefficient printed_roots printed_flow",
+        "printed_row_sums printed_coefficient printed_roots printed_flow "
+        "printed_first_state printed_last_state",
     ),
     _stage(
         "corrections",

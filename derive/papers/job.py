@@ -1,6 +1,7 @@
 """What runs inside a worker for `derive paper`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -76,6 +77,7 @@ class PaperJob(ProofJob):
             "parts.tex.j2",
         )
         getattr(self.instance, "curves", None)
+        self.labels()
 
     def documents(
         self, verdicts: Mapping[str, Verdict], table: object, style: Style
@@ -92,6 +94,10 @@ class PaperJob(ProofJob):
             "case": self.instance,
             "table": table,
         }
-        plain = style if not style.is_html else Style(lang=style.lang)
+        if self.paper == "zhurbin":
+            from derive.papers.zhurbin.numbered import SpecialCases
+
+            values["special"] = SpecialCases(self.instance, self.presentation)
+        plain = replace(style, format="tex")
         formulas = render("papers/formulas.tex.j2", plain, paper=self.paper, **values)
         return render(f"papers/{self.paper}.tex.j2", style, **values), formulas

@@ -53,6 +53,8 @@ class CheckedFile:
         self._abandoned: dict[str, str] = {}
         self._uses: dict[str, tuple[str, ...]] = {}
         self.warnings: list[str] = []  # about how the input was read; `outline` finds them
+        self.labels: list[str] = []  # of the numbered formulas, which `outline` finds too
+        self._users_own = not job and not self._manuscript
         claims = len(re.findall(r"(?im)^[ \t]*claim\b", source.text))
         if job:
             claims += _CLAIMS_PER_WORKER  # the other tasks are worth one more worker
@@ -92,6 +94,7 @@ class CheckedFile:
         try:
             read, *_ = self._threads.map(lambda w: w.call(seconds, "outline"), self._workers)
             self.warnings = self.first_worker.call(seconds, "warnings")
+            self.labels = self.first_worker.call(seconds, "labels") if self._users_own else []
         except Stopped as stopped:
             raise InputError(f"cannot be read: {stopped}", self.source.name) from None
         clock.extend(time.monotonic() - start)
@@ -151,9 +154,10 @@ class CheckedFile:
         self._checked = {name: self._checked[name] for name in claims}
         return [found[name] for name in claims]
 
-    def document(self, name: str, style: Style) -> str:
+    def document(self, name: str, style: Style, kind: str = "document") -> str:
+        """The report, or with the kind `formulas`, the numbered formulas for an author."""
         try:
-            return str(self.first_worker.call(READING, "document", self._checked, name, style))
+            return str(self.first_worker.call(READING, kind, self._checked, name, style))
         except Stopped as stopped:
             raise InputError(
                 f"the document could not be written: {stopped}", self.source.name

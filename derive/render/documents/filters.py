@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import groupby
-from typing import Any, TypeVar
+from typing import Any
 
 from derive.kernel.terms import Term, eq, number
 from derive.language.shapes import numeral
@@ -13,16 +13,10 @@ from derive.render.formulas import latex
 from derive.render.formulas.abbreviations import named
 from derive.render.formulas.text import text
 from derive.render.numbered.arranging import arranged
+from derive.render.numbered.dots import abridged
 from derive.render.pictures import plots
 from derive.verdicts.findings import WorkingStep
 from derive.verdicts.verdict import Counterexample, Verdict
-
-_T = TypeVar("_T")
-
-
-def _abridged(items: Sequence[_T], most: int) -> list[_T | None]:
-    """All the items or, if they are too many, the first three, a gap, and the last."""
-    return list(items) if len(items) <= most else [*items[:3], None, items[-1]]
 
 
 def _assignments(found: Counterexample) -> list[Term]:
@@ -63,7 +57,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "subscripts": subscripts,
     "equation": lambda found: eq(found.symbol, found.formula),
     "arranged": arranged,
-    "abridged": _abridged,
+    "abridged": abridged,
     "assignments": _assignments,
     "conclusion": lambda formula: latex.quantified(formula)[0],
     "cited": _cited,

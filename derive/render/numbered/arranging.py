@@ -43,8 +43,8 @@ Values = Mapping[Term, Term]
 def arranged(formula: Formula, values: Values | None = None, evaluated: bool = False) -> Arranged:
     """A formula or, with `values` for some variables, its special case.
 
-    In a special case, the first family of each statement is listed. If it is `evaluated`, each
-    calculation ends with its value. Raises ValueError, with the cause, if it cannot be printed.
+    If it is `evaluated`, each calculation ends with its value. Raises ValueError, with the cause,
+    if it cannot be printed.
     """
     arranger = _Arranger(formula.notation, values or {}, evaluated)
     rows: list[tuple[Clause | None, ...]] = []
@@ -66,7 +66,7 @@ def _is_weaker(one: Term, other: Term) -> bool:
 
 class _Arranger:
     def __init__(self, notation: Notation, values: Values, evaluated: bool) -> None:
-        self._notation, self._evaluated, self._special = notation, evaluated, bool(values)
+        self._notation, self._evaluated = notation, evaluated
         assumed = {var: substituted(value, values) for var, value in notation.values.items()}
         self.values = {**assumed, **values}
         self._printer = Printer(symbols=notation.symbols)
@@ -74,8 +74,6 @@ class _Arranger:
 
     def clauses(self, item: Item) -> Iterator[Clause | None]:
         families = [f for f in item.families if f.index not in self.values]
-        if self._special and families and not item.provisos:
-            families[0] = replace(families[0], listed=True)
         yield from self._members(item, families, self.values)
 
     def _members(

@@ -1,6 +1,7 @@
 """Sums written out with dots, and nested sums of any depth."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 from derive.kernel.domain import Definition, definition_of
 from derive.kernel.terms import ONE, ZERO, Term, join, make, number, parts, unbind, variable
@@ -17,6 +18,7 @@ from derive.render.numbered.substitution import (
 
 MOST_LISTED = 8  # members of a sum or a family; more get dots
 _MOST_NESTED = 4  # sums within each other
+_T = TypeVar("_T")
 
 
 def members(first: Term, last: Term, leading: int) -> list[Term | None]:
@@ -26,6 +28,11 @@ def members(first: Term, last: Term, leading: int) -> list[Term | None]:
     shown = range(size or 0 if few else leading)
     found: list[Term | None] = [as_number(tidied(first + i)) for i in shown]
     return found if few else [*found, None, as_number(last)]
+
+
+def abridged(items: Sequence[_T], most: int = MOST_LISTED) -> list[_T | None]:
+    """All the items or, if they are too many, the first three, None for dots, and the last."""
+    return list(items) if len(items) <= most else [*items[:3], None, items[-1]]
 
 
 def written_out(term: Term) -> Term:

@@ -21,7 +21,7 @@ from derive.render.numbered import forms
 from derive.render.numbered.formula import Notation
 from derive.render.numbered.substitution import collected, count, rebuilt, substituted, tidied
 
-_MOST_ENTRIES = 16  # in a row
+_MOST_ENTRIES = 12  # in a row
 
 
 class Matrices:

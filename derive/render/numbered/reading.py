@@ -50,6 +50,11 @@ class Presentation:
     def at_line(self, line: int) -> Formula | None:
         return next((formula for formula in self.formulas.values() if formula.line == line), None)
 
+    def function(self, name: str) -> Function:
+        found = self._names.symbol(name)
+        assert isinstance(found, Function)
+        return found
+
     def _record(self, entry: Entry) -> None:
         if isinstance(entry, Declared):
             for term in entry.names:

@@ -16,7 +16,9 @@ from derive.render.web.embedded_html import block, decoded, inline, is_block
 _DISPLAY = re.compile(r"(?s)\\begin\{(align\*|equation\*)\}(.*?)\\end\{\1\}|(?<!\\)\\\[(.*?)\\\]")
 _MATH = re.compile(r"(?s)\$((?:[^$\\]|\\.)*)\$")
 _TABLE = re.compile(r"(?s)\\begin\{tabular\}[^\n]*\n(.*?)\\end\{tabular\}")
-_HEADING = re.compile(r"\\(section|subsection|subsubsection)(\*?)\{([^{}]*)\}(?:\\label\{(\w+)\})?")
+_HEADING = re.compile(
+    r"\\(section|subsection|subsubsection)(\*?)\{([^{}]*)\}(?:\\label\{(\w+)\})?|\\appendix\b"
+)
 _IGNORED = re.compile(
     r"(?m)^%.*\n|\{\\everymath\{\\displaystyle\}|\\(?:begin|end)\{(?:center|minipage)\}(?:\{\\textwidth\})?"
     r"|\\(?:maketitle|raggedright|noindent|bigskip|medskip|clearpage|nopagebreak|allowbreak)\b"
@@ -111,12 +113,16 @@ def _table(match: re.Match[str]) -> str:
 
 
 def _headings(source: str, page: Page) -> str:
-    counts, labels = [0, 0, 0], dict[str, str]()
+    counts, labels, appendix = [0, 0, 0], dict[str, str](), source.find(r"\appendix")
 
     def heading(match: re.Match[str]) -> str:
+        if match.start() == appendix:
+            counts[0] = 0
+            return ""
         level = match[1].count("sub")
         counts[level:] = [counts[level] + 1, *[0] * (2 - level)]
-        number = ".".join(map(str, counts[: level + 1]))
+        section = chr(ord("A") + counts[0] - 1) if 0 <= appendix < match.start() else counts[0]
+        number = ".".join(map(str, [section, *counts[1 : level + 1]]))
         title = _running_text(match[3]) if match[2] else f"{number}\u2002{_running_text(match[3])}"
         labels[match[4] or ""] = inline(f'<a href="#s{number}">{number}</a>')
         page.contents += [(f"s{number}", title)] * (not level)
