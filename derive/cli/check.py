@@ -69,7 +69,7 @@ def run(options: Namespace) -> int:
 
 def _style(options: Namespace, name: str) -> Style:
     style = terminal.style(options)
-    if is_manuscript(name) and options.format in ("tex", "pdf"):
+    if is_manuscript(name) and options.format in ("tex", "pdf", "docx"):
         raise InputError("the report on a manuscript can only be written with --format html", name)
     return replace(style, format="html") if is_manuscript(name) else style
 

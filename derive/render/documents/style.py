@@ -8,7 +8,9 @@ from derive.errors import InputError
 from derive.files import require_writable
 from derive.names import DETAILS, FORMATS, LANGUAGES
 from derive.render.documents import pdf
+from derive.render.word import archive, pandoc
 
+_WRITTEN_BY = "Written by derive"
 _HEAD = 200  # bytes of a document, within which it says what wrote it
 TEXT_WIDTH = 16.0  # centimetres, unless the formulas are to be wider
 _WIDTHS = (7.5, 50.0)  # centimetres
@@ -64,6 +66,8 @@ class Style:
 
     def paths(self, folder: Path, stem: str) -> list[Path]:
         """The document, and then any PDF made from it."""
+        if self.format == "docx":
+            return [folder / f"{stem}.docx"]
         suffixes = ["html"] if self.is_html else ["tex", *["pdf"] * (self.format == "pdf")]
         return [folder / f"{stem}.{suffix}" for suffix in suffixes]
 
@@ -72,6 +76,8 @@ class Style:
         require_writable(folder)
         if self.format == "pdf":
             pdf.require_tex()
+        if self.format == "docx":
+            pandoc.require_pandoc()
 
     def require_ours(self, folder: Path, stem: str, command: str) -> None:
         """Refuse to replace a document, or its PDF, that this command did not write."""
@@ -82,14 +88,29 @@ class Style:
 
     def files(self, folder: Path, stem: str, document: str) -> dict[Path, bytes]:
         source, *compiled = self.paths(folder, stem)
+        if self.format == "docx":
+            from derive.render.word.document import converted
+
+            command = document.removeprefix(f"% {_WRITTEN_BY} ").partition(".")[0]
+            self.require_ours(folder, stem, command)  # an author may have saved it during the run
+            return {source: converted(document, self.lang, self.text_width, _mark(command))}
         return {source: document.encode()} | {path: pdf.compiled(document)[0] for path in compiled}
 
 
+def _mark(command: str) -> str:
+    return f"{_WRITTEN_BY} {command}."
+
+
 def is_ours(path: Path, command: str) -> bool:
-    return path.is_file() and f"Written by derive {command}.".encode() in path.read_bytes()[:_HEAD]
+    """Whether this command wrote the file. A Word file that has been edited is the author's."""
+    if path.suffix == ".docx":
+        return path.is_file() and archive.is_unedited(path, _mark(command))
+    return path.is_file() and _mark(command).encode() in path.read_bytes()[:_HEAD]
 
 
 def foreign(path: Path) -> InputError:
+    edited = " or has been edited since" * (path.suffix == ".docx")
     return InputError(
-        "was not written by this command, and is kept; use --out for another folder", str(path)
+        f"was not written by this command{edited}, and is kept; use --out for another folder",
+        str(path),
     )

@@ -1,5 +1,7 @@
 """Curves over time, with their axes and a legend."""
 
+from dataclasses import replace
+
 from derive.render.pictures.elements import Box, Group, Label, Path, Picture, framed, text_width
 from derive.solver.curves import Plot, rounded_up
 
@@ -51,3 +53,15 @@ def drawn(plot: Plot) -> Picture:
             extent.append(place + 7j)
             place += size + 38
     return framed(groups, extent)
+
+
+def with_decimal_commas(picture: Picture) -> Picture:
+    """The picture with 0,5 for 0.5 at the ticks of its axes. Names stay as they are."""
+
+    def changed(group: Group) -> Group:
+        match group.shapes:
+            case [Label() as tick] if group.tags.keys() & {"time", "level"}:
+                return replace(group, shapes=[replace(tick, text=tick.text.replace(".", ","))])
+        return group
+
+    return replace(picture, groups=[changed(group) for group in picture.groups])

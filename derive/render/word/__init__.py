@@ -1,0 +1,1 @@
+"""Word files, converted from our own LaTeX documents. `document.converted` is the entry point."""

@@ -1,0 +1,165 @@
+"""Laying out the body that pandoc wrote: displays and their numbers, tables, and figures."""
+
+from collections.abc import Iterator
+from copy import deepcopy
+from itertools import count, groupby
+from xml.etree.ElementTree import Element, fromstring
+
+from derive.render.pictures.elements import FONT, text_width
+from derive.render.word import marks
+from derive.render.word.ooxml import (
+    TWIPS_PER_POINT,
+    characters,
+    find,
+    find_all,
+    new,
+    paragraph,
+    tag,
+    text_of,
+)
+
+_POINTS = 11  # the size of the text, as in styles.xml
+_CELL_MARGINS = 240  # twips, on both sides together
+_MAX_UNSPLIT_ROWS = 12  # a table with at most this many rows is not split across pages
+_END_OF_PROOF = "◻"
+
+
+def lay_out(body: Element, width: int) -> None:
+    """`width` is that of the text, in twips."""
+    blocks: list[Element] = []
+    for block in body:
+        if block.tag == tag("w:tbl"):
+            _fit(block, width)
+            blocks += [_keep_with_next(paragraph("TableGap")), block, paragraph("TableGap")]
+        elif block.tag == tag("w:p"):
+            for piece in _pieces(block):
+                _append(blocks, piece, width)
+        else:
+            blocks.append(block)
+    body[:] = blocks
+    numbers = count(1)
+    for element in body.iter():
+        if element.tag in (tag("wp:docPr"), tag("wps:cNvPr")):
+            element.set("id", str(next(numbers)))
+
+
+def _mark(run: Element) -> marks.Mark | None:
+    return marks.read(text_of(run)) if run.tag == tag("w:r") else None
+
+
+def _stands_alone(element: Element) -> bool:
+    mark = _mark(element)
+    return mark.kind in ("number", "part") if mark else element.tag == tag("m:oMathPara")
+
+
+def _is_blank(element: Element) -> bool:
+    return element.tag == tag("w:r") and not text_of(element).strip()
+
+
+def _pieces(whole: Element) -> Iterator[Element]:
+    """A paragraph's displays, their marks, and the text between them as paragraphs."""
+    properties = find_all(whole, "w:pPr")
+    contents = (element for element in whole if element not in properties)
+    for alone, group in groupby(contents, _stands_alone):
+        elements = list(group)
+        while elements and _is_blank(elements[0]):
+            elements.pop(0)
+        if alone:
+            yield from elements
+        elif elements:
+            yield new("w:p", *deepcopy(properties), *elements)
+            for each in properties:  # an item of a list has its bullet only once
+                each[:] = [setting for setting in each if setting.tag != tag("w:numPr")]
+
+
+def _append(blocks: list[Element], piece: Element, width: int) -> None:
+    mark = _mark(piece)
+    if piece.tag == tag("m:oMathPara"):
+        if blocks and find(blocks[-1], "w:r") is not None:
+            _keep_with_next(blocks[-1])
+        blocks.append(paragraph("Equation", piece))
+    elif not mark:
+        blocks.append(_styled(piece))
+    elif mark.kind == "part":  # centred parts would not line up with each other
+        for side in find_all(blocks[-1], "m:oMathPara/m:oMathParaPr/m:jc"):
+            side.set(tag("m:val"), "left")
+        blocks[-1] = paragraph("EquationPart", *blocks[-1][1:])
+    else:
+        start = -1 if find(blocks[-1], "m:oMathPara") is not None else -3  # a table, with its gaps
+        blocks[start:] = [_numbered(blocks[start:], mark.content, width)]
+
+
+def _keep_with_next(text: Element) -> Element:
+    for properties in find_all(text, "w:pPr"):
+        properties.insert(len(find_all(properties, "w:pStyle")), new("w:keepNext"))
+    return text
+
+
+def _styled(text: Element) -> Element:
+    if text_of(text).strip() == _END_OF_PROOF:
+        return paragraph("EndOfProof", new("w:r", characters("w:t", _END_OF_PROOF)))
+    contents, style = [], None
+    for element in text:
+        if (mark := _mark(element)) and mark.kind == "picture":
+            style = "Figure"
+            contents.append(fromstring(mark.content))
+        elif mark:
+            style = "Caption"
+        elif element.tag != tag("w:pPr") and (contents or not _is_blank(element)):
+            contents.append(element)
+    return paragraph(style, *contents) if style else text
+
+
+def _twips(text: str) -> int:
+    return round(text_width(text) * _POINTS / FONT * TWIPS_PER_POINT)
+
+
+def _numbered(display: list[Element], number: str, width: int) -> Element:
+    """A table of one row without borders, since text beside a display would make it inline."""
+    widths = width - _twips(number), _twips(number)
+    label = paragraph("EquationNumber", new("w:r", characters("w:t", number)))
+    cells = (
+        new("w:tc", new("w:tcPr", _width("w:tcW", size), new("w:vAlign", val="center")), *inside)
+        for size, inside in zip(widths, (display, [label]), strict=True)
+    )
+    style, fixed = new("w:tblStyle", val="NumberedEquation"), new("w:tblLayout", type="fixed")
+    return new(
+        "w:tbl",
+        new("w:tblPr", style, _width("w:tblW", width), fixed),
+        new("w:tblGrid", *(new("w:gridCol", w=size) for size in widths)),
+        new("w:tr", new("w:trPr", new("w:cantSplit")), *cells),
+    )
+
+
+def _width(name: str, twips: int) -> Element:
+    return new(name, w=twips, type="dxa")
+
+
+def _fit(table: Element, width: int) -> None:
+    """Centre a table, and size its columns to their contents. Pandoc makes them all equal."""
+    rows = [find_all(row, "w:tc") for row in find_all(table, "w:tr")]
+    columns = find_all(table, "w:tblGrid/w:gridCol")
+    wanted = [
+        _CELL_MARGINS + max(_cell_width(row[k]) for row in rows if k < len(row))
+        for k in range(len(columns))
+    ]
+    if len(rows) <= _MAX_UNSPLIT_ROWS:
+        for text in (text for row in rows[:-1] for cell in row for text in find_all(cell, "w:p")):
+            _keep_with_next(text)
+    widest = max(wanted)
+    while sum(min(size, widest) for size in wanted) > width:  # only the widest columns wrap
+        widest -= TWIPS_PER_POINT
+    sizes = [min(size, widest) for size in wanted]
+    for column, size in zip(columns, sizes, strict=True):
+        column.set(tag("w:w"), str(size))
+    find_all(table, "w:tblPr")[0][:] = [
+        new("w:tblStyle", val="Table"),
+        _width("w:tblW", sum(sizes)),
+        new("w:jc", val="center"),
+        *find_all(table, "w:tblPr/w:tblLook"),
+    ]
+
+
+def _cell_width(cell: Element) -> int:
+    operators = sum(text_of(run) in ("+", "−", "=", "⋅") for run in find_all(cell, ".//m:r"))
+    return _twips(text_of(cell) + " " * operators)
