@@ -209,7 +209,8 @@ def _joined(row: Row) -> Row:
     """Make one word of upright letters, such as MTTF."""
     found: Row = []
     for upright, group in groupby(row, _is_upright):
-        found += [_words("".join(map(_symbol, group)))] if upright else group
+        runs = list(group)
+        found += [_words("".join(map(_symbol, runs)))] if upright else runs
     return found
 
 
