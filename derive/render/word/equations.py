@@ -21,6 +21,7 @@ _SIGNS = set("+−±∓")
 _RELATIONS = set("=≠<>≤≥⩽⩾≈≡∼∈∉⊂⊆→⇒⇔⟹⟺∣")
 _OPERATORS = _SIGNS | _RELATIONS | set("×⋅·/*∗∘∪∩∧∨∖¬")
 _LARGE_OPERATORS = set("∑∏∫⋃⋂")
+_PRIMES = set("′″‴⁗")
 _FONT = "Cambria Math"
 _NOTHING = "\u200b"  # an invisible operand, as {} is in LaTeX
 _THIN_SPACE, _QUADS = "\u2009", set("\u2001\u2003")
@@ -30,9 +31,12 @@ def repair(equation: Element) -> None:
     _repair_rows(equation)
     for element in list(equation.iter()):
         if element is equation or element.tag in _ARGUMENTS:
-            element[:] = _with_operands([_finished(each) for each in _joined(list(element))])
+            row = [part for each in element for part in _primed(each)]
+            element[:] = _with_operands([_finished(each) for each in _joined(row)])
     for matrix in find_all(equation, ".//m:m"):
         _align_left(matrix)
+    for column in find_all(equation, ".//m:mcPr"):  # pandoc's order is not that of the schema
+        column[:] = [*find_all(column, "m:count"), *find_all(column, "m:mcJc")]
 
 
 def _repair_rows(element: Element) -> None:
@@ -212,6 +216,16 @@ def _joined(row: Row) -> Row:
         runs = list(group)
         found += [_words("".join(map(_symbol, runs)))] if upright else runs
     return found
+
+
+def _primed(element: Element) -> Row:
+    """A prime is a raised character already. As a superscript, LibreOffice makes it a mere dot."""
+    primes = find_all(element, "m:sup/*") if element.tag in _SCRIPTED else []
+    if not primes or not all(_symbol(each) in _PRIMES for each in primes):
+        return [element]
+    base, below = find_all(element, "m:e")[0], find_all(element, "m:sub")
+    base.extend(primes)
+    return [new("m:sSub", base, *below)] if below else list(base)
 
 
 def _finished(element: Element) -> Element:

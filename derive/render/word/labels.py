@@ -1,8 +1,13 @@
-"""A picture's label as formatted text, because LibreOffice shows no equation inside a group."""
+"""A picture's label or an equation's number as formatted text.
 
-from collections.abc import Iterator
+LibreOffice shows no equation inside a group of shapes, and a journal expects a number to be text.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
 from xml.etree.ElementTree import Element, fromstring
 
+from derive.render.formulas.escape import unescape
 from derive.render.pictures.elements import Label
 from derive.render.web.mathml import mathml
 from derive.render.word.ooxml import characters, new
@@ -20,10 +25,24 @@ _SCRIPTS = {
 _SPACED = set("+−=<>≤≥≠")
 
 
-def runs(label: Label) -> list[Element]:
-    plain = [(label.text, False, "")]
+def of_label(label: Label) -> list[Element]:
+    return _runs(_spans(_parsed(label.text)) if label.math else [(label.text, False, "")])
+
+
+def of_number(latex: str) -> list[Element]:
+    """From text that may hold formulas, such as `(12, $n = 3$)`."""
+    spans: list[Span] = []
+    for i, part in enumerate(re.split(r"(?<!\\)\$", latex)):
+        if i % 2 and not part.strip("'"):
+            spans.append(("′" * len(part), False, ""))
+        else:
+            spans += _spans(_parsed(part)) if i % 2 else [(unescape(part), False, "")]
+    return _runs(spans)
+
+
+def _runs(spans: Iterable[Span]) -> list[Element]:
     found = []
-    for text, italic, script in _spans(_parsed(label.text)) if label.math else plain:
+    for text, italic, script in spans:
         look = [new("w:i")] * italic + [new("w:vertAlign", val=script)] * bool(script)
         found.append(new("w:r", new("w:rPr", *look), characters("w:t", text)))
     return found

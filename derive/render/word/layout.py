@@ -1,12 +1,12 @@
 """Laying out the body that pandoc wrote: displays and their numbers, tables, and figures."""
 
+import math
 from collections.abc import Iterator
 from copy import deepcopy
-from itertools import count, groupby
+from itertools import count, groupby, pairwise
 from xml.etree.ElementTree import Element, fromstring
 
-from derive.render.pictures.elements import FONT, text_width
-from derive.render.word import marks
+from derive.render.word import labels, marks
 from derive.render.word.ooxml import (
     TWIPS_PER_POINT,
     characters,
@@ -17,10 +17,11 @@ from derive.render.word.ooxml import (
     tag,
     text_of,
 )
+from derive.render.word.widths import twips
 
-_POINTS = 11  # the size of the text, as in styles.xml
 _CELL_MARGINS = 240  # twips, on both sides together
 _MAX_UNSPLIT_ROWS = 12  # a table with at most this many rows is not split across pages
+_NUMBER_SHARE = 10  # per cent of the line, which a formula always leaves for its number
 _END_OF_PROOF = "◻"
 
 
@@ -30,17 +31,28 @@ def lay_out(body: Element, width: int) -> None:
     for block in body:
         if block.tag == tag("w:tbl"):
             _fit(block, width)
+            if blocks and text_of(blocks[-1]):
+                _keep_with_next(blocks[-1])
             blocks += [_keep_with_next(paragraph("TableGap")), block, paragraph("TableGap")]
         elif block.tag == tag("w:p"):
             for piece in _pieces(block):
                 _append(blocks, piece, width)
         else:
             blocks.append(block)
-    body[:] = blocks
+    body[:] = _separated(blocks)
     numbers = count(1)
     for element in body.iter():
         if element.tag in (tag("wp:docPr"), tag("wps:cNvPr")):
             element.set("id", str(next(numbers)))
+
+
+def _separated(blocks: list[Element]) -> Iterator[Element]:
+    """Word joins tables that touch, and needs a paragraph after the last one."""
+    for block, following in pairwise(blocks):
+        yield block
+        if block.tag == tag("w:tbl") and following.tag in (tag("w:tbl"), tag("w:sectPr")):
+            yield paragraph("TableGap")
+    yield blocks[-1]
 
 
 def _mark(run: Element) -> marks.Mark | None:
@@ -86,12 +98,13 @@ def _append(blocks: list[Element], piece: Element, width: int) -> None:
         blocks[-1] = paragraph("EquationPart", *blocks[-1][1:])
     else:
         start = -1 if find(blocks[-1], "m:oMathPara") is not None else -3  # a table, with its gaps
-        blocks[start:] = [_numbered(blocks[start:], mark.content, width)]
+        blocks[start:] = _numbered(blocks[start:], mark.content, width)
 
 
 def _keep_with_next(text: Element) -> Element:
     for properties in find_all(text, "w:pPr"):
-        properties.insert(len(find_all(properties, "w:pStyle")), new("w:keepNext"))
+        if find(properties, "w:keepNext") is None:
+            properties.insert(len(find_all(properties, "w:pStyle")), new("w:keepNext"))
     return text
 
 
@@ -110,29 +123,33 @@ def _styled(text: Element) -> Element:
     return paragraph(style, *contents) if style else text
 
 
-def _twips(text: str) -> int:
-    return round(text_width(text) * _POINTS / FONT * TWIPS_PER_POINT)
+def _numbered(display: list[Element], number: str, width: int) -> list[Element]:
+    """A table of one row without borders, since text beside a display would make it inline.
 
-
-def _numbered(display: list[Element], number: str, width: int) -> Element:
-    """A table of one row without borders, since text beside a display would make it inline."""
-    widths = width - _twips(number), _twips(number)
-    label = paragraph("EquationNumber", new("w:r", characters("w:t", number)))
+    Its widths are in per cent, so that it fits a journal's column when it is pasted there.
+    A long number or name for which there is no room goes below the display, as in LaTeX.
+    """
+    label = paragraph("EquationNumber", *labels.of_number(number))
+    share = math.ceil(100 * twips(label) / width)
+    taken = twips(display[0]) if len(display) == 1 else 0
+    if share > _NUMBER_SHARE and taken + twips(label) >= width:
+        return [*display[:-1], _keep_with_next(display[-1]), label]
+    shares = 100 - share, share
     cells = (
-        new("w:tc", new("w:tcPr", _width("w:tcW", size), new("w:vAlign", val="center")), *inside)
-        for size, inside in zip(widths, (display, [label]), strict=True)
+        new("w:tc", new("w:tcPr", _share("w:tcW", size), new("w:vAlign", val="center")), *inside)
+        for size, inside in zip(shares, (display, [label]), strict=True)
     )
-    style, fixed = new("w:tblStyle", val="NumberedEquation"), new("w:tblLayout", type="fixed")
-    return new(
+    table = new(
         "w:tbl",
-        new("w:tblPr", style, _width("w:tblW", width), fixed),
-        new("w:tblGrid", *(new("w:gridCol", w=size) for size in widths)),
+        new("w:tblPr", new("w:tblStyle", val="NumberedEquation"), _share("w:tblW", 100)),
+        new("w:tblGrid", *(new("w:gridCol", w=width * size // 100) for size in shares)),
         new("w:tr", new("w:trPr", new("w:cantSplit")), *cells),
     )
+    return [table]
 
 
-def _width(name: str, twips: int) -> Element:
-    return new(name, w=twips, type="dxa")
+def _share(name: str, per_cent: int) -> Element:
+    return new(name, w=50 * per_cent, type="pct")
 
 
 def _fit(table: Element, width: int) -> None:
@@ -140,7 +157,7 @@ def _fit(table: Element, width: int) -> None:
     rows = [find_all(row, "w:tc") for row in find_all(table, "w:tr")]
     columns = find_all(table, "w:tblGrid/w:gridCol")
     wanted = [
-        _CELL_MARGINS + max(_cell_width(row[k]) for row in rows if k < len(row))
+        _CELL_MARGINS + max(twips(row[k]) for row in rows if k < len(row))
         for k in range(len(columns))
     ]
     if len(rows) <= _MAX_UNSPLIT_ROWS:
@@ -154,12 +171,7 @@ def _fit(table: Element, width: int) -> None:
         column.set(tag("w:w"), str(size))
     find_all(table, "w:tblPr")[0][:] = [
         new("w:tblStyle", val="Table"),
-        _width("w:tblW", sum(sizes)),
+        new("w:tblW", w=sum(sizes), type="dxa"),
         new("w:jc", val="center"),
         *find_all(table, "w:tblPr/w:tblLook"),
     ]
-
-
-def _cell_width(cell: Element) -> int:
-    operators = sum(text_of(run) in ("+", "−", "=", "⋅") for run in find_all(cell, ".//m:r"))
-    return _twips(text_of(cell) + " " * operators)

@@ -32,6 +32,12 @@ class Mark:
         return rf"\text{{{self._encoded()}}}"
 
 
+def left_in(text: str) -> Mark | None:
+    """A mark that has not been restored."""
+    found = _MARK.search(text)
+    return read(found[0]) if found else None
+
+
 def read(text: str) -> Mark | None:
     found = _MARK.fullmatch(text)
     return Mark(cast(Kind, found[1]), bytes.fromhex(found[2]).decode()) if found else None

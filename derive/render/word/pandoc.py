@@ -59,13 +59,17 @@ def docx(latex: str, language: str) -> bytes:
         preamble = latex.partition(r"\begin{document}")[0].count("\n")
         for message in json.loads((folder / "log.json").read_bytes()):
             if lost := _lost(message, preamble):
-                raise InputError(f"pandoc could not convert {lost} for Word; try --format tex")
+                raise unconverted(lost)
         return (folder / "main.docx").read_bytes()
+
+
+def unconverted(what: str) -> InputError:
+    return InputError(f"{_shortened(what)} could not be converted for Word; try --format tex")
 
 
 def _lost(message: dict[str, Any], preamble: int) -> str | None:
     """What a message of the log says is missing. `preamble` is a number of lines."""
-    contents = _shortened(message.get("contents", ""))
+    contents = message.get("contents", "").strip()
     if message["type"] == "CouldNotConvertTeXMath":
         return f"the formula {contents}"
     if message["type"] == "SkippedContent" and message["line"] > preamble:

@@ -114,7 +114,7 @@ def _label(label: Label, frame: Box, origin: complex) -> Element:
     room = {"l": right, "c": 2 * min(left, right), "r": left}[label.align]
     spare = max(min(_SPARE, room), 0)
     corner = box.corners[0] - origin - spare * {"l": 0, "c": 0.5, "r": 1}[label.align] - 1j
-    text = paragraph("PictureLabel", *labels.runs(label))
+    text = paragraph("PictureLabel", *labels.of_label(label))
     text[0].append(new("w:jc", val={"l": "left", "c": "center", "r": "right"}[label.align]))
     look = (
         _place(corner, complex(box.width + spare, box.height + 2)),

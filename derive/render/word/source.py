@@ -4,19 +4,21 @@ import re
 from collections.abc import Callable, Iterator
 from string import ascii_uppercase
 
-from derive.errors import InputError
 from derive.names import GREEK
 from derive.render.formulas.escape import escape, unescape
 from derive.render.word.marks import Mark
+from derive.render.word.pandoc import unconverted
 
 _GROUP = r"\{((?:[^{}\\]|\\.|\{(?:[^{}\\]|\\.|\{(?:[^{}\\]|\\.|\{[^{}]*\})*\})*\})*)\}"
 _FORMULA = re.compile(
-    r"(?s)\\begin\{(?P<name>align\*|equation\*|gather\*)\}(?P<body>.*?)\\end\{(?P=name)\}"
+    r"(?s)\\begin\{(?P<name>align|equation|gather)(?P<star>\*?)\}(?P<body>.*?)\\end\{(?P=name)\*?\}"
     r"|\\\[(?P<bare>.*?)\\\]|\$(?P<inline>(?:[^$\\]|\\.)*)\$|\\(?P<gap>q?quad)\b *"
     r"|(?P<primes>''+)|%[^\n]*|\\."
 )
+# Pandoc would convert these, but drop their numbers without a warning.
+_OTHER_DISPLAY = re.compile(r"\\tag\b|\\begin\{(?:multline|eqnarray|flalign|alignat)\*?\}")
 _TAG = re.compile(rf"\\tag(\*?){_GROUP}")
-_TEXT = re.compile(rf"\\text{_GROUP}")
+_TEXT = re.compile(rf"\\(?:text|rus){_GROUP}")
 _ROW_END = re.compile(r"\\\\\*?(?:\[[-\d.]+[a-z]{2}\])?")
 _SPACING = re.compile(
     r"\\(?:allowbreak|displaybreak|displaystyle|notag|nonumber)\b|\\setlength\{[^{}]*\}\{[^{}]*\}"
@@ -36,6 +38,8 @@ _MAX_INLINE = 120  # characters of LaTeX in one inline equation, which LibreOffi
 
 def prepared(document: str, say: Callable[[str], str]) -> str:
     source = _FORMULA.sub(_rewritten, document)
+    if other := _OTHER_DISPLAY.search(source):
+        raise unconverted(other[0])
     source = _italic_throughout(_numbered(_plain_characters(source)))
     source = re.sub(r"\\begin\{proof\}(?!\[)", lambda start: f"{start[0]}[{say('Proof')}]", source)
     source = re.sub(rf"\\paragraph{_GROUP}", r"\n\n\\textbf{\1} ", source)
@@ -90,7 +94,7 @@ def _numbered(source: str) -> str:
 
     def reference(match: re.Match[str]) -> str:
         if match[1] not in labels:
-            raise InputError(f"the document refers to {match[1]}, which is not one of its sections")
+            raise unconverted(f"{match[0]}, which does not refer to a section,")
         return labels[match[1]]
 
     return re.sub(r"\\(?:eq)?ref\{([^{}]*)\}", reference, _HEADING.sub(heading, source))
@@ -108,12 +112,14 @@ def _rewritten(match: re.Match[str]) -> str:
     if match["body"] is None and match["bare"] is None:
         return match[0]  # a comment, or an escaped character such as \$
     body = _ROW_END.sub(r"\\\\ ", match["body"] or match["bare"] or "")
+    if match["star"] == "" and not _TAG.search(body):
+        raise unconverted(f"the automatic number of {match[0]}")
     if table := _RULED_ARRAY.search(body):
         return f"\n\n{_table(table[1], table[2])}\n\n{_number(body)}\n\n"
-    if match["name"] not in ("align*", "gather*"):
+    if match["name"] not in ("align", "gather"):
         return rf"\[{_formula(body)}\]{_number(body)}"
     parts = list(_parts([row for row in _split(body, "\\\\") if row.strip()]))
-    inner = "aligned" if match["name"] == "align*" else "gathered"
+    inner = "aligned" if match["name"] == "align" else "gathered"
     part_mark = Mark("part").in_text if parts[1:] else ""
     return "".join(
         rf"\[\begin{{{inner}}}{{}}{_formula(part)}\end{{{inner}}}\]{part_mark}{_number(part)}"
@@ -148,8 +154,7 @@ def _parts(rows: list[str]) -> Iterator[str]:
 def _number(display: str) -> str:
     if not (found := _TAG.search(display)):
         return ""
-    text = re.sub(r"\$('+)\$", lambda primes: "′" * len(primes[1]), found[2]).replace("--", "–")
-    text = unescape(re.sub(r"\\text(?:sf|up)\b", "", text))
+    text = re.sub(r"\\text(?:sf|up|normal)?\b", "", found[2]).replace("--", "–")
     return Mark("number", text if found[1] else f"({text})").in_text
 
 
