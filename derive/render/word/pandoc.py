@@ -1,7 +1,6 @@
 """Running pandoc, and refusing a result from which it has left something out."""
 
 import json
-import re
 import subprocess
 import tempfile
 from importlib.util import find_spec
@@ -14,12 +13,6 @@ _SECONDS = 120
 _INSTALL = (
     "--format docx needs pandoc: run pip install pypandoc-binary "
     '(in a clone of derive: pip install ".[word]")'
-)
-# Commands that pandoc may skip, because they print nothing.
-_LAYOUT = re.compile(
-    r"\\(?:[be]group|(?:small|med|big)skip|[hv](?:space|skip|fill)|noindent|centering|ragged\w+"
-    r"|(?:new|clear)page|(?:no)?pagebreak|(?:no|allow)break|arraybackslash|setlength|maketitle"
-    r"|small|footnotesize|normalsize|large|Large|normalfont|sloppy|unskip|ignorespaces)\b"
 )
 
 
@@ -73,7 +66,7 @@ def _lost(message: dict[str, Any], preamble: int) -> str | None:
     if message["type"] == "CouldNotConvertTeXMath":
         return f"the formula {contents}"
     if message["type"] == "SkippedContent" and message["line"] > preamble:
-        return None if _LAYOUT.match(contents) else f"the command {contents}"
+        return f"the command {contents}"
     return None
 
 

@@ -23,6 +23,13 @@ _ROW_END = re.compile(r"\\\\\*?(?:\[[-\d.]+[a-z]{2}\])?")
 _SPACING = re.compile(
     r"\\(?:allowbreak|displaybreak|displaystyle|notag|nonumber)\b|\\setlength\{[^{}]*\}\{[^{}]*\}"
 )
+# Commands that print nothing. Pandoc would skip them, together with a number or group that follows.
+_LAYOUT = re.compile(
+    r"(\\\\)|\\(?:(?:small|med|big)skip|[hv]fill|noindent|centering|ragged[a-z]+|arraybackslash"
+    r"|(?:new|clear)page|(?:no)?pagebreak|(?:no|allow)break|maketitle|sloppy|unskip"
+    r"|(?:begin|end)group|small|footnotesize|normalsize|[lL]arge|normalfont)(?![a-zA-Z])"
+    rf"|\\(?:vspace\*?|everymath|setlength{_GROUP}){_GROUP}"
+)
 _BRACKET_SIZE = re.compile(r"\\[bB]igg?[lrm]?(?![a-zA-Z])\.?")
 _TOKEN = re.compile(r"(?s)\\[a-zA-Z]+|\\.|[{}&]")
 _RULE = re.compile(r"\\(?:top|mid|bottom)rule")
@@ -43,8 +50,8 @@ def prepared(document: str, say: Callable[[str], str]) -> str:
     source = _italic_throughout(_numbered(_plain_characters(source)))
     source = re.sub(r"\\begin\{proof\}(?!\[)", lambda start: f"{start[0]}[{say('Proof')}]", source)
     source = re.sub(rf"\\paragraph{_GROUP}", r"\n\n\\textbf{\1} ", source)
-    source = re.sub(r"\\(?:begin|end)\{minipage\}(?:\{\\textwidth\})?", "\n\n", source)
-    source = source.replace(r"\everymath{\displaystyle}", "")
+    source = re.sub(rf"\\begin\{{minipage\}}(?:\[.\])?{_GROUP}|\\end\{{minipage\}}", "\n\n", source)
+    source = _LAYOUT.sub(lambda command: command[1] or "{}", source)
     return source.replace(r"\figurecaption", Mark("caption").in_text)
 
 
