@@ -39,11 +39,27 @@ def lay_out(body: Element, width: int) -> None:
                 _append(blocks, piece, width)
         else:
             blocks.append(block)
+    _centre_parts(blocks, width)
     body[:] = _separated(blocks)
     numbers = count(1)
     for element in body.iter():
         if element.tag in (tag("wp:docPr"), tag("wps:cNvPr")):
             element.set("id", str(next(numbers)))
+
+
+def _centre_parts(blocks: list[Element], width: int) -> None:
+    """Indent the parts of a long display equally, so that the widest is centred."""
+    for style, group in groupby(blocks, _style):
+        if style == "EquationPart":
+            parts = list(group)
+            indent = max(width - max(map(twips, parts)), 0) // 2
+            for part in parts:
+                find_all(part, "w:pPr")[0].append(new("w:ind", left=indent))
+
+
+def _style(block: Element) -> str | None:
+    named = find(block, "w:pPr/w:pStyle")
+    return None if named is None else named.get(tag("w:val"))
 
 
 def _separated(blocks: list[Element]) -> Iterator[Element]:

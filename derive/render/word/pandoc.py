@@ -66,7 +66,8 @@ def _lost(message: dict[str, Any], preamble: int) -> str | None:
     if message["type"] == "CouldNotConvertTeXMath":
         return f"the formula {contents}"
     if message["type"] == "SkippedContent" and message["line"] > preamble:
-        return f"the command {contents}"
+        own = contents in (r"\bgroup", r"\egroup")  # pandoc puts them around an environment
+        return None if own else f"the command {contents}"
     return None
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import cache
 from string import ascii_uppercase
 
 from derive.names import GREEK
@@ -51,8 +52,16 @@ def prepared(document: str, say: Callable[[str], str]) -> str:
     source = re.sub(r"\\begin\{proof\}(?!\[)", lambda start: f"{start[0]}[{say('Proof')}]", source)
     source = re.sub(rf"\\paragraph{_GROUP}", r"\n\n\\textbf{\1} ", source)
     source = re.sub(rf"\\begin\{{minipage\}}(?:\[.\])?{_GROUP}|\\end\{{minipage\}}", "\n\n", source)
+    source = source.replace(r"\textasciigrave{}", r"\verb|`|")
     source = _LAYOUT.sub(lambda command: command[1] or "{}", source)
     return source.replace(r"\figurecaption", Mark("caption").in_text)
+
+
+@cache
+def _escaped_characters() -> tuple[dict[str, str], str]:
+    """The character for each command, and a pattern that matches these commands."""
+    escaped = {escape(c): c for c in _ESCAPED if escape(c).startswith(("\\", "{\\"))}
+    return escaped, "|".join(map(re.escape, sorted(escaped, key=len, reverse=True)))
 
 
 def _plain_characters(source: str) -> str:
@@ -62,11 +71,9 @@ def _plain_characters(source: str) -> str:
         found = chr(int(match[1], 16))
         return found if found.isprintable() else match[0]
 
-    escaped = {escape(c): c for c in _ESCAPED if escape(c).startswith(("\\", "{\\"))}
-    known = "|".join(map(re.escape, sorted(escaped, key=len, reverse=True)))
+    escaped, known = _escaped_characters()
     source = re.sub(rf"{known}|\\\\", lambda match: escaped.get(match[0], match[0]), source)
     source = re.sub(r"\\texttt\{U\+([0-9A-F]+)\}\\allowbreak\{\}", character, source)
-    source = source.replace(r"\textasciigrave{}", r"\verb|`|")
     return re.sub(r"\\rus(?=\{)", "", source)
 
 
@@ -179,8 +186,9 @@ def _words(latex: str) -> str:
     r"""The argument of \text, which may be a user's name, and may hold formulas in turn."""
     parts = re.split(r"(?<!\\)\$", latex)
     for i in range(0, len(parts), 2):
-        mark = Mark("italic" if r"\itshape" in latex else "upright", unescape(parts[i]))
-        parts[i] = mark.in_formula if mark.content else ""
+        text = unescape(_plain_characters(parts[i]))
+        mark = Mark("italic" if r"\itshape" in latex else "upright", text)
+        parts[i] = mark.in_formula if text else ""
     return f"{{{''.join(parts)}}}"
 
 
