@@ -42,6 +42,7 @@ def apply_diff(block, folder):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=page_id)
 def test_the_examples_run(page, derive, tmp_path, monkeypatch, needs):
     needs(*["stormpy"] * ("```prism" in page.read_text("utf-8")))
+    needs(*["pypandoc"] * any("--format docx" in block for _, block in blocks(page)))
     monkeypatch.chdir(tmp_path)
     for kind, block in blocks(page):
         if name := re.match(rf"[#%/]+ (\w+\.{kind})\n", block):
