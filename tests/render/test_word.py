@@ -185,6 +185,9 @@ def test_sections_and_references_have_their_numbers(pandoc):
         (r"\begin{equation} x \end{equation}", "automatic number"),
         (r"\begin{multline} x \tag{1} \end{multline}", "multline"),
         (r"\begin{tabular}{p{3cm}} \[ x \tag{7} \] \end{tabular}", "(7)"),
+        (r"\begin{enumerate} \item[(5)] a \end{enumerate}", r"\item["),
+        (r"See \cite{book}.", "citation"),
+        (r"\input{more}", "more.tex"),
         (r"See \ref{nowhere}.", "nowhere"),
     ],
 )

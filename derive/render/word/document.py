@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, fromstring, tostring
 from derive.files import packaged
 from derive.render.documents.translation import wording
 from derive.render.word import archive, equations, layout, marks, pandoc, source
-from derive.render.word.ooxml import NAMESPACES, TWIPS_PER_CM, find_all, new, tag
+from derive.render.word.ooxml import NAMESPACES, TWIPS_PER_CM, find_all, new, tag, text_of
 
 _LANGUAGES = {"en": "en-GB", "ru": "ru-RU"}
 _A4 = 11906, 16838  # twips
@@ -32,8 +32,8 @@ def converted(document: str, lang: str, centimetres: float, mark: str) -> bytes:
     body[-1] = _page(width)
     layout.lay_out(body, width)
     parts["word/document.xml"] = tostring(root, "UTF-8", xml_declaration=True)
-    if left := marks.left_in((parts["word/document.xml"] + parts["word/footnotes.xml"]).decode()):
-        raise pandoc.unconverted(f"the {left.kind} {left.content} in a table or a footnote")
+    if left := marks.left_in(text_of(body)):
+        raise pandoc.unconverted(f"the {left.kind} {left.content} in a table")
     for name in ("styles", "settings", "footer"):
         template = Template((packaged("templates") / "word" / f"{name}.xml").read_text("utf-8"))
         parts[f"word/{name}.xml"] = template.substitute(language=_LANGUAGES[lang]).encode()

@@ -62,12 +62,16 @@ def unconverted(what: str) -> InputError:
 
 def _lost(message: dict[str, Any], preamble: int) -> str | None:
     """What a message of the log says is missing. `preamble` is a number of lines."""
-    contents = message.get("contents", "").strip()
+    contents = str(message.get("contents", "")).strip()
     if message["type"] == "CouldNotConvertTeXMath":
         return f"the formula {contents}"
     if message["type"] == "SkippedContent" and message["line"] > preamble:
         own = contents in (r"\bgroup", r"\egroup")  # pandoc puts them around an environment
         return None if own else f"the command {contents}"
+    if message["type"] in ("InlineNotRendered", "BlockNotRendered"):
+        return "a citation or another command"
+    if message["type"] in ("CouldNotFetchResource", "CouldNotLoadIncludeFile"):
+        return None if str(message["path"]).endswith(".sty") else f"the file {message['path']}"
     return None
 
 

@@ -16,8 +16,10 @@ _FORMULA = re.compile(
     r"|\\\[(?P<bare>.*?)\\\]|\$(?P<inline>(?:[^$\\]|\\.)*)\$|\\(?P<gap>q?quad)\b *"
     r"|(?P<primes>''+)|%[^\n]*|\\."
 )
-# Pandoc would convert these, but drop their numbers without a warning.
-_OTHER_DISPLAY = re.compile(r"\\tag\b|\\begin\{(?:multline|eqnarray|flalign|alignat)\*?\}")
+# Pandoc would drop their numbers and labels without a warning, and footnotes get no repairs.
+_UNSUPPORTED = re.compile(
+    r"\\(?:tag|footnote)\b|\\item\s*\[|\\begin\{(?:multline|eqnarray|flalign|alignat)\*?\}"
+)
 _TAG = re.compile(rf"\\tag(\*?){_GROUP}")
 _TEXT = re.compile(rf"\\(?:text|rus){_GROUP}")
 _ROW_END = re.compile(r"\\\\\*?(?:\[[-\d.]+[a-z]{2}\])?")
@@ -46,7 +48,7 @@ _MAX_INLINE = 120  # characters of LaTeX in one inline equation, which LibreOffi
 
 def prepared(document: str, say: Callable[[str], str]) -> str:
     source = _FORMULA.sub(_rewritten, document)
-    if other := _OTHER_DISPLAY.search(source):
+    if other := _UNSUPPORTED.search(source):
         raise unconverted(other[0])
     source = _italic_throughout(_numbered(_plain_characters(source)))
     source = re.sub(r"\\begin\{proof\}(?!\[)", lambda start: f"{start[0]}[{say('Proof')}]", source)
