@@ -7,19 +7,17 @@ from functools import cached_property
 from math import comb
 
 import sympy
-from flint import fmpq_mat, fmpz_poly
 
-from derive.kernel.numeric import fraction
 from derive.kernel.terms import ONE, ZERO, Term, diff, eq, join, make, number, power, times
 from derive.language.from_sympy import from_sympy
-from derive.language.linear_forms import linear
 from derive.language.theory import Claim
 from derive.papers.contents import LISTED
-from derive.papers.zhurbin import units
+from derive.papers.zhurbin import spectrum, units
 from derive.papers.zhurbin.cross_check import CrossCheck, compare
 from derive.papers.zhurbin.notation import LAMBDA, MU, Notation, S, T
 from derive.papers.zhurbin.polynomials import Polynomials, rate_term
 from derive.papers.zhurbin.systems import Systems
+from derive.papers.zhurbin.tactics import by_binomials, by_formula_20
 from derive.prover.polynomials import simplified
 
 SAMPLE = {LAMBDA: Fraction(3, 10), MU: Fraction(11, 10)}
@@ -41,35 +39,16 @@ class Substitution:
 class Solution:
     def __init__(self, given: Notation, graph: Systems, polynomials: Polynomials) -> None:
         self.given, self.n, self.rows = given, given.n, graph.rows
-        self._rates = [{LAMBDA: 0, MU: 0}, *polynomials.each[-1].decay_rates]
-        self._p = given.call("P", T)
+        self._polynomial, self._p = polynomials.each[-1], given.call("P", T)
+
+    @cached_property
+    def _rates(self) -> list[dict[Term, int]]:
+        return [{LAMBDA: 0, MU: 0}, *self._polynomial.decay_rates]
 
     @cached_property
     def _numerators(self) -> list[Term]:
-        """The constants of (19) times (λ + μ)^n, from the derivatives of R_0 at t = 0.
-
-        (10) gives these derivatives, and they equal a Vandermonde matrix times the constants.
-        Everything is homogeneous in the rates, so we set μ = 1 and solve with polynomials in λ.
-        """
-        size = self.n + 1
-        forms = [{j: linear(entry) for j, entry in row.items()} for row in self.rows]
-        rows = [
-            {j: fmpz_poly([int(f.get(r, 0)) for r in (MU, LAMBDA)]) for j, f in row.items()}
-            for row in forms
-        ]
-        vector, moments = [fmpz_poly([int(k == 0)]) for k in range(size)], []
-        for j in range(size):
-            scaled = vector[0] * fmpz_poly([1, 1]) ** (self.n - j)
-            moments.append([scaled[d] for d in range(size)])
-            vector = [sum((e * vector[i] for i, e in row.items()), fmpz_poly()) for row in rows]
-        powers = [[(-rate[MU]) ** j for rate in self._rates] for j in range(size)]
-        solved = fmpq_mat(powers).solve(fmpq_mat(moments))
-        found = []
-        for i in range(size):
-            cells = ((d, fraction(c)) for d in range(size) if (c := solved[i, d]))
-            terms = (times(number(c), power(LAMBDA, d), power(MU, self.n - d)) for d, c in cells)
-            found.append(join("add", terms))
-        return found
+        """The constants of (19) times (λ + μ)^n."""
+        return list(map(from_sympy, spectrum.constants(self._polynomial.deflations)))
 
     @cached_property
     def conditions(self) -> list[Claim]:
@@ -96,7 +75,10 @@ class Solution:
             (self.given.call("C", i), top / power(S, self.n))
             for i, top in enumerate(self._numerators)
         )
-        return [self.given.claim(f"constant[{i}]", *sides) for i, sides in enumerate(pairs)]
+        return [
+            self.given.claim(f"constant[{i}]", *sides, by=by_binomials)
+            for i, sides in enumerate(pairs)
+        ]
 
     @cached_property
     def general(self) -> Claim:
@@ -121,24 +103,22 @@ class Solution:
         """(20) for each level."""
         levels = range(self.n + 1)
         return [
-            self.given.claim(f"solution[{k}]", self._r(k), self._product(k, self.n - k))
+            self.given.claim(
+                f"solution[{k}]", self._r(k), self._product(k, self.n - k), by=by_formula_20
+            )
             for k in levels
         ]
 
     @cached_property
     def substitutions(self) -> list[Substitution]:
-        return [self._substitute(k, row) for k, row in enumerate(units.Units(self.n).reduced())]
+        return [self._substitute(k, row) for k, row in enumerate(units.reduced_matrix(self.n))]
 
-    def _substitute(self, k: int, row: dict[sympy.Symbol, sympy.Expr]) -> Substitution:
+    def _substitute(self, k: int, row: dict[int, sympy.Expr]) -> Substitution:
         ring, p, q, lam, mu = _RING
         failed, working = max(k - 1, 0), max(self.n - k - 1, 0)
-        levels = list(self.rows[k])
         own = q**k * p ** (self.n - k)
         products = [(own.diff(p) - own.diff(q)) * (mu - (lam + mu) * p)]
-        products += [
-            -ring(rate) * q**j * p ** (self.n - j)
-            for j, rate in zip(levels, row.values(), strict=True)
-        ]
+        products += [-ring(rate) * q**j * p ** (self.n - j) for j, rate in row.items()]
         quadratics = [
             product.exquo(q**failed * p**working).compose(q, 1 - p) for product in products
         ]
@@ -148,11 +128,11 @@ class Solution:
         terms = [diff(self._r(k), T)]
         terms += [times(-ONE, rate, self._r(j)) for j, rate in self.rows[k].items()]
         factor, name = self._product(failed, working), f"substitution[{k}"
-        claims = [
-            self.given.claim(
-                f"{name},{i}]", term, factor * self._quadratic(cells), using=("slope",) * (not i)
-            )
-            for i, (term, cells) in enumerate(zip(terms, table, strict=True))
+        factored = [factor * self._quadratic(cells) for cells in table]
+        claims = [self.given.claim(f"{name},0]", terms[0], factored[0], using=("slope",))]
+        claims += [
+            self.given.claim(f"{name},{i}]", terms[i], factored[i], by=by_formula_20)
+            for i in range(1, len(terms))
         ]
         columns = [join("add", column) for column in zip(*table, strict=True)]
         sums = [simplified(column) for column in columns]
@@ -175,7 +155,7 @@ class Solution:
     @cached_property
     def normalisation(self) -> list[Claim]:
         terms = (times(number(comb(self.n, k)), self._r(k)) for k in range(self.n + 1))
-        return [self.given.claim("normalisation[sum]", join("add", terms), ONE)]
+        return [self.given.claim("normalisation[sum]", join("add", terms), ONE, by=by_formula_20)]
 
     @property
     def sample(self) -> list[Term]:
