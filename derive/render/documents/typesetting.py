@@ -114,6 +114,6 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "value": _value,
     "joined": _joined,
     "symbol": lambda name: letters.name(name).tex,
-    "graph": lambda *args: graphs.of_graph(_printer(), *args),
+    "graph": lambda *args, **named: graphs.of_graph(_printer(), *args, **named),
     "network": lambda network: graphs.of_network(_printer(), network),
 }
