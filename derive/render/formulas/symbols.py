@@ -167,7 +167,7 @@ def filled(parts: Sequence[Part], arguments: Arguments, small: bool = False) -> 
             script = part.text in "_^"
             inner = filled(part.inside, arguments, small or script)
             size = SCRIPT_SIZE * inner.width + 0.05 if script else inner.width
-            if script and before and before.text in ("_", "^"):  # one stands above the other
+            if script and before and before.text in ("_", "^", "'"):  # one stands above the other
                 size = max(size - found[-1].width, 0)
             found.append(Piece(f"{part.text}{{{inner.tex}}}", size))
         else:

@@ -14,6 +14,7 @@ from derive.kernel.terms import (
     Term,
     make,
     parts,
+    subterms,
     unbind,
 )
 from derive.language.linear_forms import constant
@@ -88,11 +89,19 @@ class Matrices:
         columns = [i for i in outer if i not in rows]
         if (*rows, *columns) != outer or len(rows) > 1 or len(columns) > 1:
             raise ValueError("the factors of a matrix product are in the wrong order")
+        for call in (part for part in subterms(body) if inner in self.indices(part)):
+            self._require_whole_range(call, self.indices(call).index(inner), term.args[1:])
         return make(
             "mul",
             self._whole(factors[0], (*rows, inner)),
             self._whole(factors[1], (inner, *columns)),
         )
+
+    def _require_whole_range(self, call: Term, place: int, limits: Sequence[Term]) -> None:
+        if ranges := self._notation.arrays[call.label.name].ranges:
+            pairs = zip(ranges[place], limits, strict=True)
+            if any(constant(self._entry(a) - self._entry(b)) != 0 for a, b in pairs):
+                raise ValueError(f"this sum is not over a whole row or column of {call.label.name}")
 
     def _free_indices(self, term: Term, outer: Sequence[Term], inner: Term) -> list[Term]:
         """Those of the indices that index an array within the term."""
