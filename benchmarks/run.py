@@ -1,7 +1,8 @@
 """Every benchmark, beside its peers:  python benchmarks/run.py [--rounds 3] [--quick] [WORD]
 
-Each run is a fresh process, and the median of the rounds is reported. Memory is the greatest total
-of the resident sets of its processes. The kernel's share of the processor time, imports apart, is
+Each run is a fresh process, and the median of the rounds is reported. A whole command also has the
+processor time of all its processes, which other load on the machine affects less. Memory is the
+greatest total of their resident sets. The kernel's share of the processor time, imports apart, is
 sampled in one more run. Both need Linux. A peer that is not installed is passed over.
 """
 
@@ -36,16 +37,17 @@ SOLVING = {
     "cluster, N = #": ("cluster", 2, 8, {"storm": None}),
     "cluster, N = # ": ("cluster", 4, 14, {"storm": None}),
 }
-# The command, its sizes, and the most that it should take in units of `import sympy`.
+# The command, its sizes, and the most that it should take in one of the UNITS.
 COMMANDS = {
-    "paper -n #": (5, 50, 3),
-    "paper -n # ": (100, None, None),
-    "check zhurbin.proof": (1, None, 5),
+    "paper -n #": (5, 50, (3, "imports")),
+    "paper -n # ": (100, 1000, (1, "dsolve")),
+    "check zhurbin.proof": (1, None, (5, "imports")),
     "check claims#.proof": (300, 3000, None),
-    "check pages#.tex": (30, 300, 10),
+    "check pages#.tex": (30, 300, (10, "imports")),
     "solve net#.model --find one_link --at 10": (1000, 10000, None),
     "solve net#.model --find cascade --at 10": (1000, 10000, None),
 }
+UNITS = {"imports": "import sympy", "dsolve": "SymPy's dsolve, 8 units"}
 
 
 @dataclass
@@ -54,6 +56,7 @@ class Run:
     megabytes: float
     output: str
     fault: str | None
+    processor: float = 0.0  # seconds
 
 
 def manuscript(pages):
@@ -95,8 +98,13 @@ def resident(pid):
     return 0
 
 
+def processor_time():
+    """Of all the descendants that have ended."""
+    return os.times().children_user + os.times().children_system
+
+
 def run(command, folder, limit, env=None):
-    start, peak = time.perf_counter(), 0
+    start, used, peak = time.perf_counter(), processor_time(), 0
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, cwd=folder, env=env, start_new_session=True, **pipes) as job:
         while True:
@@ -108,7 +116,7 @@ def run(command, folder, limit, env=None):
                 os.killpg(job.pid, signal.SIGKILL)
                 return Run(limit, peak / 2**20, "", f"over {limit} s")
     fault = (errors.strip() or output.strip()).splitlines()[-1][:110] if job.returncode else None
-    return Run(time.perf_counter() - start, peak / 2**20, output, fault)
+    return Run(time.perf_counter() - start, peak / 2**20, output, fault, processor_time() - used)
 
 
 def measured(command, folder, rounds, limit, reports=False):
@@ -118,7 +126,8 @@ def measured(command, folder, rounds, limit, reports=False):
         runs.append(last := run(command, folder, limit))
         last.seconds = json.loads(last.output)[0] if reports and not last.fault else last.seconds
     seconds, megabytes = statistics.median(r.seconds for r in runs), max(r.megabytes for r in runs)
-    return Run(seconds, megabytes, runs[0].output, runs[0].fault)
+    processor = statistics.median(r.processor for r in runs)
+    return Run(seconds, megabytes, runs[0].output, runs[0].fault, processor)
 
 
 def kernel_share(command, folder):
@@ -182,18 +191,29 @@ def commands(options, folder):
         Path(folder, f"claims{300 * scale}.proof").write_text(many_claims(300 * scale))
         Path(folder, f"pages{30 * scale}.tex").write_text(manuscript(30 * scale), "utf-8")
         Path(folder, f"net{1000 * scale}.model").write_text(network(1000 * scale))
-    unit = measured([sys.executable, "-c", "import sympy"], folder, options.rounds + 2, LIMIT)
-    show("import sympy", "", unit)
-    for name, (usual, large, most) in COMMANDS.items():
-        for size in [usual, *[large] * bool(options.tenfold and large)] * (options.word in name):
+    chosen = {name: sizes for name, sizes in COMMANDS.items() if options.word in name}
+    wanted = {"imports", *(target[1] for *_, target in chosen.values() if target)}
+    units = {unit: measured_unit(unit, folder, options.rounds) for unit in UNITS if unit in wanted}
+    for name, (usual, large, target) in chosen.items():
+        for size in [usual, *[large] * bool(options.tenfold and large)]:
             words = name.replace("#", str(size))
             command, first = [sys.executable, "-m", "derive", *words.split()], size == usual
             found = measured(command, folder, options.rounds if first else 1, 3 * LIMIT)
-            ratio = found.seconds / unit.seconds
-            remark = f"{ratio:.3g} imports" + _verdict(
-                most if first else None, most and ratio <= most
-            )
+            most, unit = target if target and first else (None, "imports")
+            ratio = found.seconds / units[unit]
+            remark = f"processor {found.processor:.3g} s; {ratio:.3g} {unit}"
+            remark += _verdict(most, most and ratio <= most)
             show(words, "derive", found, share=kernel_share(command, folder), remark=remark)
+
+
+def measured_unit(unit, folder, rounds):
+    if unit == "imports":
+        found = measured([sys.executable, "-c", "import sympy"], folder, rounds + 2, LIMIT)
+    else:
+        command = [sys.executable, HERE / "solvers.py", "sympy", "transient", "8"]
+        found = measured(command, folder, rounds, LIMIT, reports=True)
+    show(UNITS[unit], "", found, remark=f"processor {found.processor:.3g} s")
+    return found.seconds
 
 
 if __name__ == "__main__":

@@ -3,20 +3,25 @@
 from dataclasses import replace as changed
 from fractions import Fraction
 from functools import cache
+from math import comb
 
 import pytest
 import sympy
-from checking import new_checker, theory
+from checking import theory
 
 from derive.files import packaged
+from derive.kernel.errors import Refusal
 from derive.kernel.terms import ONE, Term, number, replace, subterms
 from derive.language.theory import Step
 from derive.papers.contents import PAPERS
-from derive.papers.zhurbin import cross_check
+from derive.papers.guided import Guided, GuidedSearch
+from derive.papers.zhurbin import cross_check, polynomials, spectrum, units
 from derive.papers.zhurbin.instance import Instance
 from derive.papers.zhurbin.notation import T
 from derive.papers.zhurbin.solution import SAMPLE, TIMES
+from derive.prover.evidence import ClaimSearch
 from derive.render.formulas.text import text
+from derive.verdicts.claims import Checker
 
 THEORY = theory((packaged("proofs") / "zhurbin.proof").read_text(encoding="utf-8"))
 
@@ -26,13 +31,17 @@ def case(n):
     return Instance(THEORY, n)
 
 
+def new_checker():
+    return Checker(THEORY.claims, GuidedSearch())
+
+
 def texts(terms):
     return [text(term) for term in terms]
 
 
 @pytest.mark.parametrize("n", [1, 2, 4, 7, 13])
 def test_every_step_is_proved(n):
-    checker = new_checker(THEORY.claims)
+    checker = new_checker()
     claims = [claim for step in PAPERS["zhurbin"] for claim in case(n).claims(step.key)]
     assert {checker.check(claim).status for claim in claims} == {"proved"}
     assert len({claim.name for claim in claims}) == len(claims) > 10 * n
@@ -46,7 +55,7 @@ def test_the_outline_holds_every_claim_of_the_proof_file():
 
 
 def test_only_the_guessed_statements_rest_on_cited_theorems():
-    checker = new_checker(THEORY.claims)
+    checker = new_checker()
     for name in ("lemma1", "lemma2", "lemma3", "initial", "normalisation"):
         assert (checker.verdict(name).status, checker.verdict(name).rests_on) == ("proved", ())
     assert checker.verdict("unique").rests_on == ("uniqueness for linear ODEs",)
@@ -121,6 +130,8 @@ def spoilt(claim, old, new):
         ("roots", "roots[3]", 3, 4),
         ("constants", "constant[1]", 3, 2),
         ("constants", "constants[sum]", 1, -1),
+        ("solution", "solution[1]", 2, 3),
+        ("solution", "substitution[1,1]", 2, 3),
         ("solution", "substitution[1,0]", 3, -3),
         ("initial", "initial[0]", 1, 0),
         ("initial", "initial[2]", 0, 1),
@@ -129,7 +140,7 @@ def spoilt(claim, old, new):
 )
 def test_each_check_can_fail(step, name, old, new):
     [claim] = [claim for claim in case(3).claims(step) if claim.name == name]
-    verdict = new_checker(THEORY.claims).check(spoilt(claim, number(old), number(new)))
+    verdict = new_checker().check(spoilt(claim, number(old), number(new)))
     assert verdict.status == "refuted"
 
 
@@ -145,3 +156,72 @@ def test_the_cross_check_notices_the_fiftieth_digit():
     assert not agrees(Fraction(1, 10**49))
     exact = sympy.Rational(11, 14) + sympy.Rational(3, 14) * sympy.exp(sympy.Rational(-7, 5))
     assert case(1).cross_check.values[0] == str(exact.evalf(50))
+
+
+def test_the_cross_check_keeps_the_digits_of_a_tiny_probability():
+    assert case(60).cross_check.agrees
+    down = sympy.Rational(3, 14) * (1 - sympy.exp(sympy.Rational(-7, 5)))
+    assert case(60).cross_check.values[60] == str((down**60).evalf(70).evalf(50))
+
+
+def dense(matrix):
+    return sympy.Matrix(len(matrix), len(matrix), lambda i, j: matrix[i].get(j, 0))
+
+
+@pytest.mark.parametrize("n", [1, 2, 4])
+def test_each_way_to_the_polynomial_agrees_with_the_determinant(n):
+    x, matrix = sympy.Symbol("x"), units.reduced_matrix(n)
+    wanted = sympy.Poly((x * sympy.eye(n + 1) - dense(matrix)).det(method="laplace"), x)
+    for expand in (spectrum.by_domain_matrix, spectrum.by_recurrence):
+        assert sympy.Poly([form.as_expr() for form in expand(matrix)], x) == wanted
+    roots = [step.root.as_expr() for step in spectrum.deflations(units.totals_matrix(n))]
+    assert sympy.Poly(sympy.prod(x - root for root in roots), x) == wanted
+
+
+def test_the_answers_are_derived_and_not_built_in():
+    a, b = units.LAMBDA, units.MU
+    one_crew = [{0: -2 * a, 1: b}, {0: 2 * a, 1: -a - b, 2: b}, {1: a, 2: -b}]
+    found = [form.as_expr() for form in spectrum.by_recurrence(one_crew)]
+    assert found == [1, 3 * a + 2 * b, 2 * a**2 + 2 * a * b + b**2, 0]
+    with pytest.raises(Refusal, match="different sums"):
+        spectrum.deflations(one_crew)
+    with pytest.raises(Refusal, match="not tridiagonal"):
+        spectrum.by_recurrence([{0: -a, 2: b}, {0: a, 1: -a}, {1: a, 2: -b}])
+
+
+def test_the_constants_are_those_of_independent_units():
+    found = spectrum.constants(spectrum.deflations(units.totals_matrix(9)))
+    assert found == [comb(9, i) * units.LAMBDA**i * units.MU ** (9 - i) for i in range(10)]
+
+
+def test_a_large_n_has_one_large_determinant():
+    names = [claim.name for claim in case(60).claims("charpoly")]
+    assert names == [f"charpoly[{m}]" for m in (*range(1, 13), 60)]
+
+
+@pytest.fixture
+def huge(monkeypatch):
+    """Thirteen units, derived in the way that a thousand are."""
+    monkeypatch.setattr(polynomials, "RECURRED", 12)
+    monkeypatch.setattr(polynomials, "EXPANDED", 12)
+    return Instance(THEORY, 13)
+
+
+def test_the_tactics_need_no_help_from_the_general_search(huge, monkeypatch):
+    checker = new_checker()
+    assert all(checker.verdict(name).status == "proved" for name in ("charpoly", "lemma2"))
+    monkeypatch.setattr(ClaimSearch, "evidence", None)
+    claims = [claim for step in PAPERS["zhurbin"] for claim in huge.claims(step.key)]
+    guided = {claim.name: checker.check(claim) for claim in claims if isinstance(claim, Guided)}
+    assert {verdict.status for verdict in guided.values()} == {"proved"}
+    assert guided["charpoly[13]"].rests_on == checker.verdict("charpoly").rests_on != ()
+
+
+@pytest.mark.parametrize(
+    ("step", "name"), [("charpoly", "charpoly[13]"), ("coefficients", "polynomial[13]")]
+)
+def test_a_wrong_coefficient_of_a_huge_polynomial_is_refuted(huge, step, name):
+    checker, claims = new_checker(), {claim.name: claim for claim in huge.claims(step)}
+    assert {checker.check(claim).status for claim in claims.values()} == {"proved"}
+    wrong = changed(spoilt(claims[name], number(91), number(92)), erratum=True)  # seeks no fix
+    assert checker.check(wrong).status == "refuted"

@@ -42,6 +42,17 @@ def test_a_long_file_keeps_its_order_and_its_dependencies():
     assert [result.verdict for result in results[1:]] == ["proved", "undecided"] * 19 + ["proved"]
 
 
+@pytest.mark.parametrize("parallel", [False, True])
+def test_other_tasks_are_each_done_once_and_reserved_ones_by_the_first_worker(parallel):
+    source = Source("a.proof", "\n".join(f"claim c{i}: {i} < 30" for i in range(30)))
+    own, shared = [], []
+    with CheckedFile(source, parallel) as file:
+        results = file.results(Clock(None), reserved=[own.append] * 3, shared=[shared.append] * 5)
+        assert own == [file.first_worker] * 3
+    assert len(shared) == 5
+    assert [result.verdict for result in results] == ["proved"] * 30
+
+
 def test_no_output_is_replaced_unless_all_can_be(tmp_path):
     (tmp_path / "a").write_text("earlier")
     with pytest.raises(InputError, match="part of the path is a file, not a folder"):

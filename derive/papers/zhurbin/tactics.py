@@ -6,7 +6,7 @@ from derive.kernel import logic, sums
 from derive.kernel.algebra import algebra
 from derive.kernel.definitions import unfold
 from derive.kernel.domain import strict_parts
-from derive.kernel.evaluation import computed
+from derive.kernel.evaluation import evaluate
 from derive.kernel.terms import Term, eq, fresh, replace, variable
 from derive.kernel.theorem import Theorem
 from derive.papers.zhurbin.notation import S
@@ -52,7 +52,7 @@ def by_binomials(scope: Scope, goal: Term) -> Theorem:
     calls = [unfold(part) for part in strict_parts(*goal.args) if part.op == "call"]
     unfolded, back = logic.rewrite(goal, calls)
     binomials = (part for part in strict_parts(*unfolded.statement.args) if part.op == "binomial")
-    values = [computed(eq(b, comb(*(int(x.label) for x in b.args)))) for b in binomials]
+    values = [evaluate(eq(b, comb(*(int(x.label) for x in b.args)))) for b in binomials]
     plain, further_back = logic.rewrite(unfolded.statement, values)
     theorem = _for_any(S, scope, plain.statement)
     return scope.close(logic.cut(back, logic.cut(further_back, theorem)))
