@@ -1,4 +1,4 @@
-"""What runs inside a worker: checking one proof file, and deriving a paper."""
+"""What runs inside a worker: checking one proof file."""
 
 from collections.abc import Mapping
 

@@ -11,14 +11,15 @@ from derive.models.model import Model
 from derive.papers.contents import LISTED
 from derive.papers.zhurbin.graphs import of_levels, of_states, states_of
 from derive.papers.zhurbin.notation import Notation, T
-from derive.solver.entry_points import questions
+from derive.solver.solver import ModelSolver
+from derive.verdicts.questions import Questions
 
 
 def solved(given: Notation) -> list[Claim]:
     """Claims that the solver's lumping has n + 1 blocks, and that its formulas equal (20)."""
     n = given.n
     graph = replace(of_states(n) if n <= LISTED else of_levels(n), failed=frozenset())
-    answers = questions(Model("units", graph), Request())
+    answers = Questions(Model("units", graph), Request(), ModelSolver, by_cycles=False)
     levels = [state.bit_count() for state in states_of(n)] if n <= LISTED else range(n + 1)
     sizes = [1 if n <= LISTED else comb(n, k) for k in range(n + 1)]
     sides = [{times(number(size), given.call("R", k, T)): None} for k, size in enumerate(sizes)]
