@@ -75,16 +75,18 @@ def define(
 
         # By induction on the measure, a recursive call inside the domain is defined.
         if all(for_all(domain, _at_recursion(need, new, inside) or need) for need in needs):
-            new.__dict__["domain"] = domain
-            break
+            return _build(head, body, measure, domain)
     return new
 
 
-def _build(head: Function, body: Term, measure: Term | None) -> Definition:
-    new = _seal(Definition, name=head.name, parameters=head.parameters, shown=head.shown)
-    new.__dict__.update(measure=measure, domain=None, body=_relabel(body, {head: new}))
-    new.__dict__["integer"] = True  # supposed of the recursive calls, then checked of the body
-    new.__dict__["integer"] = is_integer(new.body)
+def _build(
+    head: Function, body: Term, measure: Term | None, domain: tuple[Term, ...] | None = None
+) -> Definition:
+    """A function never changes once it is in use, since facts about its calls are remembered."""
+    supposed = Function(head.name, head.parameters, True, head.shown)  # of the recursive calls
+    integer = is_integer(_relabel(body, {head: supposed}))
+    new = _seal(Definition, **vars(supposed) | {"integer": integer}, measure=measure, domain=domain)
+    new.__dict__["body"] = _relabel(body, {head: new})
     return new
 
 

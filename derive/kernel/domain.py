@@ -15,6 +15,7 @@ from derive.kernel.terms import (
     literal,
     make,
     opposite,
+    remembered,
     replace,
     subterms,
     unbind,
@@ -33,6 +34,7 @@ class Definition(Sealed, Function):
 
         def __init__(self) -> None: ...
 
+    @remembered
     def at(self, term: Term, call: Term) -> Term:
         """A term in this function's parameters, with the arguments of a call put in."""
         pairs = zip(self.parameters, call.args, strict=True)
@@ -108,7 +110,8 @@ def _power_conditions(base: Term, exponent: Term) -> list[Term]:
     return [make("or", make(">", base, 0), at_zero, below_zero)]
 
 
-def strict_parts(*terms: Term) -> list[Term]:
+@remembered
+def strict_parts(*terms: Term) -> tuple[Term, ...]:
     """The parts that have to be defined whenever these terms are, inner ones first."""
     found: dict[Term, None] = {}
 
@@ -120,16 +123,22 @@ def strict_parts(*terms: Term) -> list[Term]:
 
     for term in terms:
         walk(term)
-    return list(found)
+    return tuple(found)
 
 
 def conditions(*terms: Term) -> list[Term]:
     """Formulas that together make these terms, or all the terms in these conditions, defined."""
-    found: list[Term] = []
-    for part in strict_parts(*terms):
-        found += own_conditions(part)
-        found += _inner_conditions(part)
-    return list(dict.fromkeys(found))
+    return list(_conditions(*terms))
+
+
+@remembered
+def _conditions(*terms: Term) -> tuple[Term, ...]:
+    return tuple(dict.fromkeys(need for part in strict_parts(*terms) for need in _demands(part)))
+
+
+@remembered
+def _demands(term: Term) -> tuple[Term, ...]:
+    return *own_conditions(term), *_inner_conditions(term)
 
 
 def _inner_conditions(term: Term) -> Iterator[Term]:

@@ -12,14 +12,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, wraps
 from operator import is_
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar, cast
 
 from derive.kernel.errors import Refusal, TooLarge, require
 
 MAX_SIZE = 2_000_000
 MAX_DEPTH = 400
+_REMEMBERED = 1 << 15  # entries of a table of terms or of results; a full one is emptied
 
 ELEMENTARY = ("exp", "log", "sqrt", "sin", "cos", "sinh", "cosh")
 COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
@@ -49,6 +50,8 @@ _SHAPES: dict[str, tuple[str, str | set[tuple[str, ...]]]] = {
 _NONE: frozenset[Term] = frozenset()
 # This label does not change a power's value. It tells the rules not to multiply the power out.
 WHOLE = "whole"
+_MADE: dict[tuple[object, ...], Term] = {}  # the same parts give the same object, while it is here
+_F = TypeVar("_F", bound=Callable[..., Any])
 
 
 class Term:
@@ -72,6 +75,9 @@ class Term:
     _hash: int
 
     def __new__(cls, op: str, args: tuple[Term, ...] = (), label: Any = None) -> Term:
+        recipe = (op, label, type(label), *map(id, args))  # a term keeps its arguments' ids in use
+        if (made := _MADE.get(recipe)) is not None:
+            return made
         free, loose, size, depth = _NONE, label + 1 if op == "bound" else 0, 1, 0
         for arg in args:
             if not arg.free <= free:
@@ -96,6 +102,9 @@ class Term:
         put(self, "_key", key)
         put(self, "_hash", hash(key))
         put(self, "free", frozenset((self,)) if op == "variable" else free)
+        if len(_MADE) >= _REMEMBERED:
+            _MADE.clear()
+        _MADE[recipe] = self
         return self
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
@@ -161,6 +170,25 @@ class Function:
         """Apply the function; outer variables that are left out stand for themselves."""
         given = tuple(map(lift, args))
         return Term("call", given + self.parameters[max(len(given), self.shown) :], self)
+
+
+def remembered(function: _F) -> _F:
+    """Keep a pure function's results for the very objects that it was given.
+
+    `lru_cache` goes by equality, and so would mix up the names of bound variables.
+    """
+    known: dict[object, tuple[object, object]] = {}
+
+    @wraps(function)
+    def recall(*args: object) -> object:
+        key = id(args[0]) if len(args) == 1 else tuple(map(id, args))
+        if (entry := known.get(key)) is None:
+            if len(known) >= _REMEMBERED:
+                known.clear()
+            entry = known[key] = function(*args), args  # the arguments' ids stay in use
+        return entry[0]
+
+    return cast(_F, recall)
 
 
 def _kind(op: str, args: tuple[Term, ...], label: Any) -> str:
@@ -246,6 +274,7 @@ def between(first: Term | int, term: Term, last: Term | int) -> Term:
     return make("and", make("<=", first, term), make("<=", term, last))
 
 
+@remembered
 def opposite(condition: Term) -> Term:
     """The condition that holds exactly where this one is defined and does not hold."""
     if condition.op in ("and", "or"):
@@ -294,6 +323,7 @@ def replace(term: Term, table: Mapping[Term, Term]) -> Term:
     return transform(term, visit)
 
 
+@remembered
 def bind(var: Term, body: Term) -> Term:
     require(not body.loose, "the body has a stray bound variable")
 
@@ -303,6 +333,7 @@ def bind(var: Term, body: Term) -> Term:
     return Term("bind", (transform(body, visit),), var)
 
 
+@remembered
 def body_at(binder: Term, value: Term) -> Term:
     """A binder's body with a value for its variable."""
     require(binder.op == "bind" and not binder.loose + value.loose, "not a binder and a value")
@@ -362,6 +393,7 @@ def subterms(term: Term) -> Iterator[Term]:
             stack.extend(reversed(part.args))
 
 
+@remembered
 def is_integer(term: Term) -> bool:
     """Whether the form of a term shows that its value, if it has one, is an integer."""
     match term.op:

@@ -46,11 +46,13 @@ class Theorem(Sealed):
 def _theorem(
     statement: Term, hypotheses: Iterable[Term], *premises: Theorem, cites: str | None = None
 ) -> Theorem:
-    require(all(type(p) is Theorem for p in premises), "a premise is not a theorem")
+    rests_on = frozenset([cites] if cites else ())
+    for premise in premises:
+        require(type(premise) is Theorem, "a premise is not a theorem")
+        rests_on |= premise.rests_on
     unique = tuple(dict.fromkeys(hypotheses))  # ordered, so that every run does the same work
-    closed = all(f.kind in ("c", "f") and not f.loose for f in (statement, *unique))
-    require(closed, "a theorem is made of formulas")
-    rests_on = frozenset([cites] if cites else []).union(*(p.rests_on for p in premises))
+    for formula in (statement, *unique):
+        require(formula.kind in ("c", "f") and not formula.loose, "a theorem is made of formulas")
     return _seal(Theorem, hypotheses=unique, statement=statement, rests_on=rests_on)
 
 

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from derive.kernel.terms import ONE, Term
+from derive.kernel.terms import ONE, Term, remembered
 
 Number = int | Fraction
 
@@ -12,6 +12,11 @@ Linear = dict[Term, Number]  # the constant term has the key ONE
 
 def linear(term: Term) -> Linear:
     """A term as a sum of rational multiples of the parts that are not themselves linear."""
+    return _linear(term).copy()
+
+
+@remembered
+def _linear(term: Term) -> Linear:
     total: Linear = {}
     _gather(term, 1, total)
     return {part: c for part, c in total.items() if c}
@@ -38,9 +43,10 @@ def _gather(term: Term, weight: Number, total: Linear) -> None:
     total[term] = total.get(term, 0) + weight
 
 
+@remembered
 def constant(term: Term) -> Number | None:
     if term.op == "number":
         value: Number = term.label
         return value
-    form = linear(term)
+    form = _linear(term)
     return form.get(ONE, 0) if form.keys() <= {ONE} else None
