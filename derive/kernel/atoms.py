@@ -1,6 +1,6 @@
 """The polynomial ring of the normal form. Each generator stands for one term, its *atom*."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -10,6 +10,7 @@ from derive.kernel.rational import MAX_DEGREE, Ratio, check_power
 from derive.kernel.terms import ONE, Term, is_integer, join, number
 
 Powers = tuple[int, ...]
+Relation = tuple[int, fmpq_mpoly]  # (d, p): atom^d = p, in earlier atoms
 
 
 class RingFull(Exception):
@@ -20,7 +21,7 @@ class RingFull(Exception):
 class Atom:
     term: Term
     logarithm: Term | None = None  # for an atom known to be positive
-    relation: tuple[int, fmpq_mpoly] | None = None  # (d, p): atom^d = p, in earlier atoms
+    relation: Relation | None = None
 
 
 class Atoms:
@@ -35,19 +36,20 @@ class Atoms:
         # Later atoms come first in the lexicographic order, so a relation's power leads it.
         names = [f"a{i}" for i in reversed(range(capacity))]
         self.ring = fmpq_mpoly_ctx.get(names, "lex")
-        self.zero, self.one = self.constant(0), self.constant(1)
+        self.one = Ratio.of(self.ring.constant(1))
+        self.zero = self.constant(0)
 
     def constant(self, value: int | fmpz | fmpq) -> Ratio:
-        return Ratio.of(self.ring.constant(value))
+        return Ratio(self.ring.constant(value), self.one.top)
 
     def generator(self, index: int) -> Ratio:
-        return Ratio.of(self.ring.gen(self.ring.nvars() - 1 - index))
+        return Ratio(self.ring.gen(self.ring.nvars() - 1 - index), self.one.top)
 
-    def atom(self, key: Hashable, atom: Atom) -> Ratio:
+    def atom(self, key: Hashable, new: Callable[[], Atom]) -> Ratio:
         if key not in self._numbers:
             if len(self.atoms) == self.ring.nvars():
                 raise RingFull
-            self.atoms.append(atom)
+            self.atoms.append(new())
             self._numbers[key] = len(self.atoms) - 1
         return self.generator(self._numbers[key])
 
@@ -63,7 +65,7 @@ class Atoms:
 
     def lone(self, value: Ratio) -> Atom | None:
         """The atom, if the value is just one."""
-        used = self.occurring(value.top)
+        used = self.occurring(value.top) if len(value.top) == 1 else []
         return self.atoms[used[0]] if used and value == self.generator(used[0]) else None
 
     def integral(self, value: Ratio) -> bool:
@@ -95,7 +97,8 @@ class Atoms:
         for powers, coefficient in polynomial.terms():
             pairs = zip(self.atoms, reversed(powers), strict=False)
             factors = [a.term if p == 1 else a.term ** int(p) for a, p in pairs if p]
-            size = number(abs(Fraction(int(coefficient.p), int(coefficient.q))))
+            top, bottom = abs(int(coefficient.p)), int(coefficient.q)
+            size = number(top if bottom == 1 else Fraction(top, bottom))
             monomial = join("mul", factors if size == ONE else [size, *factors])
             summands.append(-monomial if coefficient < 0 else monomial)
         return join("add", summands)

@@ -8,13 +8,13 @@ to be defined are visited. The oracle is not trusted: each thing it grants goes 
 from collections.abc import Callable, Hashable, Sequence
 from copy import copy
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from math import lcm
 from operator import add, mul
 
 from flint import fmpq
 
-from derive.kernel.atoms import Atom, Atoms, RingFull
+from derive.kernel.atoms import Atom, Atoms, Relation, RingFull
 from derive.kernel.errors import Refusal, TooLarge, require
 from derive.kernel.rational import Ratio, check_power, determinant, factorial_of
 from derive.kernel.terms import WHOLE, Term, is_integer, make, number
@@ -92,7 +92,7 @@ class NormalForm(Atoms):
         if op == "number":
             return self.constant(fmpq(term.label.numerator, term.label.denominator))
         if op in ("variable", "if", "limit"):
-            return self.atom(term, Atom(term))
+            return self.atom(term, lambda: Atom(term))
         args = [self._value(arg) for arg in term.args if arg.op != "bind"]
         match op:
             case "add":
@@ -134,7 +134,7 @@ class NormalForm(Atoms):
             case "undefined" | "bound":
                 raise Refusal("this has no value")
         binders = [arg for arg in term.args if arg.op == "bind"]
-        return self.atom((term.op, term.label, *binders, *map(str, args)), Atom(term))
+        return self.atom((term.op, term.label, *binders, *map(str, args)), lambda: Atom(term))
 
     def _power(self, base: Ratio, exponent: Ratio) -> Ratio:
         c = exponent.constant()
@@ -180,20 +180,24 @@ class NormalForm(Atoms):
             return self._integer_power(-self.one, exponent) * self._integer_power(-base, exponent)
         if not self._granted(base, "!="):
             return self._family(base, exponent)
-        result, relation = self.one, (2, self.one.top) if base == -self.one else None
+        result = self.one
         for c, m in exponent.monomials():
-            power = Atom(self.term(base) ** self.term(m), relation=relation)
-            unit = base if m == self.one else self.atom(("pow", str(base), str(m)), power)
-            result *= unit ** int(c.p)
+            result *= (base if m == self.one else self._power_atom(base, m)) ** int(c.p)
         return result
+
+    def _power_atom(self, base: Ratio, exponent: Ratio) -> Ratio:
+        relation = (2, self.one.top) if base == -self.one else None
+        key = ("pow", str(base), str(exponent))
+        return self.atom(key, lambda: Atom(self.term(base) ** self.term(exponent), None, relation))
 
     def _family(self, base: Ratio, exponent: Ratio) -> Ratio:
         """b^(e + d) is b^e * b^d, even at b = 0, for d >= 0 and a power b^e that is defined."""
         rest, shift = exponent.offset()
         key = ("family", str(base), str(rest))
         least = self._anchor(key, shift, min)
-        power = self.term(base) ** self.term(rest + self.constant(least))
-        return self.atom((key, least), Atom(power)) * base ** (shift - least)
+        lowest = rest + self.constant(least)
+        power = self.atom((key, least), lambda: Atom(self.term(base) ** self.term(lowest)))
+        return power * base ** (shift - least)
 
     def _root(self, base: Ratio, exponent: fmpq) -> Ratio:
         """A rational power of a base that is not negative."""
@@ -207,7 +211,7 @@ class NormalForm(Atoms):
         if bottom != self.one:  # the atom is root * bottom, which has a polynomial relation
             term *= self.term(bottom)
         relation = (degree, (Ratio.of(base.top) * bottom ** (degree - 1)).top)
-        scaled = self.atom((key, degree), Atom(term, None, relation))
+        scaled = self.atom((key, degree), lambda: Atom(term, None, relation))
         return base**whole * (scaled / bottom) ** int(((exponent - whole) * degree).p)
 
     def _exp(self, argument: Ratio) -> Ratio:
@@ -216,11 +220,19 @@ class NormalForm(Atoms):
             if (atom := self.lone(m)) and atom.term.op == "log":
                 result *= self._root(self._value(atom.term.args[0]), c)
                 continue
-            parts = self._anchor(("exp", str(m)), int(c.q), lcm)
-            step = self.term(m / self.constant(parts))
-            unit = self.atom(("exp", str(m), parts), Atom(make("exp", step), step))
+            key = ("exp", str(m))
+            parts = self._anchor(key, int(c.q), lcm)
+            unit = self.atom((key, parts), partial(self._exp_atom, m, parts))
             result *= unit ** int((c * parts).p)
         return result
+
+    def _exp_atom(self, monomial: Ratio, parts: int) -> Atom:
+        step = self.term(monomial / self.constant(parts))
+        return Atom(make("exp", step), step)
+
+    def _applied(self, op: str, value: Ratio, relation: Relation | None = None) -> Ratio:
+        """The atom for a function of one value."""
+        return self.atom((op, str(value)), lambda: Atom(make(op, self.term(value)), None, relation))
 
     def _log(self, argument: Ratio) -> Ratio:
         if not argument:
@@ -236,8 +248,7 @@ class NormalForm(Atoms):
             elif atom and atom.term.op == "sqrt":
                 total += self._log(self._value(atom.term.args[0])) * self.constant(fmpq(m, 2))
             elif factor != self.one:
-                logarithm = self.atom(("log", str(factor)), Atom(make("log", self.term(factor))))
-                total += logarithm * self.constant(m)
+                total += self._applied("log", factor) * self.constant(m)
         return total
 
     def _circle(self, angle: Ratio) -> tuple[Ratio, Ratio]:
@@ -248,9 +259,8 @@ class NormalForm(Atoms):
             if abs(c) / unit > MAX_ANGLE_MULTIPLE:
                 unit = abs(c)
             step = m * self.constant(unit)
-            x = self.atom(("cos", str(step)), Atom(make("cos", self.term(step))))
-            square = (2, (self.one - x * x).top)
-            y = self.atom(("sin", str(step)), Atom(make("sin", self.term(step)), None, square))
+            x = self._applied("cos", step)
+            y = self._applied("sin", step, (2, (self.one - x * x).top))
             y = y if c > 0 else -y
             for _ in range(int((abs(c) / unit).p)):
                 cos, sin = self.reduced(cos * x - sin * y), self.reduced(sin * x + cos * y)
@@ -266,8 +276,7 @@ class NormalForm(Atoms):
         key = ("1/factorial", str(rest))
         most = self._anchor(key, shift, max)
         top = rest + self.constant(most)
-        atom = self.atom((key, most), Atom(make("1/factorial", self.term(top))))
-        return atom * self._falling(top, most - shift)
+        return self._applied("1/factorial", top) * self._falling(top, most - shift)
 
     def _binomial(self, term: Term, top: Ratio, bottom: Ratio) -> Ratio | None:
         k = bottom.constant()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from math import comb, prod
 
 from flint import fmpq, fmpq_mpoly, fmpz
@@ -107,6 +108,8 @@ class Ratio:
         return self * Ratio(other.bottom / leading, other.top / leading)
 
     def __pow__(self, exponent: int) -> Ratio:
+        if exponent == 1:
+            return self
         if exponent < 0:
             return Ratio.of(self.bottom, self.top) ** -exponent
         return Ratio(_power(self.top, exponent), _power(self.bottom, exponent))
@@ -116,6 +119,9 @@ class Ratio:
 
     def __str__(self) -> str:
         return f"{self.top} / {self.bottom}"
+
+    def __hash__(self) -> int:
+        return hash(str(self))
 
     def derivative(self, generator: Ratio) -> Ratio:
         place = generator.top.degrees().index(1)
@@ -151,7 +157,8 @@ class Ratio:
         shift = int(whole[(0,) * whole.context().nvars()].floor())
         return self - self.scalar(shift), shift
 
-    def factors(self) -> list[tuple[Ratio, int]]:
+    @lru_cache(maxsize=256)  # noqa: B019
+    def factors(self) -> tuple[tuple[Ratio, int], ...]:
         """Pairs (f, m) such that this nonzero quotient is the product of all f^m."""
         found: list[tuple[Ratio, int]] = []
         for polynomial, sign in ((self.top, 1), (self.bottom, -1)):
@@ -165,7 +172,7 @@ class Ratio:
                 primes = whole.factor_smooth(20) if whole.bit_length() < 400 else [(whole, 1)]
                 found += [(self.scalar(prime), side * int(m)) for prime, m in primes]
             found += [(Ratio.of(factor), sign * int(m)) for factor, m in others]
-        return found
+        return tuple(found)
 
 
 def determinant(one: Ratio, rows: Sequence[dict[int, Ratio]]) -> Ratio:
