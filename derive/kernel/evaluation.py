@@ -1,6 +1,6 @@
 """The rule that proves a condition without variables by computing it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
@@ -8,7 +8,7 @@ from flint import ctx, fmpq
 
 from derive.kernel.errors import Refusal, require
 from derive.kernel.numeric import Evaluator, Unsure
-from derive.kernel.terms import Point, Term
+from derive.kernel.terms import Point, Term, remembered
 from derive.kernel.theorem import Theorem, _theorem
 
 PRECISIONS = (128, 2048)  # bits
@@ -34,6 +34,7 @@ def evaluate(condition: Term) -> Theorem:
     return _theorem(condition, [])
 
 
+@remembered
 def computed(condition: Term) -> Theorem | None:
     """A proof by evaluation. What is too large to compute may still have another proof."""
     with suppress(Refusal):
@@ -47,9 +48,19 @@ def exact_point(point: Point) -> dict[Term, fmpq]:
 
 def meets(conditions: Sequence[Term], point: Point) -> bool:
     """Whether the conditions certainly hold at a point."""
-    try:
-        with ctx.workprec(PRECISIONS[0]):
-            judge, values = Evaluator(steps=20_000), exact_point(point)
-            return all(judge.holds(condition, values) for condition in conditions)
-    except Refusal:
-        return False
+    return next(meeting(conditions, [point]), None) is not None
+
+
+def meeting(conditions: Sequence[Term], points: Iterable[Point]) -> Iterator[Point]:
+    """The points at which the conditions certainly hold."""
+    judge = Evaluator()
+    for point in points:
+        judge.allow(20_000)
+        try:
+            with ctx.workprec(PRECISIONS[0]):
+                values = exact_point(point)
+                met = all(judge.holds(condition, values) for condition in conditions)
+        except Refusal:
+            continue
+        if met:
+            yield point

@@ -29,6 +29,7 @@ from derive.kernel.theorem import Prove, asked, shown_by
 Value = fmpq | arb
 Values = Mapping[Term, Value]
 MAX_STEPS = 2_000_000
+_NOUGHT = fmpq(0)
 SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 
 
@@ -68,6 +69,10 @@ class Evaluator:
         self._calls: dict[tuple[object, ...], Value] = {}
         self._opened: dict[tuple[Term, ...], tuple[Term, Term]] = {}
 
+    def allow(self, steps: int) -> None:
+        """Start a new count of steps. The calls that were computed so far stay known."""
+        self._steps = steps
+
     def holds(self, condition: Term, point: Values) -> bool:
         """The truth of a condition. Every part of it has to be defined."""
         if condition.op in ("and", "or"):
@@ -82,8 +87,9 @@ class Evaluator:
         return self._sign(here - there, point, left, right) in SIGNS[condition.op]
 
     def _sign(self, value: Value, point: Values, left: Term, right: Term | int = 0) -> int:
-        if value > 0 or value < 0 or value == 0:  # on intervals, each is true only if it is certain
-            return 1 if value > 0 else -1 if value < 0 else 0
+        sign = 1 if value > _NOUGHT else -1 if value < _NOUGHT else 0
+        if sign or value == _NOUGHT:  # on intervals, a comparison is true only if it is certain
+            return sign
         if shown_by(self._prove, self._closed(eq(left, right), point)):
             return 0
         raise Unsure("a sign is not settled")
@@ -128,8 +134,8 @@ class Evaluator:
     def value(self, term: Term, point: Values) -> Value:
         self._spend(1)
         match term.op:
-            case "variable" if term in point:
-                return point[term]
+            case "variable" if (given := point.get(term)) is not None:
+                return given
             case "number":
                 return fmpq(term.label.numerator, term.label.denominator)
             case "undefined":
@@ -147,8 +153,9 @@ class Evaluator:
         except RecursionError:
             raise TooLarge("a recursion is too deep") from None
         if isinstance(result, fmpq):
-            check_bits(size := bits(result))
-            self._spend(size // 256)
+            if (size := result.height_bits()) >= 256:
+                check_bits(size)
+                self._spend(size // 256)
         elif not result.is_finite():
             raise Unsure("an interval is not finite")
         return result
@@ -233,13 +240,13 @@ class Evaluator:
         return factorial if term.op == "factorial" else 1 / factorial
 
     def _call(self, term: Term, args: list[Value]) -> Value:
+        key = (term.label, *[(a.p, a.q) for a in args if isinstance(a, fmpq)])
+        exact = len(key) > len(args)
+        if exact and (known := self._calls.get(key)) is not None:
+            return known
         inner = dict(zip(term.label.parameters, args, strict=True))
         for name in filter(is_integer, inner):
             self._integer(inner[name], term)
-        exact = all(isinstance(arg, fmpq) for arg in args)
-        key = (term.label, *(x for a in args if isinstance(a, fmpq) for x in (a.p, a.q)))
-        if exact and key in self._calls:
-            return self._calls[key]
         try:
             value = self.value(term.label.body, inner)
         except Undefined as undefined:
@@ -308,7 +315,7 @@ def _fold(adding: bool, values: list[Value]) -> Value:
     for value in values:
         total = total + value if adding else total * value
         if isinstance(total, fmpq):
-            check_bits(bits(total))
+            check_bits(total.height_bits())
     return fmpq(0) if total == 0 else total
 
 

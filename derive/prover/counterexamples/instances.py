@@ -11,7 +11,7 @@ from flint import ctx
 from derive.kernel.definitions import define, interpret
 from derive.kernel.domain import Definition, conditions, functions_in
 from derive.kernel.errors import Refusal, TooLarge
-from derive.kernel.evaluation import PRECISIONS, exact_point, meets
+from derive.kernel.evaluation import PRECISIONS, exact_point, meeting, meets
 from derive.kernel.numeric import SIGNS, Evaluator, Undefined, Value
 from derive.kernel.refutation import Refutation, Satisfiable, refute, satisfiable
 from derive.kernel.terms import (
@@ -105,8 +105,8 @@ class Instances:
         candidates = _points(variables, plain, goal, thorough)
         if fixed:
             pinned = ({**point, **fixed} for point in _points(variables, [], goal, thorough))
-            pinned = (point for point in pinned if meets(plain, point))
-            candidates = chain(islice(pinned, 200 if bodies else 1), () if bodies else candidates)
+            first = islice(meeting(plain, pinned), 200 if bodies else 1)
+            candidates = chain(first, () if bodies else candidates)
         seen, refused = set(), 0
         for point in candidates:
             if (key := tuple(point.values())) in seen:
@@ -187,7 +187,7 @@ class Instances:
         """A screen: whether it is false or undefined where one variable is 0 or negative."""
         plain = [h for h in hypotheses if h.kind == "c" and not _unknowns(h)]
         variables = _ordered(goal.free.union(*(h.free for h in plain)))
-        usual = next((p for p in points.generic(variables, 20) if meets(plain, p)), None)
+        usual = next(meeting(plain, points.generic(variables, 20)), None)
         if not usual or _unknowns(*hypotheses):
             return False
         for point in ({**usual, v: Fraction(x)} for v in variables[:8] for x in (0, -2)):
@@ -270,7 +270,7 @@ def _points(
     variables: Sequence[Term], plain: Sequence[Term], goal: Term, thorough: bool
 ) -> Iterator[Point]:
     def valid(candidates: Iterable[Point | None]) -> Iterator[Point]:
-        return (p for p in candidates if p is not None and meets(plain, p))
+        return meeting(plain, (p for p in candidates if p is not None))
 
     if not thorough:
         for turn, usual in enumerate(islice(valid(points.generic(variables, 40)), 2)):

@@ -26,7 +26,7 @@ from derive.kernel import logic, sums
 from derive.kernel.algebra import algebra
 from derive.kernel.atoms import Powers, collect
 from derive.kernel.errors import Refusal
-from derive.kernel.evaluation import exact_point, meets
+from derive.kernel.evaluation import exact_point, meeting
 from derive.kernel.normal_form import NormalForm
 from derive.kernel.numeric import Evaluator
 from derive.kernel.rational import Ratio
@@ -158,9 +158,9 @@ def _body_varies(attempt: Attempt, operands: Sequence[ShiftedSum]) -> bool | Non
     within = make("and", *(between(c.term.args[1], place, c.term.args[2]) for c, place in pairs))
     facts = attempt.scope.relevant(attempt.goal)
     variables = by_name(body.free.union(within.free, *(f.free for f in facts)) - {index})
-    for point in islice((p for p in generic(variables, 60) if meets(facts, p)), 2):
+    for point in islice(meeting(facts, generic(variables, 60)), 2):
         line = ({**point, index: Fraction(i)} for i in range(-2, 10))
-        evaluator, inner = Evaluator(steps=5_000), [p for p in line if meets([within], p)]
+        evaluator, inner = Evaluator(steps=5_000), list(meeting([within], line))
         with suppress(Refusal):
             values = [evaluator.value(body, exact_point(p)) for p in inner]
             if any(value > values[0] or value < values[0] for value in values):
