@@ -221,6 +221,7 @@ def variable(name: str, integer: bool = False) -> Term:
     return Term("variable", (), (name, integer))
 
 
+@lru_cache(maxsize=1024)
 def number(value: int | Fraction) -> Term:
     """A rational number as one writes it: a sign, then an integer or a quotient."""
     if value < 0:
@@ -393,7 +394,6 @@ def subterms(term: Term) -> Iterator[Term]:
             stack.extend(reversed(part.args))
 
 
-@remembered
 def is_integer(term: Term) -> bool:
     """Whether the form of a term shows that its value, if it has one, is an integer."""
     match term.op:
@@ -405,6 +405,12 @@ def is_integer(term: Term) -> bool:
             return bool(term.label.integer)
         case "factorial" | "undefined":
             return True
+    return _is_integer_compound(term)
+
+
+@remembered
+def _is_integer_compound(term: Term) -> bool:
+    match term.op:
         case "add" | "mul" | "neg" | "binomial":
             return all(map(is_integer, term.args))
         case "pow":

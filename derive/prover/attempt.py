@@ -11,9 +11,9 @@ from derive.kernel import logic
 from derive.kernel.domain import strict_parts
 from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import Ratio
-from derive.kernel.terms import COMPARISONS, Term, is_integer
+from derive.kernel.terms import COMPARISONS, Term, is_integer, remembered
 from derive.kernel.theorem import Theorem
-from derive.language.linear_forms import constant
+from derive.prover.indices import excess
 from derive.prover.scope import Doubts, Scope
 
 _ARITHMETIC = frozenset(("add", "neg", "mul"))
@@ -37,6 +37,7 @@ class Attempt:
         self.simpler_bodies: dict[Term, tuple[Term, Theorem]] = {}
         self.not_unfoldable: set[Term] = set()  # calls that could not be unfolded
         self._parts: tuple[tuple[Term, ...], list[Term]] = (), []
+        self._normal: dict[tuple[object, ...], tuple[NormalForm, list[Ratio]]] = {}
         self._done: set[object] = set()
         if goal.op in COMPARISONS:
             facts = (fact for fact in scope.relevant(goal) if not _is_plain_bound(fact))
@@ -105,13 +106,16 @@ class Attempt:
     def normal(self, terms: Sequence[Term]) -> tuple[NormalForm, list[Ratio]]:
         """Write terms as quotients of polynomials in the same atoms."""
         self.scope.effort.spend(5 + min(sum(term.size for term in terms) // 50, 200))
-        form = NormalForm(self.granted)
-        return form, form.of(terms)
+        if (key := (self.scope, *terms)) not in self._normal:
+            form = NormalForm(self.granted)
+            self._normal[key] = form, form.of(terms)
+        return self._normal[key]
 
 
 Move = Callable[[Attempt], bool]  # changes the attempt, and returns whether it made progress
 
 
+@remembered
 def _is_plain_bound(fact: Term) -> bool:
     """Whether a fact is a polynomial inequality. Z3 gets these directly from the scope."""
     plain = all(part.kind != "n" or part.op in _ARITHMETIC for part in strict_parts(fact))
@@ -120,7 +124,7 @@ def _is_plain_bound(fact: Term) -> bool:
 
 def _is_trivial(fact: Term) -> bool:
     """Whether the sides of a comparison differ by a constant, so that it says nothing useful."""
-    return fact.op in COMPARISONS and constant(fact.args[0] - fact.args[1]) is not None
+    return fact.op in COMPARISONS and excess(fact) is not None
 
 
 def _rewritten(fact: Theorem, equations: Sequence[Theorem]) -> Theorem:

@@ -2,10 +2,17 @@
 
 from fractions import Fraction
 
-from derive.kernel.terms import ONE, Term, is_integer, join, number
-from derive.language.linear_forms import Linear, constant, linear
+from derive.kernel.terms import ONE, Term, is_integer, join, number, remembered
+from derive.language.linear_forms import Linear, Number, constant, linear
 
 
+@remembered
+def excess(comparison: Term) -> Number | None:
+    """The left side minus the right side, if that is plainly a constant."""
+    return constant(comparison.args[0] - comparison.args[1])
+
+
+@remembered
 def gap(high: Term, low: Term) -> int | None:
     """`high - low`, if that is plainly a fixed integer."""
     value = constant(high - low)
@@ -24,10 +31,12 @@ def term_of(form: Linear) -> Term:
     return join("add", summands)
 
 
+@remembered
 def tidy(term: Term) -> Term:
     return term_of(linear(term))
 
 
+@remembered
 def solve(zero: Term, unknown: Term) -> Term | None:
     """The value of the unknown that makes a term vanish, if it is linear and of the right sort."""
     form = linear(zero)

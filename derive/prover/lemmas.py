@@ -16,7 +16,7 @@ from dataclasses import dataclass
 
 from derive.kernel import logic
 from derive.kernel.domain import strict_parts
-from derive.kernel.terms import Term, body_at, by_name, is_integer, replace, variable
+from derive.kernel.terms import Term, body_at, by_name, is_integer, remembered, replace, variable
 from derive.kernel.theorem import Theorem
 from derive.prover.indices import gap, solve
 
@@ -91,6 +91,7 @@ class Lemma:
         return all(self._match(mine, theirs, values) for mine, theirs in pairs)
 
 
+@remembered
 def _triggers(conclusion: Term) -> tuple[Term, ...]:
     """Choose the patterns to look for in a goal.
 

@@ -15,10 +15,20 @@ from derive.kernel.errors import Refusal, TooLarge
 from derive.kernel.evaluation import computed
 from derive.kernel.numeric import SIGNS
 from derive.kernel.signs import by_signs
-from derive.kernel.terms import COMPARISONS, FALSE, ONE, Term, opposite, subterms, unbind
+from derive.kernel.terms import (
+    COMPARISONS,
+    FALSE,
+    ONE,
+    Term,
+    opposite,
+    remembered,
+    unbind,
+)
 from derive.kernel.theorem import Theorem
-from derive.language.linear_forms import constant, linear
+from derive.language.linear_forms import linear
 from derive.language.relevance import connected, symbols
+from derive.prover.indices import excess
+from derive.prover.inequalities import has_opposite, worth_asking
 from derive.prover.lemmas import OPAQUE, Lemma
 
 STEPS = 6_000  # for one step; a count, so that a verdict does not depend on the machine
@@ -70,7 +80,19 @@ class Effort:
         if self.steps < 0:
             raise Exhausted
 
+    def follows(self, goal: Term, facts: Sequence[Term]) -> Theorem | None:
+        """Z3's theorem of the goal, from as few of the facts as are seen to be needed."""
+        if (key := (goal, *facts)) not in self.memory:
+            if (needed := worth_asking(goal, facts)) is None:
+                self.memory[key] = None
+            elif (core := (goal, *needed)) in self.memory:
+                self.memory[key] = self.memory[core]
+            else:
+                self.memory[key] = self.memory[core] = tried(arithmetic, goal, needed)
+        return self.memory[key]
 
+
+@remembered
 def is_simple(condition: Term) -> bool:
     """Whether a condition is linear in variables and function values."""
     if condition.op in ("and", "or"):
@@ -79,6 +101,7 @@ def is_simple(condition: Term) -> bool:
     return all(part == ONE or part.op in ("variable", *OPAQUE) for part in atoms)
 
 
+@remembered
 def _has_opaque(condition: Term) -> bool:
     return any(part.op in OPAQUE for part in strict_parts(condition))
 
@@ -183,7 +206,7 @@ class Scope:
         """Whether the condition is evidently true or false. If neither, it joins the doubts."""
         if self.evident(condition):
             return True
-        if any(part.op == "integer" for part in subterms(condition)):
+        if not has_opposite(condition):
             return None
         if self.evident(opposite(condition)):
             return False
@@ -205,10 +228,10 @@ class Scope:
                     return self.close(logic.connect(goal, which))
         if not goal.free and (theorem := computed(goal)):
             return theorem
-        if goal.op in COMPARISONS and (excess := constant(goal.args[0] - goal.args[1])) is not None:
-            return (
-                self._follows(goal, []) if (excess > 0) - (excess < 0) in SIGNS[goal.op] else None
-            )
+        if not goal.free and goal.op in COMPARISONS and computed(opposite(goal)):
+            return None
+        if goal.op in COMPARISONS and (c := excess(goal)) is not None:
+            return self._follows(goal, []) if (c > 0) - (c < 0) in SIGNS[goal.op] else None
         if goal.size > _LONG and (theorem := self._by_signs(goal)):
             return theorem
         if theorem := self._follows(goal, self.relevant(goal)):
@@ -228,11 +251,8 @@ class Scope:
         if not _has_opaque(goal):  # then an equation about a sum is of no use
             facts = [f for f in facts if f in self._simple or f.op != "=" or not _has_opaque(f)]
         for chosen in (simple, facts) if simple != facts else (simple,):
-            key, memory = (goal, *chosen), self.effort.memory
             self.effort.spend(0 if chosen is simple and is_simple(goal) else 5)
-            if key not in memory:
-                memory[key] = tried(arithmetic, goal, chosen)
-            if theorem := memory[key]:
+            if theorem := self.effort.follows(goal, chosen):
                 return self.close(theorem)
         return None
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from itertools import chain, islice
 
 from flint import ctx
@@ -167,18 +168,27 @@ class Instances:
                 return False
         return True
 
-    def sides(self, goal: Term, instance: Instance) -> tuple[Value, Value]:
-        """The values of a comparison's sides. Raises `Undefined`, or another `Refusal`."""
-        judge = Evaluator(self._prover.outright, self._prover.limit, _STEPS)
+    def sides(
+        self, goal: Term, instance: Instance, judge: Evaluator | None = None
+    ) -> tuple[Value, Value]:
+        """The values of a comparison's sides. Raises `Undefined`, or another `Refusal`.
+
+        A `judge` that serves for many instances computes each call only once.
+        """
+        judge = judge or self._judge()
+        judge.allow(_STEPS)
         point = exact_point(instance.point)
         left, right = interpret([goal], instance.choices)[0].args
         with ctx.workprec(PRECISIONS[-1]):
             first, second = judge.values([left, right], point)
         return first, second
 
-    def seems_false(self, goal: Term, instance: Instance) -> bool:
+    def _judge(self) -> Evaluator:
+        return Evaluator(self._prover.outright, self._prover.limit)
+
+    def seems_false(self, goal: Term, instance: Instance, judge: Evaluator | None = None) -> bool:
         """A screen, which takes sides that agree to the working precision as equal."""
-        left, right = self.sides(goal, instance)
+        left, right = self.sides(goal, instance, judge)
         with ctx.workprec(PRECISIONS[-1]):
             gap = left - right
             return (1 if gap > 0 else -1 if gap < 0 else 0) not in SIGNS[goal.op]
@@ -205,10 +215,10 @@ class Instances:
         """The first false instance or, failing that, an undefined one; and those that held."""
         undefined: list[Instance] = []
         held: list[Point] = []
-        heavy = 0
+        heavy, judge = 0, self._judge()
         for turn, instance in enumerate(instances):
             try:
-                if not self.seems_false(goal, instance):
+                if not self.seems_false(goal, instance, judge):
                     held.append(instance.point)
                     continue
                 for each in (self._shrunk(hypotheses, goal, instance), instance):
@@ -233,10 +243,12 @@ class Instances:
         if instance.choices or any(h.kind != "c" for h in hypotheses):
             return instance
 
+        judge = self._judge()
+
         def fails(point: Point) -> bool:
             try:
                 return meets(hypotheses, point) and (
-                    self.seems_false(goal, Instance(point, {})) is fault
+                    self.seems_false(goal, Instance(point, {}), judge) is fault
                 )
             except Refusal as refusal:
                 return type(refusal) is fault
@@ -273,11 +285,7 @@ def _points(
         return meeting(plain, (p for p in candidates if p is not None))
 
     if not thorough:
-        for turn, usual in enumerate(islice(valid(points.generic(variables, 40)), 2)):
-            yield usual
-            if turn:  # where a forgotten condition shows
-                reals = [var for var in variables if not is_integer(var)]
-                yield from valid({**usual, var: Fraction(x)} for x in (0, -1) for var in reals[:4])
+        yield from _few_points(tuple(variables), tuple(plain))
         return
     wishes = [*points.small(variables, 1), *points.generic(variables, 3)]
     first = None
@@ -294,6 +302,15 @@ def _points(
         yield from valid(points.far(first, make("and", goal, *plain)))
         for var in [var for var in variables if is_integer(var)][:3]:
             yield from valid(points.counting(first, var, 130))
+
+
+@lru_cache(maxsize=256)
+def _few_points(variables: tuple[Term, ...], plain: tuple[Term, ...]) -> list[Point]:
+    """Two generic points, and those beside the second at which a forgotten condition shows."""
+    usual = list(islice(meeting(plain, points.generic(variables, 40)), 2))
+    reals = [var for var in variables if not is_integer(var)][:4]
+    beside = ({**p, var: Fraction(x)} for p in usual[1:] for x in (0, -1) for var in reals)
+    return [*usual, *meeting(plain, beside)]
 
 
 def _solutions(hypotheses: Sequence[Term]) -> Iterator[tuple[Term, Term]]:

@@ -19,7 +19,7 @@ from derive.kernel.atoms import collect
 from derive.kernel.domain import strict_parts
 from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import Ratio
-from derive.kernel.terms import Term, eq, join, make
+from derive.kernel.terms import Term, eq, join, make, remembered
 from derive.kernel.theorem import Theorem
 from derive.prover.attempt import Attempt
 from derive.prover.lemmas import OPAQUE
@@ -55,6 +55,7 @@ class EliminationRow:
             add_multiple(self.multiples, factor, other.multiples)
 
 
+@remembered
 def difference(comparison: Term) -> Term:
     """Return the left side minus the right side."""
     return make("add", comparison.args[0], -comparison.args[1])
