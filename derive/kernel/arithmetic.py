@@ -7,6 +7,7 @@ to be mentioned. No name that a user wrote reaches Z3.
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 from itertools import combinations
 from threading import Lock
 from typing import Any
@@ -25,6 +26,11 @@ MAX_SYMBOLS = 50_000
 _MAX_LEVELS = 150
 _MAX_DEGREE = 64
 _TURN = Lock()  # all questions go to one Z3 context
+
+_USUAL = "(check-sat)"
+_COMPLETE = "(check-sat-using (then simplify purify-arith qfnra-nlsat))"
+# The complete method is slow to start and poor at integers, so the usual one has a short go first.
+_NONLINEAR = ((_USUAL, RLIMIT // 50), (_COMPLETE, RLIMIT), (_USUAL, RLIMIT))
 
 _OPERATORS = {"add": "+ 0", "mul": "* 1", "neg": "-", "if": "ite", "!=": "distinct"}
 _OPERATORS |= {"and": "and true", "or": "or false", "integer": "is_int"}
@@ -81,14 +87,13 @@ class Problem:
 
     def ask(self, values: bool = False) -> str:
         """Z3's answer, `sat`, `unsat` or `unknown`; after `sat`, if wanted, the constants."""
-        complete = "(check-sat-using (then simplify purify-arith qfnra-nlsat))"
-        checks = ("(check-sat)",) if self._linear else (complete, "(check-sat)")
+        checks = ((_USUAL, RLIMIT),) if self._linear else _NONLINEAR
         with _TURN, suppress(z3.Z3Exception):
             if _run("(get-info :assertion-stack-levels)").split()[-1] != "0)":
                 _run("(reset)")  # the question before was interrupted
             _run("(push)" + "".join(self._lines))
-            for check in checks:
-                answer = _run(_limited(check, clock=not self._linear)).strip()
+            for check, work in checks:
+                answer = _run(_limited(check, work, clock=not self._linear)).strip()
                 if answer in ("sat", "unsat"):
                     break
             if answer == "sat" and values and self.constants:
@@ -157,9 +162,10 @@ class Problem:
                 self._state(f"(let ((A {a}) (B {b})) (=> {_INCREASING[one.op]} {alike}))")
 
 
-def _limited(check: str, clock: bool) -> str:
+@cache
+def _limited(check: str, work: int, clock: bool) -> str:
     """The nonlinear solver can overrun its count of work, so a clock stands behind it."""
-    limits = [("rlimit", RLIMIT, 0)] + [("timeout", _BACKSTOP, 2**32 - 1)] * clock
+    limits = [("rlimit", work, 0)] + [("timeout", _BACKSTOP, 2**32 - 1)] * clock
     on, off = ("".join(f"(set-option :{each[0]} {each[i]})" for each in limits) for i in (1, 2))
     return on + check + off
 

@@ -15,6 +15,7 @@ from operator import add, mul
 from flint import fmpq
 
 from derive.kernel.atoms import Atom, Atoms, Relation, RingFull
+from derive.kernel.domain import strict_parts
 from derive.kernel.errors import Refusal, TooLarge, require
 from derive.kernel.rational import Ratio, check_power, determinant, factorial_of
 from derive.kernel.terms import WHOLE, Term, is_integer, make, number
@@ -40,6 +41,8 @@ class NormalForm(Atoms):
 
         Unless `related`, the square of a root and the like are left as they stand.
         """
+        if not self.atoms and (room := _expected_atoms(terms)) > self.ring.nvars():
+            self.grow(room)  # at once, since each growth starts the work again
         for _ in range(64):
             self._values, self._moved = {}, False
             try:
@@ -276,7 +279,8 @@ class NormalForm(Atoms):
         key = ("1/factorial", str(rest))
         most = self._anchor(key, shift, max)
         top = rest + self.constant(most)
-        return self._applied("1/factorial", top) * self._falling(top, most - shift)
+        atom = self._applied("1/factorial", top)
+        return atom if most == shift else atom * self._falling(top, most - shift)
 
     def _binomial(self, term: Term, top: Ratio, bottom: Ratio) -> Ratio | None:
         k = bottom.constant()
@@ -292,3 +296,12 @@ class NormalForm(Atoms):
             raise TooLarge(f"a product would have over {MAX_FACTORS:,} factors")
         check_power((top + self.constant(count)).top, count)
         return reduce(mul, (top - self.constant(i) for i in range(count)), self.one)
+
+
+def _expected_atoms(terms: Sequence[Term]) -> int:
+    """A guess, in whole machine words. Long terms get no more room than they turn out to need."""
+    if sum(term.size for term in terms) > 2_000:
+        return 0
+    functions = [p for p in strict_parts(*terms) if p.op in ("binomial", "pow", "exp", "call")]
+    count = len(frozenset().union(*(term.free for term in terms))) + 2 * len(functions)
+    return min(-(-count // 8) * 8, 32)
