@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
@@ -24,6 +25,12 @@ class Atom:
     relation: Relation | None = None
 
 
+@cache
+def _ring(capacity: int) -> fmpq_mpoly_ctx:
+    """Later atoms come first in the lexicographic order, so a relation's power leads it."""
+    return fmpq_mpoly_ctx.get([f"a{i}" for i in reversed(range(capacity))], "lex")
+
+
 class Atoms:
     """Atoms by key. An atom keeps its number and meaning for good, so keys may mention others."""
 
@@ -33,9 +40,7 @@ class Atoms:
         self.grow(capacity)
 
     def grow(self, capacity: int) -> None:
-        # Later atoms come first in the lexicographic order, so a relation's power leads it.
-        names = [f"a{i}" for i in reversed(range(capacity))]
-        self.ring = fmpq_mpoly_ctx.get(names, "lex")
+        self.ring = _ring(capacity)
         self.one = Ratio.of(self.ring.constant(1))
         self.zero = self.constant(0)
 
@@ -65,8 +70,10 @@ class Atoms:
 
     def lone(self, value: Ratio) -> Atom | None:
         """The atom, if the value is just one."""
-        used = self.occurring(value.top) if len(value.top) == 1 else []
-        return self.atoms[used[0]] if used and value == self.generator(used[0]) else None
+        if len(value.top) != 1 or value.top.total_degree() != 1:
+            return None
+        index = self.occurring(value.top)[0]
+        return self.atoms[index] if value == self.generator(index) else None
 
     def integral(self, value: Ratio) -> bool:
         """Whether this is a polynomial with integer coefficients in integer atoms."""

@@ -14,6 +14,7 @@ from derive.kernel.terms import (
     is_integer,
     join,
     make,
+    remembered,
     subterms,
     transform,
     unbind,
@@ -125,11 +126,19 @@ def interpret(terms: list[Term], choices: Mapping[Function, Definition]) -> list
         require(
             fits, "only an unknown function can be chosen, as one of its kind defined everywhere"
         )
+    if not choices:
+        return list(terms)
     table: dict[Function, Function] = dict(choices)
-    for old in functions_in(*terms) if choices else ():
+    for old in functions_in(*terms):
         if isinstance(old, Definition) and (body := _relabel(old.body, table)) != old.body:
-            table[old] = _build(old, body, old.measure)
+            table[old] = _with_body(old, body)
     return [_relabel(term, table) for term in terms]
+
+
+@remembered
+def _with_body(old: Definition, body: Term) -> Definition:
+    """The same choices give the same function, so what was proved of it serves again."""
+    return _build(old, body, old.measure)
 
 
 def unfold(call: Term) -> Theorem:

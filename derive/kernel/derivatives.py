@@ -17,6 +17,7 @@ from derive.kernel.terms import (
     make,
     number,
     over,
+    remembered,
     replace,
     unbind,
 )
@@ -30,6 +31,7 @@ def derivative(term: Term) -> Theorem:
     return _theorem(eq(term, result), conditions(term.args[1], body_at(*term.args), result))
 
 
+@remembered
 def differentiated(term: Term) -> Term:
     """One round of the rules, which leaves the derivatives of inner calls as they are.
 

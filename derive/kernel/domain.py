@@ -49,18 +49,24 @@ def definition_of(term: Term) -> Definition | None:
     return term.label if term.op == "call" and isinstance(term.label, Definition) else None
 
 
+@remembered
+def called(term: Term) -> tuple[Function, ...]:
+    """The functions that a term calls directly, outer ones first."""
+    return tuple(dict.fromkeys(part.label for part in subterms(term) if part.op == "call"))
+
+
 def functions_in(*terms: Term) -> list[Function]:
     """The functions that these terms call, directly or not, each after those that it calls."""
     seen: set[Function] = set()
     ordered: list[Function] = []
 
     def walk(term: Term) -> None:
-        for part in subterms(term):
-            if part.op == "call" and part.label not in seen:
-                seen.add(part.label)
-                if definition := definition_of(part):
-                    walk(definition.body)
-                ordered.append(part.label)
+        for function in called(term):
+            if function not in seen:
+                seen.add(function)
+                if isinstance(function, Definition):
+                    walk(function.body)
+                ordered.append(function)
 
     for term in terms:
         walk(term)

@@ -75,9 +75,9 @@ class NormalForm(Atoms):
         """Whether the value compares so with 0."""
         if (c := value.constant()) is not None:
             return {">": c > 0, ">=": c >= 0, "!=": c != 0, "<": c < 0}[op]
-        if (atom := self.lone(value)) and atom.logarithm:
-            return op != "<"
         if (key := (str(value), op)) not in self._answers:
+            if (atom := self.lone(value)) and atom.logarithm:
+                return op != "<"
             question = make(op, self.term(value), 0)
             self._answers[key] = granted = bool(self._oracle(question))
             if granted:

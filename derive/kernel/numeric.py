@@ -29,7 +29,7 @@ from derive.kernel.theorem import Prove, asked, shown_by
 Value = fmpq | arb
 Values = Mapping[Term, Value]
 MAX_STEPS = 2_000_000
-_NOUGHT = fmpq(0)
+_NOUGHT, _UNIT = fmpq(0), fmpq(1)
 SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 
 
@@ -144,7 +144,8 @@ class Evaluator:
                 return self.value(term.args[1 if self.holds(term.args[0], point) else 2], point)
             case "limit":
                 return self._limit(term, point)
-        args = self.values([arg for arg in term.args if arg.op != "bind"], point)
+        binds = term.args and term.args[0].op == "bind"
+        args = self.values(term.args[1:] if binds else term.args, point)
         try:
             result = self._apply(term, args, point)
         except Undefined as undefined:
@@ -166,6 +167,8 @@ class Evaluator:
                 return _fold(term.op == "add", args)
             case "neg":
                 return -args[0]
+            case "call" if definition_of(term):
+                return self._call(term, args)
             case "div":
                 if not self._sign(args[1], point, term.args[1]):
                     raise Undefined(term)
@@ -186,8 +189,6 @@ class Evaluator:
                 )
             case "factorial" | "1/factorial" | "binomial":
                 return self._counting(term, args[0], self._integer(args[-1], term))
-            case "call" if definition_of(term):
-                return self._call(term, args)
             case "sum" | "product":
                 k, body = self._open(term.args[0], point)
                 first, last = (self._integer(limit, term) for limit in args)
@@ -311,12 +312,12 @@ class Evaluator:
 
 
 def _fold(adding: bool, values: list[Value]) -> Value:
-    total: Value = fmpq(0 if adding else 1)
+    total: Value = _NOUGHT if adding else _UNIT
     for value in values:
         total = total + value if adding else total * value
         if isinstance(total, fmpq):
             check_bits(total.height_bits())
-    return fmpq(0) if total == 0 else total
+    return _NOUGHT if total == _NOUGHT else total
 
 
 def _integer_power(base: Value, exponent: fmpz) -> Value:

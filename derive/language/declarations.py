@@ -23,7 +23,7 @@ from derive.kernel.terms import (
 from derive.language.assistant import Assistant, contradictory
 from derive.language.conditions import conditions
 from derive.language.formulas import Formulas, first_token
-from derive.language.grammar import nodes
+from derive.language.grammar import Node, nodes
 from derive.language.statements import Statement
 from derive.language.theory import Defined
 from derive.language.tokens import canonical, reserved
@@ -91,17 +91,20 @@ def defined(
     if name in formulas.names:
         raise source.error(statement.start, f"{name} is already in use")
 
-    def read(parameters: Sequence[Term]) -> tuple[Function, _Body]:
+    def within(parameters: Sequence[Term]) -> tuple[Function, Formulas]:
         head = Function(name, tuple(parameters), False, len(shown))
         local = {typed.name: own for typed, own in zip(shown, parameters, strict=False)}
-        inner = Formulas(source, formulas.names, {name: head, **local})
-        return head, _body(inner, start, statement.end)
+        return head, Formulas(source, formulas.names, {name: head, **local})
 
     # A first reading finds the outer variables that the body depends on.
     apart = [variable(p.name + "'", is_integer(p)) for p in shown]
-    free = read(apart)[1].term.free
+    _, inner = within(apart)
+    tree = inner.parse("define", start, statement.end)
+    free = _body(inner, tree).term.free
     outer = [v for v in formulas.names.values() if isinstance(v, Term) and v in free]
-    head, body = read([a if p in outer else p for p, a in zip(shown, apart, strict=True)] + outer)
+    renamed = [a if p in outer else p for p, a in zip(shown, apart, strict=True)]
+    head, inner = within(renamed + outer)
+    body = _body(inner, tree)
     standing = [a for a in assumptions if a.free <= set(outer)]
     for (one, here), (two, there) in combinations(body.guards, 2):
         if not contradictory(assistant, [*standing, *body.domain, one, two]):
@@ -150,10 +153,10 @@ def _definition(
     raise refusal
 
 
-def _body(formulas: Formulas, start: int, end: int) -> _Body:
+def _body(formulas: Formulas, tree: Node) -> _Body:
     cases: list[tuple[Term, Term | None]] = []
     guards, domain = [], []
-    for node in nodes(formulas.parse("define", start, end)):
+    for node in nodes(tree):
         if node.data == "where":
             domain = conditions(formulas, nodes(node)[0])
             continue

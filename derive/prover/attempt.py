@@ -31,8 +31,8 @@ class Attempt:
         self.doubts: Doubts = {}  # undecided conditions, on which the search may split
         self.open_premises: Doubts = {}  # premises of lemmas that could not be decided
         self.urgent_doubts: Doubts = {}  # conditions to split on before any other move
-        # Each earlier goal, with the equations that rewrote it.
-        self.history: list[tuple[Term, Sequence[Theorem]]] = []
+        # Each earlier goal, as a theorem from the next one, with the equations that rewrote it.
+        self.history: list[tuple[Theorem, Sequence[Theorem]]] = []
         # For a sum or product, its index and the theorem that simplifies its body.
         self.simpler_bodies: dict[Term, tuple[Term, Theorem]] = {}
         self.not_unfoldable: set[Term] = set()  # calls that could not be unfolded
@@ -80,17 +80,18 @@ class Attempt:
             return False
         self.scope.effort.spend(len(equations) + min(self.goal.size // 100, 200))
         goal, known = self.goal, self.known
-        if (new := logic.rewrite(goal, equations)[0].statement) != goal:
-            self.history.append((goal, equations))
-            self.goal = new
+        forward, backward = logic.rewrite(goal, equations)
+        if forward.statement != goal:
+            self.history.append((backward, equations))
+            self.goal = forward.statement
         self.known = {}
         self.learn(_rewritten(fact, equations) for fact in known.values())
         return self.goal != goal or self.known.keys() != known.keys()
 
     def conclude(self, theorem: Theorem) -> Theorem:
         """Turn a proof of the current goal into a proof of the original goal."""
-        for earlier, equations in reversed(self.history):
-            theorem = logic.cut(logic.rewrite(earlier, equations)[1], theorem)
+        for earlier, _ in reversed(self.history):
+            theorem = logic.cut(earlier, theorem)
         return theorem
 
     def granted(self, condition: Term) -> bool:

@@ -61,7 +61,10 @@ class Instances:
             hinted = [
                 (v, x) for v, x in hints.items() if v.op == "variable" and constant(x) is None
             ]
-            starts = dict.fromkeys([(), tuple(hinted), tuple(_solutions(hypotheses))])
+            # Sample points seldom meet an equation, so they come last.
+            starts = dict.fromkeys(
+                [*filter(None, map(tuple, (hinted, _solutions(hypotheses)))), ()]
+            )
             found = (self._example(hypotheses, values, hints) for values in starts)
             self._examples[key] = next(filter(None, found), None)
         return self._examples[key]

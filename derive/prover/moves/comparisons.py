@@ -82,13 +82,16 @@ def _choose_pivot(form: NormalForm, value: Ratio) -> int | None:
     coefficient, and be large.
     """
 
-    def merit(atom: int) -> tuple[bool, bool, bool, int]:
-        coefficients, term = collect(value.top, [atom]), form.atoms[atom].term
-        leading = max(coefficients)
-        plain = coefficients[leading].constant() is not None
-        return leading == (1,), term.op in OPAQUE, plain, term.size
+    def kind(atom: int) -> tuple[bool, bool]:
+        return degrees[-1 - atom] == 1, form.atoms[atom].term.op in OPAQUE
 
-    return max(form.occurring(value.top), key=merit, default=None) if value else None
+    def merit(atom: int) -> tuple[bool, int]:
+        coefficients = collect(value.top, [atom])
+        return coefficients[max(coefficients)].constant() is not None, form.atoms[atom].term.size
+
+    atoms, degrees = form.occurring(value.top), value.top.degrees()
+    best = max(map(kind, atoms), default=None)
+    return max((atom for atom in atoms if kind(atom) == best), key=merit, default=None)
 
 
 def known_equations(attempt: Attempt) -> list[Theorem]:

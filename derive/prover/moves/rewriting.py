@@ -14,23 +14,12 @@ from derive.kernel import logic
 from derive.kernel.algebra import algebra
 from derive.kernel.definitions import unfold
 from derive.kernel.derivatives import derivative
-from derive.kernel.domain import definition_of, strict_parts
+from derive.kernel.domain import called, definition_of, strict_parts
 from derive.kernel.errors import Refusal
 from derive.kernel.evaluation import computed
 from derive.kernel.limits import same_function
 from derive.kernel.numeric import Evaluator, exact_term
-from derive.kernel.terms import (
-    ONE,
-    Function,
-    Term,
-    bind,
-    eq,
-    is_integer,
-    make,
-    number,
-    remembered,
-    subterms,
-)
+from derive.kernel.terms import ONE, Term, bind, eq, is_integer, make, number, subterms
 from derive.kernel.theorem import Theorem
 from derive.language.linear_forms import constant, linear
 from derive.language.relevance import symbols
@@ -232,21 +221,16 @@ def unfold_definitions(attempt: Attempt, only: str | None = None) -> bool:
     """
     calls = [c for c in attempt.parts("call") if (d := definition_of(c)) and not d.measure]
     calls = [call for call in calls if call not in attempt.not_unfoldable]
-    inner = {function for call in calls for function in _called(call.label.body)}
+    inner = {function for call in calls for function in called(call.label.body)}
     chosen = [c for c in calls if c.label not in inner and only in (None, c.label.body.op)]
     formulas = (attempt.goal, *attempt.known)
-    sides = [_called(side) for each in formulas for side in each.args]
+    sides = [called(side) for each in formulas for side in each.args]
     chosen = [c for c in chosen if sum(c.label in side for side in sides) < 2] or chosen
     equations = [attempt.scope.applied(unfold, call) for call in chosen]
     attempt.not_unfoldable |= {
         call for call, found in zip(chosen, equations, strict=True) if not found
     }
     return attempt.rewrite(equations) or not all(equations)
-
-
-@remembered
-def _called(term: Term) -> frozenset[Function]:
-    return frozenset(part.label for part in subterms(term) if part.op == "call")
 
 
 def unfold_recursion(attempt: Attempt) -> bool:
@@ -291,7 +275,7 @@ def _reaches_base_case(attempt: Attempt, call: Term) -> bool:
     body = call.label.at(call.label.body, call)
     while body.op == "if" and (taken := attempt.scope.decide(body.args[0], {})) is not None:
         body = body.args[1 if taken else 2]
-    return call.label not in _called(body)
+    return call.label not in called(body)
 
 
 def normalise(scope: Scope, term: Term, moves: Sequence[Move]) -> tuple[Theorem | None, Attempt]:
@@ -304,6 +288,6 @@ def normalise(scope: Scope, term: Term, moves: Sequence[Move]) -> tuple[Theorem 
         pass
     theorem = None
     for before, equations in attempt.history:
-        step = scope.close(logic.congruence(before.args[0], equations))
+        step = scope.close(logic.congruence(before.statement.args[0], equations))
         theorem = logic.chain(theorem, step) if theorem else step
     return theorem, attempt

@@ -25,6 +25,7 @@ from itertools import combinations, islice, product
 from derive.kernel import logic, sums
 from derive.kernel.algebra import algebra
 from derive.kernel.atoms import Powers, collect
+from derive.kernel.domain import Definition, functions_in
 from derive.kernel.errors import Refusal
 from derive.kernel.evaluation import exact_point, meeting
 from derive.kernel.normal_form import NormalForm
@@ -67,6 +68,7 @@ _MAX_DEGREE = 6
 _MAX_NESTED = 3
 _MAX_SUMS = 6
 _MAX_ALIGNMENTS = 6
+_MAX_SAMPLES = 20
 
 
 @dataclass(frozen=True)
@@ -148,7 +150,9 @@ def _group_by_length(operands: Sequence[ShiftedSum]) -> list[list[ShiftedSum]]:
 
 def _body_varies(attempt: Attempt, operands: Sequence[ShiftedSum]) -> bool | None:
     """Whether the merged body depends on the index at sample points; None if none could be used."""
-    seen = None
+    facts = attempt.scope.relevant(attempt.goal)
+    if not all(isinstance(function, Definition) for function in functions_in(*facts)):
+        return None
     index, _ = attempt.scope.open(
         operands[0].term.args[0], attempt.goal, *(c.term for c in operands)
     )
@@ -156,16 +160,21 @@ def _body_varies(attempt: Attempt, operands: Sequence[ShiftedSum]) -> bool | Non
     pairs = list(zip(operands, places, strict=True))
     body = join("add", (c.weight * body_at(c.term.args[0], place) for c, place in pairs))
     within = make("and", *(between(c.term.args[1], place, c.term.args[2]) for c, place in pairs))
-    facts = attempt.scope.relevant(attempt.goal)
     variables = by_name(body.free.union(within.free, *(f.free for f in facts)) - {index})
-    for point in islice(meeting(facts, generic(variables, 60)), 2):
+    seen, telling = None, 0
+    for point in islice(meeting(facts, generic(variables, 60)), _MAX_SAMPLES):
         line = ({**point, index: Fraction(i)} for i in range(-2, 10))
-        evaluator, inner = Evaluator(steps=5_000), list(meeting([within], line))
+        evaluator, values = Evaluator(steps=5_000), []
         with suppress(Refusal):
-            values = [evaluator.value(body, exact_point(p)) for p in inner]
-            if any(value > values[0] or value < values[0] for value in values):
-                return True
+            for inner in meeting([within], line):
+                values.append(value := evaluator.value(body, exact_point(inner)))
+                if value > values[0] or value < values[0]:
+                    return True
             seen = False
+            if len(values) < 2:  # so short a range tells nothing
+                continue
+        if (telling := telling + 1) == 2:
+            break
     return seen
 
 
