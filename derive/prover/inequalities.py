@@ -27,18 +27,26 @@ _MAX_CASES = 30  # of disjunctions, in one question
 _Row = tuple[dict[Term, int], int, bool]
 _Sources = int  # a set of facts, as one bit for each
 _Rows = list[tuple[_Row, _Sources]]
-_Values = dict[Term, Number]
+Values = dict[Term, Number]
 
 
 class _Unsettled(Exception):
     """The question is too large, or an interval holds no integer."""
 
 
-def worth_asking(goal: Term, facts: Sequence[Term]) -> Sequence[Term] | None:
-    """The facts from which Z3 may prove the goal, or None if it cannot."""
+def worth_asking(goal: Term, facts: Sequence[Term], met: list[Values]) -> Sequence[Term] | None:
+    """The facts from which Z3 may prove the goal, or None if it cannot.
+
+    `met` collects values at which these facts hold. They often settle the next question too.
+    """
     if not has_opposite(goal):
         return facts
-    given = [*facts, *(need for need in conditions(goal) if need.kind == "c")]
+    needs = [need for need in conditions(goal) if need.kind == "c"]
+    given = [*facts, *needs]
+    if met and all(map(has_opposite, needs)):
+        failing = (each for each in met if all(_holds(c, each) for c in (opposite(goal), *needs)))
+        if any(_possible([goal, *given], each) for each in failing):
+            return None
     usable = [(fact, 1 << i) for i, fact in enumerate(given) if has_opposite(fact)]
     try:
         found = _solve([(opposite(goal), 0), *usable], iter(range(_MAX_CASES)))
@@ -46,7 +54,10 @@ def worth_asking(goal: Term, facts: Sequence[Term]) -> Sequence[Term] | None:
         return facts
     if isinstance(found, int):
         return [fact for i, fact in enumerate(facts) if found >> i & 1]
-    return None if len(usable) == len(given) and _possible([goal, *given], found) else facts
+    if len(usable) < len(given) or not _possible([goal, *given], found):
+        return facts
+    met.append(found)
+    return None
 
 
 @remembered
@@ -54,7 +65,7 @@ def has_opposite(condition: Term) -> bool:
     return all(part.op != "integer" for part in subterms(condition))
 
 
-def _solve(given: list[tuple[Term, _Sources]], turns: Iterator[int]) -> _Values | _Sources:
+def _solve(given: list[tuple[Term, _Sources]], turns: Iterator[int]) -> Values | _Sources:
     """Values at which the conditions hold, or else the sources of a contradiction.
 
     A disjunction is split into its cases only if the values for the other conditions break it.
@@ -104,7 +115,7 @@ def _tightened(weights: dict[Term, int], offset: int, strict: bool) -> _Row:
     return weights, offset, strict
 
 
-def _eliminate(rows: _Rows) -> _Values | _Sources:
+def _eliminate(rows: _Rows) -> Values | _Sources:
     bounded: list[tuple[Term, _Rows]] = []
     while rows:
         (weights, offset, strict), sources = rows[0]
@@ -122,7 +133,7 @@ def _eliminate(rows: _Rows) -> _Values | _Sources:
             raise _Unsettled
         bounded.append((atom, lower + upper))
         rows = [(_cancel(atom, a, b), i | j) for a, i in lower for b, j in upper] + rest
-    values: _Values = {}
+    values: Values = {}
     for atom, bounds in reversed(bounded):
         values[atom] = _within(atom, (row for row, _ in bounds), values)
     return values
@@ -137,7 +148,7 @@ def _cancel(atom: Term, lower: _Row, upper: _Row) -> _Row:
     return _tightened(weights, p * lower[1] + q * upper[1], lower[2] or upper[2])
 
 
-def _within(atom: Term, bounds: Iterable[_Row], values: _Values) -> Number:
+def _within(atom: Term, bounds: Iterable[_Row], values: Values) -> Number:
     """A value between an atom's bounds. Other atoms that have no value yet are free, and get 0."""
     lows: list[Number] = []
     highs: list[Number] = []
@@ -157,7 +168,7 @@ def _within(atom: Term, bounds: Iterable[_Row], values: _Values) -> Number:
     return (low + high) // 2 if is_integer(atom) else Fraction(low + high, 2)
 
 
-def _holds(condition: Term, values: _Values) -> bool:
+def _holds(condition: Term, values: Values) -> bool:
     rows, disjunctions = _split(condition)
     for weights, offset, strict in rows:
         total = offset + sum(c * values.get(atom, 0) for atom, c in weights.items())
@@ -166,7 +177,7 @@ def _holds(condition: Term, values: _Values) -> bool:
     return all(any(_holds(case, values) for case in cases) for cases in disjunctions)
 
 
-def _possible(formulas: Sequence[Term], values: _Values) -> bool:
+def _possible(formulas: Sequence[Term], values: Values) -> bool:
     """Whether Z3 would accept these values of the atoms.
 
     Of a call, a sum or the like it only knows that equal arguments give equal values. Of other
@@ -183,7 +194,7 @@ def _possible(formulas: Sequence[Term], values: _Values) -> bool:
     return True
 
 
-def _value(term: Term, values: _Values) -> Number:
+def _value(term: Term, values: Values) -> Number:
     return sum(c if atom == ONE else c * values.get(atom, 0) for atom, c in linear(term).items())
 
 

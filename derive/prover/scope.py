@@ -28,7 +28,7 @@ from derive.kernel.theorem import Theorem
 from derive.language.linear_forms import linear
 from derive.language.relevance import connected, symbols
 from derive.prover.indices import excess
-from derive.prover.inequalities import has_opposite, worth_asking
+from derive.prover.inequalities import Values, has_opposite, worth_asking
 from derive.prover.lemmas import OPAQUE, Lemma
 
 STEPS = 6_000  # for one step; a count, so that a verdict does not depend on the machine
@@ -74,6 +74,7 @@ class Effort:
     memory: dict[tuple[Term, ...], Theorem | None] = field(default_factory=dict)  # Z3's answers
     steps: int = STEPS
     nesting: int = 0
+    examples: dict[tuple[Term, ...], list[Values]] = field(default_factory=dict)  # of some facts
 
     def spend(self, steps: int = 1) -> None:
         self.steps -= steps
@@ -83,7 +84,8 @@ class Effort:
     def follows(self, goal: Term, facts: Sequence[Term]) -> Theorem | None:
         """Z3's theorem of the goal, from as few of the facts as are seen to be needed."""
         if (key := (goal, *facts)) not in self.memory:
-            if (needed := worth_asking(goal, facts)) is None:
+            met = self.examples.setdefault(key[1:], [])
+            if (needed := worth_asking(goal, facts, met)) is None:
                 self.memory[key] = None
             elif (core := (goal, *needed)) in self.memory:
                 self.memory[key] = self.memory[core]
