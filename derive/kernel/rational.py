@@ -17,6 +17,7 @@ MAX_PRODUCTS = 50_000_000  # of terms, in one multiplication
 MAX_DEGREE = 2_000  # gcds and long divisions are dense work, so they stop here
 MAX_ORDER = 150  # of a determinant that is not banded
 _MAX_MINORS = 300
+_SHORT = 16  # terms of a quotient whose factors are worth remembering
 
 
 def bits(value: fmpq) -> int:
@@ -157,9 +158,12 @@ class Ratio:
         shift = int(whole[(0,) * whole.context().nvars()].floor())
         return self - self.scalar(shift), shift
 
-    @lru_cache(maxsize=256)  # noqa: B019
     def factors(self) -> tuple[tuple[Ratio, int], ...]:
         """Pairs (f, m) such that this nonzero quotient is the product of all f^m."""
+        short = len(self.top) + len(self.bottom) <= _SHORT
+        return _recent_factors(self) if short else self._factors()
+
+    def _factors(self) -> tuple[tuple[Ratio, int], ...]:
         found: list[tuple[Ratio, int]] = []
         for polynomial, sign in ((self.top, 1), (self.bottom, -1)):
             most = 40 if len(polynomial) > 1 else 2**60
@@ -173,6 +177,9 @@ class Ratio:
                 found += [(self.scalar(prime), side * int(m)) for prime, m in primes]
             found += [(Ratio.of(factor), sign * int(m)) for factor, m in others]
         return tuple(found)
+
+
+_recent_factors = lru_cache(maxsize=256)(Ratio._factors)  # equal quotients are in the same ring
 
 
 def determinant(one: Ratio, rows: Sequence[dict[int, Ratio]]) -> Ratio:

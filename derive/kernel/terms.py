@@ -20,7 +20,7 @@ from derive.kernel.errors import Refusal, TooLarge, require
 
 MAX_SIZE = 2_000_000
 MAX_DEPTH = 400
-_REMEMBERED = 1 << 15  # entries of a table of terms or of results; a full one is emptied
+_REMEMBERED = 1 << 15  # entries of a table of terms or of results
 
 ELEMENTARY = ("exp", "log", "sqrt", "sin", "cos", "sinh", "cosh")
 COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
@@ -51,6 +51,7 @@ _NONE: frozenset[Term] = frozenset()
 # This label does not change a power's value. It tells the rules not to multiply the power out.
 WHOLE = "whole"
 _MADE: dict[tuple[object, ...], Term] = {}  # the same parts give the same object, while it is here
+_TABLES: list[dict[Any, Any]] = [_MADE]  # emptied together, so that none keeps old terms alive
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 
@@ -103,7 +104,8 @@ class Term:
         put(self, "_hash", hash(key))
         put(self, "free", frozenset((self,)) if op == "variable" else free)
         if len(_MADE) >= _REMEMBERED:
-            _MADE.clear()
+            for table in _TABLES:
+                table.clear()
         _MADE[recipe] = self
         return self
 
@@ -178,6 +180,7 @@ def remembered(function: _F) -> _F:
     `lru_cache` goes by equality, and so would mix up the names of bound variables.
     """
     known: dict[object, tuple[object, object]] = {}
+    _TABLES.append(known)
 
     @wraps(function)
     def recall(*args: object) -> object:
