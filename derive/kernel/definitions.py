@@ -14,6 +14,7 @@ from derive.kernel.terms import (
     is_integer,
     join,
     make,
+    remembered,
     subterms,
     transform,
     unbind,
@@ -75,16 +76,18 @@ def define(
 
         # By induction on the measure, a recursive call inside the domain is defined.
         if all(for_all(domain, _at_recursion(need, new, inside) or need) for need in needs):
-            new.__dict__["domain"] = domain
-            break
+            return _build(head, body, measure, domain)
     return new
 
 
-def _build(head: Function, body: Term, measure: Term | None) -> Definition:
-    new = _seal(Definition, name=head.name, parameters=head.parameters, shown=head.shown)
-    new.__dict__.update(measure=measure, domain=None, body=_relabel(body, {head: new}))
-    new.__dict__["integer"] = True  # supposed of the recursive calls, then checked of the body
-    new.__dict__["integer"] = is_integer(new.body)
+def _build(
+    head: Function, body: Term, measure: Term | None, domain: tuple[Term, ...] | None = None
+) -> Definition:
+    """A function never changes once it is in use, since facts about its calls are remembered."""
+    supposed = Function(head.name, head.parameters, True, head.shown)  # of the recursive calls
+    integer = is_integer(_relabel(body, {head: supposed}))
+    new = _seal(Definition, **vars(supposed) | {"integer": integer}, measure=measure, domain=domain)
+    new.__dict__["body"] = _relabel(body, {head: new})
     return new
 
 
@@ -123,11 +126,19 @@ def interpret(terms: list[Term], choices: Mapping[Function, Definition]) -> list
         require(
             fits, "only an unknown function can be chosen, as one of its kind defined everywhere"
         )
+    if not choices:
+        return list(terms)
     table: dict[Function, Function] = dict(choices)
-    for old in functions_in(*terms) if choices else ():
+    for old in functions_in(*terms):
         if isinstance(old, Definition) and (body := _relabel(old.body, table)) != old.body:
-            table[old] = _build(old, body, old.measure)
+            table[old] = _with_body(old, body)
     return [_relabel(term, table) for term in terms]
+
+
+@remembered
+def _with_body(old: Definition, body: Term) -> Definition:
+    """The same choices give the same function, so what was proved of it serves again."""
+    return _build(old, body, old.measure)
 
 
 def unfold(call: Term) -> Theorem:

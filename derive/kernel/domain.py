@@ -15,6 +15,7 @@ from derive.kernel.terms import (
     literal,
     make,
     opposite,
+    remembered,
     replace,
     subterms,
     unbind,
@@ -33,6 +34,7 @@ class Definition(Sealed, Function):
 
         def __init__(self) -> None: ...
 
+    @remembered
     def at(self, term: Term, call: Term) -> Term:
         """A term in this function's parameters, with the arguments of a call put in."""
         pairs = zip(self.parameters, call.args, strict=True)
@@ -47,18 +49,24 @@ def definition_of(term: Term) -> Definition | None:
     return term.label if term.op == "call" and isinstance(term.label, Definition) else None
 
 
+@remembered
+def called(term: Term) -> tuple[Function, ...]:
+    """The functions that a term calls directly, outer ones first."""
+    return tuple(dict.fromkeys(part.label for part in subterms(term) if part.op == "call"))
+
+
 def functions_in(*terms: Term) -> list[Function]:
     """The functions that these terms call, directly or not, each after those that it calls."""
     seen: set[Function] = set()
     ordered: list[Function] = []
 
     def walk(term: Term) -> None:
-        for part in subterms(term):
-            if part.op == "call" and part.label not in seen:
-                seen.add(part.label)
-                if definition := definition_of(part):
-                    walk(definition.body)
-                ordered.append(part.label)
+        for function in called(term):
+            if function not in seen:
+                seen.add(function)
+                if isinstance(function, Definition):
+                    walk(function.body)
+                ordered.append(function)
 
     for term in terms:
         walk(term)
@@ -108,7 +116,8 @@ def _power_conditions(base: Term, exponent: Term) -> list[Term]:
     return [make("or", make(">", base, 0), at_zero, below_zero)]
 
 
-def strict_parts(*terms: Term) -> list[Term]:
+@remembered
+def strict_parts(*terms: Term) -> tuple[Term, ...]:
     """The parts that have to be defined whenever these terms are, inner ones first."""
     found: dict[Term, None] = {}
 
@@ -120,16 +129,22 @@ def strict_parts(*terms: Term) -> list[Term]:
 
     for term in terms:
         walk(term)
-    return list(found)
+    return tuple(found)
 
 
 def conditions(*terms: Term) -> list[Term]:
     """Formulas that together make these terms, or all the terms in these conditions, defined."""
-    found: list[Term] = []
-    for part in strict_parts(*terms):
-        found += own_conditions(part)
-        found += _inner_conditions(part)
-    return list(dict.fromkeys(found))
+    return list(_conditions(*terms))
+
+
+@remembered
+def _conditions(*terms: Term) -> tuple[Term, ...]:
+    return tuple(dict.fromkeys(need for part in strict_parts(*terms) for need in _demands(part)))
+
+
+@remembered
+def _demands(term: Term) -> tuple[Term, ...]:
+    return *own_conditions(term), *_inner_conditions(term)
 
 
 def _inner_conditions(term: Term) -> Iterator[Term]:

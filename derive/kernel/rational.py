@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from math import comb, prod
 
 from flint import fmpq, fmpq_mpoly, fmpz
@@ -16,6 +17,7 @@ MAX_PRODUCTS = 50_000_000  # of terms, in one multiplication
 MAX_DEGREE = 2_000  # gcds and long divisions are dense work, so they stop here
 MAX_ORDER = 150  # of a determinant that is not banded
 _MAX_MINORS = 300
+_SHORT = 16  # terms of a quotient whose factors are worth remembering
 
 
 def bits(value: fmpq) -> int:
@@ -107,6 +109,8 @@ class Ratio:
         return self * Ratio(other.bottom / leading, other.top / leading)
 
     def __pow__(self, exponent: int) -> Ratio:
+        if exponent == 1:
+            return self
         if exponent < 0:
             return Ratio.of(self.bottom, self.top) ** -exponent
         return Ratio(_power(self.top, exponent), _power(self.bottom, exponent))
@@ -116,6 +120,9 @@ class Ratio:
 
     def __str__(self) -> str:
         return f"{self.top} / {self.bottom}"
+
+    def __hash__(self) -> int:
+        return hash(str(self))
 
     def derivative(self, generator: Ratio) -> Ratio:
         place = generator.top.degrees().index(1)
@@ -151,8 +158,12 @@ class Ratio:
         shift = int(whole[(0,) * whole.context().nvars()].floor())
         return self - self.scalar(shift), shift
 
-    def factors(self) -> list[tuple[Ratio, int]]:
+    def factors(self) -> tuple[tuple[Ratio, int], ...]:
         """Pairs (f, m) such that this nonzero quotient is the product of all f^m."""
+        short = len(self.top) + len(self.bottom) <= _SHORT
+        return _recent_factors(self) if short else self._factors()
+
+    def _factors(self) -> tuple[tuple[Ratio, int], ...]:
         found: list[tuple[Ratio, int]] = []
         for polynomial, sign in ((self.top, 1), (self.bottom, -1)):
             most = 40 if len(polynomial) > 1 else 2**60
@@ -165,7 +176,10 @@ class Ratio:
                 primes = whole.factor_smooth(20) if whole.bit_length() < 400 else [(whole, 1)]
                 found += [(self.scalar(prime), side * int(m)) for prime, m in primes]
             found += [(Ratio.of(factor), sign * int(m)) for factor, m in others]
-        return found
+        return tuple(found)
+
+
+_recent_factors = lru_cache(maxsize=256)(Ratio._factors)  # equal quotients are in the same ring
 
 
 def determinant(one: Ratio, rows: Sequence[dict[int, Ratio]]) -> Ratio:

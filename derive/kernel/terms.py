@@ -12,14 +12,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, wraps
 from operator import is_
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar, cast
 
 from derive.kernel.errors import Refusal, TooLarge, require
 
 MAX_SIZE = 2_000_000
 MAX_DEPTH = 400
+_REMEMBERED = 1 << 15  # entries of a table of terms or of results
 
 ELEMENTARY = ("exp", "log", "sqrt", "sin", "cos", "sinh", "cosh")
 COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
@@ -49,6 +50,9 @@ _SHAPES: dict[str, tuple[str, str | set[tuple[str, ...]]]] = {
 _NONE: frozenset[Term] = frozenset()
 # This label does not change a power's value. It tells the rules not to multiply the power out.
 WHOLE = "whole"
+_MADE: dict[tuple[object, ...], Term] = {}  # the same parts give the same object, while it is here
+_TABLES: list[dict[Any, Any]] = [_MADE]  # emptied together, so that none keeps old terms alive
+_F = TypeVar("_F", bound=Callable[..., Any])
 
 
 class Term:
@@ -72,6 +76,9 @@ class Term:
     _hash: int
 
     def __new__(cls, op: str, args: tuple[Term, ...] = (), label: Any = None) -> Term:
+        recipe = (op, label, type(label), *map(id, args))  # a term keeps its arguments' ids in use
+        if (made := _MADE.get(recipe)) is not None:
+            return made
         free, loose, size, depth = _NONE, label + 1 if op == "bound" else 0, 1, 0
         for arg in args:
             if not arg.free <= free:
@@ -96,6 +103,10 @@ class Term:
         put(self, "_key", key)
         put(self, "_hash", hash(key))
         put(self, "free", frozenset((self,)) if op == "variable" else free)
+        if len(_MADE) >= _REMEMBERED:
+            for table in _TABLES:
+                table.clear()
+        _MADE[recipe] = self
         return self
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
@@ -163,6 +174,26 @@ class Function:
         return Term("call", given + self.parameters[max(len(given), self.shown) :], self)
 
 
+def remembered(function: _F) -> _F:
+    """Keep a pure function's results for the very objects that it was given.
+
+    `lru_cache` goes by equality, and so would mix up the names of bound variables.
+    """
+    known: dict[object, tuple[object, object]] = {}
+    _TABLES.append(known)
+
+    @wraps(function)
+    def recall(*args: object) -> object:
+        key = id(args[0]) if len(args) == 1 else tuple(map(id, args))
+        if (entry := known.get(key)) is None:
+            if len(known) >= _REMEMBERED:
+                known.clear()
+            entry = known[key] = function(*args), args  # the arguments' ids stay in use
+        return entry[0]
+
+    return cast(_F, recall)
+
+
 def _kind(op: str, args: tuple[Term, ...], label: Any) -> str:
     if op == "bind":
         require(label.op == "variable" and len(args) == 1, "only a variable can be bound")
@@ -193,6 +224,7 @@ def variable(name: str, integer: bool = False) -> Term:
     return Term("variable", (), (name, integer))
 
 
+@lru_cache(maxsize=1024)
 def number(value: int | Fraction) -> Term:
     """A rational number as one writes it: a sign, then an integer or a quotient."""
     if value < 0:
@@ -246,6 +278,7 @@ def between(first: Term | int, term: Term, last: Term | int) -> Term:
     return make("and", make("<=", first, term), make("<=", term, last))
 
 
+@remembered
 def opposite(condition: Term) -> Term:
     """The condition that holds exactly where this one is defined and does not hold."""
     if condition.op in ("and", "or"):
@@ -294,6 +327,7 @@ def replace(term: Term, table: Mapping[Term, Term]) -> Term:
     return transform(term, visit)
 
 
+@remembered
 def bind(var: Term, body: Term) -> Term:
     require(not body.loose, "the body has a stray bound variable")
 
@@ -303,6 +337,7 @@ def bind(var: Term, body: Term) -> Term:
     return Term("bind", (transform(body, visit),), var)
 
 
+@remembered
 def body_at(binder: Term, value: Term) -> Term:
     """A binder's body with a value for its variable."""
     require(binder.op == "bind" and not binder.loose + value.loose, "not a binder and a value")
@@ -373,6 +408,12 @@ def is_integer(term: Term) -> bool:
             return bool(term.label.integer)
         case "factorial" | "undefined":
             return True
+    return _is_integer_compound(term)
+
+
+@remembered
+def _is_integer_compound(term: Term) -> bool:
+    match term.op:
         case "add" | "mul" | "neg" | "binomial":
             return all(map(is_integer, term.args))
         case "pow":

@@ -11,9 +11,9 @@ from derive.kernel import logic
 from derive.kernel.domain import strict_parts
 from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import Ratio
-from derive.kernel.terms import COMPARISONS, Term, is_integer
+from derive.kernel.terms import COMPARISONS, Term, is_integer, remembered
 from derive.kernel.theorem import Theorem
-from derive.language.linear_forms import constant
+from derive.prover.indices import excess
 from derive.prover.scope import Doubts, Scope
 
 _ARITHMETIC = frozenset(("add", "neg", "mul"))
@@ -31,12 +31,13 @@ class Attempt:
         self.doubts: Doubts = {}  # undecided conditions, on which the search may split
         self.open_premises: Doubts = {}  # premises of lemmas that could not be decided
         self.urgent_doubts: Doubts = {}  # conditions to split on before any other move
-        # Each earlier goal, with the equations that rewrote it.
-        self.history: list[tuple[Term, Sequence[Theorem]]] = []
+        # Each earlier goal, as a theorem from the next one, with the equations that rewrote it.
+        self.history: list[tuple[Theorem, Sequence[Theorem]]] = []
         # For a sum or product, its index and the theorem that simplifies its body.
         self.simpler_bodies: dict[Term, tuple[Term, Theorem]] = {}
         self.not_unfoldable: set[Term] = set()  # calls that could not be unfolded
         self._parts: tuple[tuple[Term, ...], list[Term]] = (), []
+        self._normal: dict[tuple[object, ...], tuple[NormalForm, list[Ratio]]] = {}
         self._done: set[object] = set()
         if goal.op in COMPARISONS:
             facts = (fact for fact in scope.relevant(goal) if not _is_plain_bound(fact))
@@ -79,17 +80,18 @@ class Attempt:
             return False
         self.scope.effort.spend(len(equations) + min(self.goal.size // 100, 200))
         goal, known = self.goal, self.known
-        if (new := logic.rewrite(goal, equations)[0].statement) != goal:
-            self.history.append((goal, equations))
-            self.goal = new
+        forward, backward = logic.rewrite(goal, equations)
+        if forward.statement != goal:
+            self.history.append((backward, equations))
+            self.goal = forward.statement
         self.known = {}
         self.learn(_rewritten(fact, equations) for fact in known.values())
         return self.goal != goal or self.known.keys() != known.keys()
 
     def conclude(self, theorem: Theorem) -> Theorem:
         """Turn a proof of the current goal into a proof of the original goal."""
-        for earlier, equations in reversed(self.history):
-            theorem = logic.cut(logic.rewrite(earlier, equations)[1], theorem)
+        for earlier, _ in reversed(self.history):
+            theorem = logic.cut(earlier, theorem)
         return theorem
 
     def granted(self, condition: Term) -> bool:
@@ -105,13 +107,16 @@ class Attempt:
     def normal(self, terms: Sequence[Term]) -> tuple[NormalForm, list[Ratio]]:
         """Write terms as quotients of polynomials in the same atoms."""
         self.scope.effort.spend(5 + min(sum(term.size for term in terms) // 50, 200))
-        form = NormalForm(self.granted)
-        return form, form.of(terms)
+        if (key := (self.scope, *terms)) not in self._normal:
+            form = NormalForm(self.granted)
+            self._normal[key] = form, form.of(terms)
+        return self._normal[key]
 
 
 Move = Callable[[Attempt], bool]  # changes the attempt, and returns whether it made progress
 
 
+@remembered
 def _is_plain_bound(fact: Term) -> bool:
     """Whether a fact is a polynomial inequality. Z3 gets these directly from the scope."""
     plain = all(part.kind != "n" or part.op in _ARITHMETIC for part in strict_parts(fact))
@@ -120,7 +125,7 @@ def _is_plain_bound(fact: Term) -> bool:
 
 def _is_trivial(fact: Term) -> bool:
     """Whether the sides of a comparison differ by a constant, so that it says nothing useful."""
-    return fact.op in COMPARISONS and constant(fact.args[0] - fact.args[1]) is not None
+    return fact.op in COMPARISONS and excess(fact) is not None
 
 
 def _rewritten(fact: Theorem, equations: Sequence[Theorem]) -> Theorem:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from itertools import chain, islice
 
 from flint import ctx
@@ -11,7 +12,7 @@ from flint import ctx
 from derive.kernel.definitions import define, interpret
 from derive.kernel.domain import Definition, conditions, functions_in
 from derive.kernel.errors import Refusal, TooLarge
-from derive.kernel.evaluation import PRECISIONS, exact_point, meets
+from derive.kernel.evaluation import PRECISIONS, exact_point, meeting, meets
 from derive.kernel.numeric import SIGNS, Evaluator, Undefined, Value
 from derive.kernel.refutation import Refutation, Satisfiable, refute, satisfiable
 from derive.kernel.terms import (
@@ -60,7 +61,10 @@ class Instances:
             hinted = [
                 (v, x) for v, x in hints.items() if v.op == "variable" and constant(x) is None
             ]
-            starts = dict.fromkeys([(), tuple(hinted), tuple(_solutions(hypotheses))])
+            # Sample points seldom meet an equation, so they come last.
+            starts = dict.fromkeys(
+                [*filter(None, map(tuple, (hinted, _solutions(hypotheses)))), ()]
+            )
             found = (self._example(hypotheses, values, hints) for values in starts)
             self._examples[key] = next(filter(None, found), None)
         return self._examples[key]
@@ -105,8 +109,8 @@ class Instances:
         candidates = _points(variables, plain, goal, thorough)
         if fixed:
             pinned = ({**point, **fixed} for point in _points(variables, [], goal, thorough))
-            pinned = (point for point in pinned if meets(plain, point))
-            candidates = chain(islice(pinned, 200 if bodies else 1), () if bodies else candidates)
+            first = islice(meeting(plain, pinned), 200 if bodies else 1)
+            candidates = chain(first, () if bodies else candidates)
         seen, refused = set(), 0
         for point in candidates:
             if (key := tuple(point.values())) in seen:
@@ -167,18 +171,27 @@ class Instances:
                 return False
         return True
 
-    def sides(self, goal: Term, instance: Instance) -> tuple[Value, Value]:
-        """The values of a comparison's sides. Raises `Undefined`, or another `Refusal`."""
-        judge = Evaluator(self._prover.outright, self._prover.limit, _STEPS)
+    def sides(
+        self, goal: Term, instance: Instance, judge: Evaluator | None = None
+    ) -> tuple[Value, Value]:
+        """The values of a comparison's sides. Raises `Undefined`, or another `Refusal`.
+
+        A `judge` that serves for many instances computes each call only once.
+        """
+        judge = judge or self._judge()
+        judge.allow(_STEPS)
         point = exact_point(instance.point)
         left, right = interpret([goal], instance.choices)[0].args
         with ctx.workprec(PRECISIONS[-1]):
             first, second = judge.values([left, right], point)
         return first, second
 
-    def seems_false(self, goal: Term, instance: Instance) -> bool:
+    def _judge(self) -> Evaluator:
+        return Evaluator(self._prover.outright, self._prover.limit)
+
+    def seems_false(self, goal: Term, instance: Instance, judge: Evaluator | None = None) -> bool:
         """A screen, which takes sides that agree to the working precision as equal."""
-        left, right = self.sides(goal, instance)
+        left, right = self.sides(goal, instance, judge)
         with ctx.workprec(PRECISIONS[-1]):
             gap = left - right
             return (1 if gap > 0 else -1 if gap < 0 else 0) not in SIGNS[goal.op]
@@ -187,7 +200,7 @@ class Instances:
         """A screen: whether it is false or undefined where one variable is 0 or negative."""
         plain = [h for h in hypotheses if h.kind == "c" and not _unknowns(h)]
         variables = _ordered(goal.free.union(*(h.free for h in plain)))
-        usual = next((p for p in points.generic(variables, 20) if meets(plain, p)), None)
+        usual = next(meeting(plain, points.generic(variables, 20)), None)
         if not usual or _unknowns(*hypotheses):
             return False
         for point in ({**usual, v: Fraction(x)} for v in variables[:8] for x in (0, -2)):
@@ -205,10 +218,10 @@ class Instances:
         """The first false instance or, failing that, an undefined one; and those that held."""
         undefined: list[Instance] = []
         held: list[Point] = []
-        heavy = 0
+        heavy, judge = 0, self._judge()
         for turn, instance in enumerate(instances):
             try:
-                if not self.seems_false(goal, instance):
+                if not self.seems_false(goal, instance, judge):
                     held.append(instance.point)
                     continue
                 for each in (self._shrunk(hypotheses, goal, instance), instance):
@@ -233,10 +246,12 @@ class Instances:
         if instance.choices or any(h.kind != "c" for h in hypotheses):
             return instance
 
+        judge = self._judge()
+
         def fails(point: Point) -> bool:
             try:
                 return meets(hypotheses, point) and (
-                    self.seems_false(goal, Instance(point, {})) is fault
+                    self.seems_false(goal, Instance(point, {}), judge) is fault
                 )
             except Refusal as refusal:
                 return type(refusal) is fault
@@ -270,14 +285,10 @@ def _points(
     variables: Sequence[Term], plain: Sequence[Term], goal: Term, thorough: bool
 ) -> Iterator[Point]:
     def valid(candidates: Iterable[Point | None]) -> Iterator[Point]:
-        return (p for p in candidates if p is not None and meets(plain, p))
+        return meeting(plain, (p for p in candidates if p is not None))
 
     if not thorough:
-        for turn, usual in enumerate(islice(valid(points.generic(variables, 40)), 2)):
-            yield usual
-            if turn:  # where a forgotten condition shows
-                reals = [var for var in variables if not is_integer(var)]
-                yield from valid({**usual, var: Fraction(x)} for x in (0, -1) for var in reals[:4])
+        yield from _few_points(tuple(variables), tuple(plain))
         return
     wishes = [*points.small(variables, 1), *points.generic(variables, 3)]
     first = None
@@ -294,6 +305,15 @@ def _points(
         yield from valid(points.far(first, make("and", goal, *plain)))
         for var in [var for var in variables if is_integer(var)][:3]:
             yield from valid(points.counting(first, var, 130))
+
+
+@lru_cache(maxsize=256)
+def _few_points(variables: tuple[Term, ...], plain: tuple[Term, ...]) -> list[Point]:
+    """Two generic points, and those beside the second at which a forgotten condition shows."""
+    usual = list(islice(meeting(plain, points.generic(variables, 40)), 2))
+    reals = [var for var in variables if not is_integer(var)][:4]
+    beside = ({**p, var: Fraction(x)} for p in usual[1:] for x in (0, -1) for var in reals)
+    return [*usual, *meeting(plain, beside)]
 
 
 def _solutions(hypotheses: Sequence[Term]) -> Iterator[tuple[Term, Term]]:

@@ -19,7 +19,7 @@ from derive.kernel.atoms import collect
 from derive.kernel.domain import strict_parts
 from derive.kernel.normal_form import NormalForm
 from derive.kernel.rational import Ratio
-from derive.kernel.terms import Term, eq, join, make
+from derive.kernel.terms import Term, eq, join, make, remembered
 from derive.kernel.theorem import Theorem
 from derive.prover.attempt import Attempt
 from derive.prover.lemmas import OPAQUE
@@ -55,6 +55,7 @@ class EliminationRow:
             add_multiple(self.multiples, factor, other.multiples)
 
 
+@remembered
 def difference(comparison: Term) -> Term:
     """Return the left side minus the right side."""
     return make("add", comparison.args[0], -comparison.args[1])
@@ -81,13 +82,16 @@ def _choose_pivot(form: NormalForm, value: Ratio) -> int | None:
     coefficient, and be large.
     """
 
-    def merit(atom: int) -> tuple[bool, bool, bool, int]:
-        coefficients, term = collect(value.top, [atom]), form.atoms[atom].term
-        leading = max(coefficients)
-        plain = coefficients[leading].constant() is not None
-        return leading == (1,), term.op in OPAQUE, plain, term.size
+    def kind(atom: int) -> tuple[bool, bool]:
+        return degrees[-1 - atom] == 1, form.atoms[atom].term.op in OPAQUE
 
-    return max(form.occurring(value.top), key=merit, default=None) if value else None
+    def merit(atom: int) -> tuple[bool, int]:
+        coefficients = collect(value.top, [atom])
+        return coefficients[max(coefficients)].constant() is not None, form.atoms[atom].term.size
+
+    atoms, degrees = form.occurring(value.top), value.top.degrees()
+    best = max(map(kind, atoms), default=None)
+    return max((atom for atom in atoms if kind(atom) == best), key=merit, default=None)
 
 
 def known_equations(attempt: Attempt) -> list[Theorem]:
