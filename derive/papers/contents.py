@@ -80,16 +80,47 @@ _ZHURBIN = (
 )
 
 _EMELYANOV = (
-    _stage("embedded", "(1)-(4)", "the embedded chain", "rows"),
-    _stage("minors", "(5), (6)", "principal minors", "minor0 minor1 minor2 stationary"),
-    _stage("times", "(7)", "mean cycle times"),
-    _stage("availability", "(8)-(11)", "steady-state availability", "positive availability"),
-    _stage("entries", "(12), (13)", "entry rates, return times", "entries"),
-    _stage("mttf", "(14)-(21)", "mean times to failure", "certain first_step"),
-    _stage("ways", "(22)", "modes of the first failure", "inverse ways"),
+    _stage(
+        "embedded",
+        "(1)-(4)",
+        "the embedded chain",
+        "rows to_first to_second repaired first_again second_again",
+    ),
+    _stage(
+        "minors",
+        "(5), (6)",
+        "principal minors",
+        "minor0 minor1 minor2 stationary h_zero h_one h_two",
+    ),
+    _stage("times", "(7)", "mean cycle times", "first_up up_times first_length lengths"),
+    _stage(
+        "availability",
+        "(8)-(11)",
+        "steady-state availability",
+        "positive availability weights mean_length shares ready numerator denominator",
+    ),
+    _stage(
+        "entries",
+        "(12), (13)",
+        "entry rates, return times",
+        "entries returns delta_zero delta_one delta_two",
+    ),
+    _stage(
+        "mttf",
+        "(14)-(21)",
+        "mean times to failure",
+        "certain first_step T_01 T_02 T_back T_first T_second transient determinant adjugate "
+        "row_sums times_in times_to quotients X_zero X_one X_two Y_is",
+    ),
+    _stage("ways", "(22)", "modes of the first failure", "inverse ways endings same_ways"),
     _stage("exponential", "", "exponential repair times"),
     _stage("numbers", "", "numerical values"),
-    _stage("slips", "(7), (21)", "misprints in our copy", "copied_cycles copied_mttf"),
+    _stage(
+        "slips",
+        "(7), (21)",
+        "misprints in our copy",
+        "copied_cycles copied_mttf copied_lengths copied_quotients",
+    ),
 )
 
 _LOBATY = (
