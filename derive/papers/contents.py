@@ -124,11 +124,18 @@ _EMELYANOV = (
 )
 
 _LOBATY = (
-    _stage("density", "(1)-(4)", "density and probability", "antiderivative balance gaussian"),
-    _stage("causes", "(5)-(9)", "one time step", "unmoved causes"),
+    _stage(
+        "density",
+        "(1)-(4)",
+        "density and probability",
+        "antiderivative balance gaussian absorbed flows",
+    ),
+    _stage("causes", "(5)-(9)", "one time step", "unmoved causes one_step small staying all_small"),
     _stage("matrices", "", "the matrices", "reduced degree"),
-    _stage("intensities", "(10), (13)", "the intensities", "pick added feeders topology"),
-    _stage("step", "(11), (12)", "the differential equation", "step"),
+    _stage(
+        "intensities", "(10), (13)", "the intensities", "pick added feeders topology vector_step"
+    ),
+    _stage("step", "(11), (12)", "the differential equation", "step change quotient decrease"),
     _stage("example", "", "the example"),
     _stage("joint", "", "the joint chain"),
     _stage("influence", "", "influence of subsystems"),

@@ -16,6 +16,7 @@ where every term is constant or tends to 0, so the limit is 2.
 """
 
 from dataclasses import dataclass
+from itertools import chain
 
 from derive.kernel import limits, logic, sums
 from derive.kernel.atoms import Powers, collect
@@ -119,8 +120,9 @@ class _LimitSearch:
         bodies, _ = rewriting.normalise(eventually, body, _UNFOLDING_MOVES)
         if not bodies:
             return self._value(term)
-        new = self._value(make("limit", bind(x, bodies.statement.args[1])))
-        return self._transfer_limit(term, x, bodies, new)
+        if new := tried(self._value, make("limit", bind(x, bodies.statement.args[1]))):
+            return self._transfer_limit(term, x, bodies, new)
+        return self._by_continuity(term)  # the limits of its parts may be known as they stand
 
     def _value(self, term: Term) -> Theorem:
         """Try each method in turn."""
@@ -139,9 +141,12 @@ class _LimitSearch:
         return self.scope.close(limits.vanishing(term, self.start))
 
     def _assumed(self, term: Term) -> Theorem | None:
-        """Return a known fact that gives the value of this limit, if there is one."""
-        facts = self.scope.facts.items()
-        return next((th for f, th in facts if f.op == "=" and f.args[0] == term != f.args[1]), None)
+        """Return a known fact, or an instance of a lemma, that gives the value of this limit."""
+        for theorem in chain(self.scope.facts.values(), self.scope.instances([term], {})):
+            fact = theorem.statement
+            if fact.op == "=" and fact.args[0] == term != fact.args[1]:
+                return theorem
+        return None
 
     def _as_derivative(self, term: Term) -> Theorem:
         """Use that N(h)/h tends to N'(0) if N(0) = 0, where h = 1/x."""
