@@ -332,6 +332,8 @@ class Printer:
         """A sum's sign, or the like, and what it acts on."""
         inner = self.operand(body, small)
         deeper = [p if p.depth is None else replace(p, depth=p.depth + 2) for p in inner]
+        if inner[0].tex.startswith((r"\Big", r"\big", r"\left")):  # it would touch the limits
+            operator = replace(operator, tex=operator.tex + r"\,")
         return [operator, *(breakable(deeper, 12) if operator.width > 5 else deeper)]
 
     def _derivative(self, term: Term, var: Term, body: Term, small: bool) -> Pieces:

@@ -22,7 +22,7 @@ from derive.render.formulas.line_breaking import (
 )
 
 _MAX_LENGTH = 200
-_TOKEN = re.compile(r"\\text\s*\{[^{}]*\}|\\[a-zA-Z]+|\\\||[^\W\d_a-zA-Z]+|[a-zA-Z]+|\S")
+_TOKEN = re.compile(r"\\text\s*\{[^{}]*\}|\\[a-zA-Z]+|\\[|,]|[^\W\d_a-zA-Z]+|[a-zA-Z]+|\S")
 _WITH_ARGUMENT = (
     *("_", "^", r"\bar", r"\overline", r"\tilde", r"\hat", r"\dot", r"\vec"),
     *(r"\mathbf", r"\mathrm", r"\mathcal", r"\boldsymbol"),
@@ -31,6 +31,7 @@ _LETTERS = (*GREEK.values(), "varepsilon", "varphi", "vartheta", "ell", "infty")
 _RELATIONS = ("=", "<", ">", r"\le", r"\ge", r"\ne", r"\in", r"\notin", r"\mid", r"\to")
 _SEPARATORS = (",", ";", "(", ")", *_RELATIONS)
 _WIDTHS = {
+    r"\,": 0.17,
     **dict.fromkeys(("(", ")", "'", "|"), 0.39),
     **dict.fromkeys((",", ";", "*", r"\|"), 0.5),
     **dict.fromkeys(("+", "-", *_RELATIONS), 1.34),
