@@ -8,6 +8,7 @@ import pytest
 import derive as library
 from derive.cli.main import main
 from derive.models.inputs import ModelInput
+from derive.render.formulas.latex import Printer
 from derive.render.pictures import graphs
 from derive.render.pictures.elements import Label
 from derive.solver.entry_points import load_problem
@@ -78,7 +79,7 @@ def test_labels_do_not_collide(name, tmp_path):
     (tmp_path / "cube").write_text(UNITS)
     source = source_of(str(tmp_path / name) if name == "cube" else name)
     graph = load_problem(ModelInput(model=source))[0].expanded(8).structure
-    picture = graphs.of_graph(graph)
+    picture = graphs.of_graph(Printer(), graph)
     boxes = [s.box for group in picture.groups for s in group.shapes if isinstance(s, Label)]
     assert len(boxes) == len(graph.states) + len({arrow[:2] for arrow in graph.arrows})
     for a, b in combinations(boxes, 2):
