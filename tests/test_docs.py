@@ -17,6 +17,9 @@ from pathlib import Path
 import pytest
 from checking import results
 
+from derive.language.source import Source
+from derive.workers.proof_job import ProofJob
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -50,6 +53,7 @@ def test_the_examples_run(page, derive, tmp_path, monkeypatch, needs):
             assert kind in ("proof", "tex", "prism") or derive("solve", name[1]).returncode == 0
         elif kind == "proof":
             assert [result.message for result in results(block) if not result.ok] == []
+            assert len(ProofJob(Source("a", block)).labels()) == block.count("\nformula ")
         elif kind == "diff":
             apply_diff(block, tmp_path)
         elif kind == "console":

@@ -124,7 +124,7 @@ function ofNetwork(plot, point, step, count) {
   });
 }
 
-const short = (x, digits) => String(+x.toPrecision(digits)).replace("e+", "e");
+const short = (x, digits, point) => String(+x.toPrecision(digits)).replace("e+", "e").replace(".", point);
 function roundedUp(x) {
   const unit = 10 ** Math.floor(Math.log10(x));
   return [1, 2, 5, 10].map((m) => m * unit).find((y) => y >= x * (1 - 1e-9));
@@ -148,12 +148,12 @@ function redraw(lab, model) {
       const places = values.map((y, i) => `${((i * width) / model.steps).toFixed(2)},${((height * (1 - y)) / span).toFixed(2)}`);
       figure.querySelector(`[data-curve="${c}"] path`).setAttribute("d", `M${places.join("L")}`);
       const output = all(figure, "output")[c];
-      output.textContent = short(values.at(-1), 6);
+      output.textContent = short(values.at(-1), 6, lab.dataset.point);
       output.dataset.value = values.at(-1);
     });
     const ticks = all(figure, "[data-time] text");
-    ticks.forEach((tick, i) => (tick.textContent = short((horizon * i) / (ticks.length - 1), 4)));
-    all(figure, "[data-level] text").forEach((tick, i) => (tick.textContent = short(1 - (span * i) / (ticks.length - 1), 10)));
+    ticks.forEach((tick, i) => (tick.textContent = short((horizon * i) / (ticks.length - 1), 4, lab.dataset.point)));
+    all(figure, "[data-level] text").forEach((tick, i) => (tick.textContent = short(1 - (span * i) / (ticks.length - 1), 10, lab.dataset.point)));
   });
 }
 
@@ -164,7 +164,7 @@ for (const lab of all(document, ".lab")) {
     const first = typed(slider);
     const chance = "chance" in slider.dataset;
     range.addEventListener("input", () => {
-      text.value = chance ? range.value : short(first * 10 ** range.value, 2 + (+range.value === 0) * 10);
+      text.value = short(chance ? +range.value : first * 10 ** range.value, 2 + (+range.value === 0) * 10, lab.dataset.point);
       range.setAttribute("aria-valuetext", text.value);
       redraw(lab, model);
     });

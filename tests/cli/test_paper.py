@@ -10,7 +10,7 @@ OUTPUT = Path(__file__).parents[2] / "output"
 def test_the_committed_output_is_fresh(derive, tmp_path):
     done = derive("paper", "all", env={"PYTHONHASHSEED": "random"})
     assert done.returncode == 0
-    assert re.search(r"\(20\)-\(24\) +substitution, Lemma 3 +6 proved +22 proved", done.stdout)
+    assert re.search(r"\(20\)-\(24\) +substitution, Lemma 3 +8 proved +22 proved", done.stdout)
     assert "not a proof" in done.stdout
     written = {path.name: path.read_bytes() for path in (tmp_path / "output").iterdir()}
     committed = {path.name: path.read_bytes() for path in OUTPUT.glob("*.tex")}
@@ -24,14 +24,18 @@ def test_the_article_and_its_formulas_fit_the_page(derive, tmp_path, typeset, n)
     assert done.returncode == 0
     assert report["cross_check"] == {"agrees": True, "digits": 50}
     refuted = [claim for claim in report["claims"] if claim["verdict"] != "proved"]
-    assert len(refuted) == 8
+    assert len(refuted) == 10
     assert all(c["name"].startswith("printed_") and c["counterexample"] for c in refuted)
     article = (tmp_path / "o" / "zhurbin.tex").read_text()
     typeset(article)
-    tags = " ".join(re.findall(r"\\tag\{(.*?)\}", article))
-    assert set(map(int, re.findall(r"\d+", tags))) >= {1, 2, 3, 5, *range(9, 14), *range(15, 25)}
+    assert numbers_in(article) == list(range(1, 25))
     names = formulas_fit(tmp_path / "o", "zhurbin", typeset)
-    assert {"lemma3", "P", "solution-n"} <= set(names)
+    assert {"lemma3", "P", "solution-n", "5-printed", "10-printed"} <= set(names)
+    assert {f"{i}{suffix}" for i in range(1, 25) for suffix in ("", "-n")} <= set(names)
+
+
+def numbers_in(article):
+    return list(map(int, re.findall(r"\\tag\{(\d+)\}", article)))
 
 
 def formulas_fit(folder, paper, typeset):
@@ -45,22 +49,21 @@ def formulas_fit(folder, paper, typeset):
 
 
 @pytest.mark.parametrize(
-    ("paper", "numbers", "slips"),
+    ("paper", "last", "slips"),
     [
-        ("emelyanov", {*range(4, 20), 21, 22}, ["copied_cycles", "copied_mttf"]),
-        ("lobaty", {2, 3, 4, 5, 6, 9, 10, 11, 12, 13}, ["printed_inputs"]),
+        ("emelyanov", 22, ["copied_cycles", "copied_mttf", "copied_lengths", "copied_quotients"]),
+        ("lobaty", 13, ["printed_inputs"]),
     ],
 )
-def test_the_other_papers_fit_the_page(derive, tmp_path, typeset, paper, numbers, slips):
+def test_the_other_papers_fit_the_page(derive, tmp_path, typeset, paper, last, slips):
     done = derive("paper", paper, "--json", "--out", "o")
     claims = json.loads(done.stdout)["claims"]
     assert done.returncode == 0
     assert [claim["name"] for claim in claims if claim["verdict"] != "proved"] == slips
     article = (tmp_path / "o" / f"{paper}.tex").read_text()
     typeset(article)
-    tags = " ".join(re.findall(r"\\tag\{(.*?)\}", article))
-    assert set(map(int, re.findall(r"\d+", tags))) == numbers
-    assert formulas_fit(tmp_path / "o", paper, typeset)
+    assert numbers_in(article) == list(range(1, last + 1))
+    assert set(map(str, numbers_in(article))) <= set(formulas_fit(tmp_path / "o", paper, typeset))
 
 
 @pytest.mark.parametrize(

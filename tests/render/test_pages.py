@@ -181,3 +181,16 @@ def test_printing_unfolds_the_steps(show, browser):
     assert browser.execute_script("return window.shut") == 0
     assert find("details")
     assert not find("details[open]")
+
+
+def test_russian_notation_has_decimal_commas_after_a_slider_moves(browser, derive, tmp_path):
+    derive("solve", "cold-standby", "--set", "lambda=0.25", "--format", "html", "--lang", "ru")
+    browser.get((tmp_path / "cold-standby.html").as_uri())
+    browser.find_elements("css selector", "[type=range]")[0].send_keys(Keys.LEFT)
+    shown = browser.find_elements("css selector", "[data-level] text, output")
+    typed = browser.find_elements("css selector", ".slider [type=text]")
+    texts = " ".join(
+        [x.get_attribute("textContent") for x in shown] + [typed[0].get_property("value")]
+    )
+    assert "0,8" in texts
+    assert "." not in texts

@@ -11,12 +11,12 @@ from derive.render.pictures.plots import with_decimal_commas
 def drawn(shown: Picture | Sequence[Picture], style: Style) -> str:
     """A picture, or several side by side."""
     pictures = [shown] if isinstance(shown, Picture) else shown
+    if style.russian_notation:
+        pictures = [with_decimal_commas(picture) for picture in pictures]
     if style.is_html:
         from derive.render.web.mathml import mathml
 
         return "".join(in_svg(picture, mathml) for picture in pictures)
-    if style.russian_notation:
-        pictures = [with_decimal_commas(picture) for picture in pictures]
     if style.format == "docx":
         from derive.render.word.shapes import in_word
 

@@ -245,7 +245,10 @@ class Printer:
             return self._own_call(term, primes, small)
         pairs = list(zip(function.parameters[: function.shown], args, strict=False))
         indices = self.listed((self.pieces(arg, True) for p, arg in pairs if is_integer(p)), "")
-        head = name(self._renamed(function.name) + "'" * primes)
+        dotted = primes and self.derivative == "dot"
+        head = name(self._renamed(function.name) + "'" * (0 if dotted else primes))
+        if dotted:
+            head = replace(head, tex=rf"\{'d' * primes}ot{{{head.tex}}}")
         # An integer-valued function often appears inside a subscript, so it keeps its arguments in
         # brackets. The exception is a defined function of several arguments, such as a matrix.
         keeps_brackets = function.integer and (

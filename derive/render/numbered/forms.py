@@ -5,6 +5,7 @@ Each is a call of a `Form`, so that it can stand anywhere in a term. Such terms 
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from math import ceil
 
 from derive.kernel.terms import ONE, Term, variable
 from derive.render.formulas.latex import Form, Printer, large_operator
@@ -135,9 +136,12 @@ def _matrix(printer: Printer, rows: Sequence[Term], _: bool) -> Pieces:
     ragged = any(kind_of(cell) == "run" for each in rows for cell in each.args) or DOTS in rows
     cells = [[printer.pieces(x) for x in ([each] if ragged else each.args)] for each in rows]
     sizes = [max(map(width, column)) + _COLUMN_GAP for column in zip(*cells, strict=True)]
+    room = printer.line - 4
+    even = sum(sizes) / ceil(sum(sizes) / room)  # so that no block has just a column or two
     blocks = [list[int]()]
     for column, size in enumerate(sizes):
-        if blocks[-1] and sum(sizes[j] for j in blocks[-1]) + size > printer.line - 4:
+        used = sum(sizes[j] for j in blocks[-1])
+        if used and (used + size > room or used >= even):
             blocks.append([])
         blocks[-1].append(column)
     found: Pieces = []

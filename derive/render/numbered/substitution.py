@@ -8,6 +8,7 @@ value of a term where the term is defined.
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from math import prod
 
 from flint import fmpq
 
@@ -128,9 +129,9 @@ def _product(factors: Sequence[Term]) -> Term:
         return ZERO
     product = times(*factors)
     negative = product.op == "neg"
-    rest, coefficient = list(parts(product.args[0] if negative else product, "mul")), 1
-    while rest and rest[0].op == "number" and is_integer(rest[0]):
-        coefficient *= rest.pop(0).label
+    each = parts(product.args[0] if negative else product, "mul")
+    rest = [factor for factor in each if factor.op != "number" or not is_integer(factor)]
+    coefficient = prod(factor.label for factor in each if factor not in rest)
     return times(number(-coefficient if negative else coefficient), *rest)
 
 
