@@ -35,6 +35,13 @@ erratum wrong: c(k) = k
 """
 
 
+MATRIX = """define Q(i, j) = x*(1 - 2*i)*(2*j - 1)
+show Q(i, j) as the matrix Q for i = 0..1, j = 0..1
+show w(i) as the vector \\pi
+show y(i, t) as the vector p(t)
+"""
+
+
 def presented(text):
     return Presentation(theory(HEAD + text), "a.proof", {})
 
@@ -65,6 +72,37 @@ def printed(text, russian=False):
             "formula 1: z",
             "z=V^{T}w",
         ),
+        (MATRIX + "formula 1: Q", r"Q=\left(\begin{array}{cc}-xx\\x-x\end{array}\right)"),
+        (
+            MATRIX + "assume s: sum(w(i)*Q(i, j), i = 0..1) = 0 for all j = 0..1\nformula 1: s",
+            r"\piQ=0",
+        ),
+        (
+            MATRIX
+            + "assume s: y'(j, t) = sum(y(i, t)*Q(i, j), i = 0..1) for all j, t\nformula 1: s",
+            "p'(t)=p(t)Q",
+        ),
+        ("formula 1: twice, ends, for n", r"2g_{n}=2\sum_{k=0}^{n}c(k)x^{k},n\ge0"),
+        ("formula 1: F, case 1; F, case 2", r"F(n)=n,n\le1,F(n)=F(n-1)+F(n-2),n>1"),
+        (
+            "define d(k) = g(k + 1)\nshow g in full\nformula 1: d",
+            r"d_{k}=\sum_{k_{1}=0}^{k+1}c(k_{1})x^{k_{1}}",
+        ),
+        (
+            "define e(t) = exp(x*t)\nclaim d: diff(e(t), x) = t*e(t)\nshow diff as prime\nformula 1: d",
+            r"\frac{d}{dx}e(t)=te(t)",
+        ),
+        (
+            "define d = product(k, k = 1..n)\nformula 1: d, with dots",
+            r"d=1\cdot2\cdot3\cdot\dots\cdotn",
+        ),
+        (
+            "define d = sum(k*(k + 1), k = 1..n)\nformula 1: d, with dots",
+            r"d=1\cdot2+2\cdot3+3\cdot4+\dots+n(n+1)",
+        ),
+        ("define d = sum(x, k = 1..n)\nformula 1: d, with dots", r"d=\sum_{k=1}^{n}x"),
+        ("show c(k) as c_{1k}\nformula 1: c, each k = 9..10", "c_{19}=81,c_{1(10)}=100"),
+        (r"show c(k) as P\{T > k\}" + "\nformula 1: c", r"P\{T>k\}=k^{2}"),
     ],
 )
 def test_what_is_printed(text, expected):
@@ -103,13 +141,13 @@ def test_the_kind_of_a_formula(text, kind):
         ("show c(k, j) as c_k", "c has 1 parameter"),
         ("show c(k) as \\input{secret}", "\\input cannot be used in a symbol"),
         ("show c(k) as c_{k", "a brace is not closed"),
-        ("show c(k) as c + k", "a sum or a difference"),
+        ("show c(k) as c + k", "a sum, a difference"),
         ("show c(k) as k \\in A", "can be shown as a condition only if"),
         ("show near(i, j) as j \\in A", "can be shown as a condition only if"),
         ("show F in full", "only if it is a nested sum"),
         ("show x in full", "no assumption gives x = ..."),
         ("show diff as star", "prime, as dot or as partial"),
-        ("show x as the vector x", "its last `int` parameters"),
+        ("show x as the vector x", "a vector needs an index"),
         ("show x as k\nformula 1: g", "would be printed alike"),
         ("show F(n) as F\nformula 1: F, case 2", "would be printed alike"),
         ("formula: c", "a formula is written"),
@@ -121,9 +159,39 @@ def test_the_kind_of_a_formula(text, kind):
         ("formula 1, boxed: c", "`boxed` is not known here"),
         ("formula 1: c, boxed", "`boxed` is not known here"),
         ("formula 1: F, case 3", "F has 2 cases"),
-        ("formula 1: twice, for n", "give no range for n"),
+        ("formula 1: twice, each n", "give no range of integers for n"),
         ("formula 1: flow, for k = 0..n", "not plainly within"),
-        ("show w(i) as the vector w\nformula 1: rest", "the left side must be a vector"),
+        ("show w(i) as the vector w\nformula 1: rest", "each side must be a vector"),
+        ("formula c: c", "is the name of a statement"),
+        ("formula 1: c, g", "put a semicolon between"),
+        ("show y(k, t) as y_k\nformula 1: start", "hides an argument of y(k, 0)"),
+        (
+            MATRIX + "claim d: Q(i, j) = Q(j, i) for i = j\nformula 1: d",
+            "not about all the entries",
+        ),
+        (
+            MATRIX + "claim d: Q(i, j) = Q(j, i) for i = 0..0\nformula 1: d",
+            "not about all the entries",
+        ),
+        (
+            MATRIX + "claim d: Q(i, j) = 0 for i = 0..1, j = 0..1\nformula 1: d, for i = 0..0",
+            "not about all the entries",
+        ),
+        (
+            "show w(i) as the vector w\nclaim d: w(i) = w(i) for i = 1..2\nformula 1: d",
+            "give the size",
+        ),
+        (
+            "define d(i) = sum(V(i, j)*w(j), j = 1..n) - sum(V(i, j)*w(j), j = 1..2)\n"
+            "show d(i) as the vector d\nshow w(i) as the vector w\nshow V(i, j) as the matrix V\n"
+            "formula 1: d",
+            "not over a whole row",
+        ),
+        (
+            "define d = sum(other(k), k = 1..2)\nshow other(k) as k \\in U\n"
+            "formula 1: rest\nformula 2: d",
+            "must all have the same limits",
+        ),
     ],
 )
 def test_a_mistake_is_named_with_its_line(text, cause):

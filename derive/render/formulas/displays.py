@@ -133,7 +133,7 @@ def environment(body: Sequence[Line], tag: str = "", centred: bool = False) -> s
     rows = _rows(body)
     if tag:
         label = rf"\tag*{{\textsf{{{escape(tag)}}}}}" if tag[0] == "[" else rf"\tag{{{tag}}}"
-        rows[(len(rows) - 1) // 2 if centred else -1] += f" {label}"
+        rows[len(rows) // 2 if centred else -1] += f" {label}"
     kind = "align*" if rows[1:] else "equation*"
     ending = " \\\\\n" if len(rows) > _MAX_UNSPLIT_ROWS else " \\\\*\n"
     return "\n".join([rf"\begin{{{kind}}}", ending.join(rows), rf"\end{{{kind}}}"])

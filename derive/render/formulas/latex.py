@@ -48,6 +48,7 @@ from derive.render.formulas.text import digits, opened, range_of
 
 RELATIONS = {"=": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
 _OPEN_ENDED = ("sum", "product", "limit")  # these need brackets if a factor follows
+_TIMES, _DOT = Piece(r" \times ", 1.23, depth=2), Piece(r" \cdot ", 0.73, depth=2)
 _RUSSIAN_FUNCTIONS = {"sinh": "sh", "cosh": "ch", "log": "ln"}
 
 
@@ -193,6 +194,8 @@ class Printer:
             if i:
                 found.append(_gap(factors[i - 1], found[-1].tex, inner[0].tex))
             found += inner
+        if any(piece.tex == _DOT.tex for piece in found):  # 1·2·3·...·n has one kind of sign
+            return [_DOT if piece == _TIMES else piece for piece in found]
         return found
 
     def _quotient(self, top: Term, bottom: Term, small: bool) -> Pieces:
@@ -286,7 +289,7 @@ class Printer:
         elif primes:
             head = [head[0], Part("'" * primes, 0.3 * primes), *head[1:]]
         arguments = [
-            (self.pieces(arg, small), self.pieces(arg, True), not arg.args)
+            (self.pieces(arg, small), self.pieces(arg, True), _is_short(arg))
             for arg in term.args[: term.label.shown]
         ]
         return [filled(parts, arguments, small) for parts in (head, rest) if parts]
@@ -351,7 +354,7 @@ class Printer:
                 at_point = tuple(point if arg == var else arg for arg in body.args)
                 return self._call(Term("call", at_point, body.label), small, order)
         inner = self.pieces(body, small)
-        if self.derivative == "prime" and point == var and order < 4:
+        if self.derivative == "prime" and point == var and order < 4 and _only_of(var, body):
             return [*bracketed(inner, small), Piece("'" * order, 0.3 * order)]
         power, x = f"^{{{order}}}" * (order > 1), self.pieces(var)
         d, tall = r"\partial " if self.derivative == "partial" else "d", TALL * (not small)
@@ -430,15 +433,27 @@ def large_operator(symbol: str, below: Sequence[Pieces], above: Pieces, small: b
     return Piece(symbol + limits, size + 1.2 * small, TALL * (not small))
 
 
+def _is_short(term: Term) -> bool:
+    """Whether it is one name or one digit, which needs no brackets beside another sign."""
+    return not term.args and (term.op != "number" or term.label < 10)
+
+
+def _only_of(var: Term, term: Term) -> bool:
+    """Whether a term is plainly a function of this variable, so that a prime is not ambiguous."""
+    calls = [part for part in subterms(term) if part.op == "call"]
+    places = [arg for call in calls for arg in call.args[: call.label.shown]] or [term]
+    return {v for place in places for v in place.free if not is_integer(v)} == {var}
+
+
 def _gap(factor: Term, before: str, after: str) -> Piece:
     """What stands between two factors: nothing, unless they could be misread as one."""
     if r"\dots" in (before, after):
-        return Piece(r" \times ", 1.23, depth=2)
+        return _TIMES
     fraction = after.startswith(r"\frac")
     mixed_number = fraction and after[6].isdigit() and factor.op == "number"
     touching = fraction and before.startswith(r"\frac")
     if after[:1].isdigit() or mixed_number or touching or r"\end{array}" in before + after:
-        return Piece(r" \cdot ", 0.73, depth=2)
+        return _DOT
     if r"\text" in before + after or factor.op == "factorial":
         return Piece(r"\,", 0.17, depth=2, resume=r"\times ")
     return Piece("", 0.05, depth=2, resume=r"\times ")

@@ -22,18 +22,19 @@ from derive.render.formulas.line_breaking import (
 )
 
 _MAX_LENGTH = 200
-_TOKEN = re.compile(r"\\text\s*\{[^{}]*\}|\\[a-zA-Z]+|\\[|,]|[^\W\d_a-zA-Z]+|[a-zA-Z]+|\S")
+_TOKEN = re.compile(r"\\text\s*\{[^{}]*\}|\\[a-zA-Z]+|\\[|,{}]|[^\W\d_a-zA-Z]+|[a-zA-Z]+|\S")
 _WITH_ARGUMENT = (
     *("_", "^", r"\bar", r"\overline", r"\tilde", r"\hat", r"\dot", r"\vec"),
-    *(r"\mathbf", r"\mathrm", r"\mathcal", r"\boldsymbol"),
+    *(r"\mathbf", r"\mathrm", r"\mathcal", r"\boldsymbol", r"\operatorname"),
 )
 _LETTERS = (*GREEK.values(), "varepsilon", "varphi", "vartheta", "ell", "infty")
 _RELATIONS = ("=", "<", ">", r"\le", r"\ge", r"\ne", r"\in", r"\notin", r"\mid", r"\to")
-_SEPARATORS = (",", ";", "(", ")", *_RELATIONS)
+_OPENING, _CLOSING = ("(", "[", r"\{"), (")", "]", r"\}")
+_SEPARATORS = (",", ";", *_OPENING, *_CLOSING, *_RELATIONS)
 _WIDTHS = {
     r"\,": 0.17,
-    **dict.fromkeys(("(", ")", "'", "|"), 0.39),
-    **dict.fromkeys((",", ";", "*", r"\|"), 0.5),
+    **dict.fromkeys(("(", ")", "[", "]", "'", "|"), 0.39),
+    **dict.fromkeys((",", ";", "*", "/", r"\|", r"\{", r"\}"), 0.5),
     **dict.fromkeys(("+", "-", *_RELATIONS), 1.34),
 }
 
@@ -64,9 +65,9 @@ def parsed(typed: str, parameters: Sequence[str] = ()) -> tuple[Part, ...]:
         raise ValueError("a closing brace has no opening one" if tokens else "a symbol is missing")
     depth = 0
     for part in parts:
-        depth += (part.text == "(") - (part.text == ")")
-        if not depth and part.text in ("+", "-"):
-            raise ValueError("a symbol cannot be a sum or a difference; put it in brackets")
+        depth += (part.text in _OPENING) - (part.text in _CLOSING)
+        if not depth and part.text in ("+", "-", "/"):
+            raise ValueError("a symbol cannot be a sum, a difference or a quotient; add brackets")
     if depth:
         raise ValueError("the brackets of this symbol do not match")
     return parts
@@ -74,7 +75,7 @@ def parsed(typed: str, parameters: Sequence[str] = ()) -> tuple[Part, ...]:
 
 def _tokens(typed: str, parameters: Sequence[str]) -> Iterator[str]:
     """As in TeX, `ij` is two letters, unless it is the name of a parameter."""
-    for token in _TOKEN.findall(typed):
+    for token in _TOKEN.findall(re.sub(r"\\(left|right)\b", "", typed)):
         whole = token in parameters or not token.isalpha()
         for each in [token] if whole else re.findall("[а-яёА-ЯЁ]+|.", token):
             yield "\\" + GREEK[each] if each in GREEK else each
@@ -131,6 +132,11 @@ def mentions(parts: Sequence[Part], *texts: str) -> bool:
     return any(part.text in texts for part in parts)
 
 
+def parameters_in(parts: Sequence[Part]) -> set[int]:
+    own = {part.parameter for part in parts if part.parameter is not None}
+    return own.union(*(parameters_in(part.inside) for part in parts))
+
+
 def is_condition(parts: Sequence[Part]) -> bool:
     r"""Whether it is a relation, such as `i \in A`, and not the name of a number."""
     return any(part.text in _RELATIONS for part in split_arguments(parts)[0])
@@ -139,8 +145,8 @@ def is_condition(parts: Sequence[Part]) -> bool:
 def split_arguments(parts: Sequence[Part]) -> tuple[Sequence[Part], Sequence[Part]]:
     """`R_k` and `(t)`, for `R_k(t)`."""
     depth = 0
-    for i in reversed(range(1, len(parts)) if parts[-1].text == ")" else ()):
-        depth += (parts[i].text == ")") - (parts[i].text == "(")
+    for i in reversed(range(1, len(parts)) if parts[-1].text in _CLOSING else ()):
+        depth += (parts[i].text in _CLOSING) - (parts[i].text in _OPENING)
         if not depth:
             return parts[:i], parts[i:]
     return parts, ()

@@ -27,7 +27,8 @@ def opened(binder: Term, around: Term) -> tuple[Term, Term]:
     point = around.args[1] if around.op == "diff" else None
     if point and point.op == "variable" and not is_integer(point) and point not in binder.free:
         return point, body_at(binder, point)
-    taken = {var.name for var in binder.free}
+    beside = around if around.op in ("sum", "product") else binder  # not k from 1 to k
+    taken = {var.name for var in beside.free}
     taken |= {part.label.name for part in subterms(binder) if part.op == "call"}
     stem = binder.label.name.rstrip("'")
     name = next(n for i in count() if (n := f"{stem}_{i}" if i else stem) not in taken)

@@ -48,14 +48,34 @@ def arranged(formula: Formula, values: Values | None = None, evaluated: bool = F
     """
     arranger = _Arranger(formula.notation, values or {}, evaluated)
     rows: list[tuple[Clause | None, ...]] = []
+    needs = {item: arranger.conditions(item) for item in formula.items}
+    conditions = _strongest([need for own in needs.values() for need in own])
+    # One list serves all the statements only if it is what one of them needs anyway.
+    if not any(set(conditions) <= set(own) for own in needs.values()):
+        conditions = tuple(c for c in conditions if all(c in own for own in needs.values()))
+        formula = _with_own_conditions(formula, needs, conditions)
     for row in formula.rows:
         clauses = [clause for item in row for clause in arranger.clauses(item)]
         apart = formula.system and len(row) == 1
         rows += [(clause,) for clause in clauses] if apart else [tuple(clauses)] * bool(clauses)
-    needs = (arranger.shown(c, arranger.values) for item in formula.items for c in item.conditions)
-    kept = [need for need in dict.fromkeys(needs) if not truth(need)]
-    conditions = tuple(need for need in kept if not any(_is_weaker(need, x) for x in kept))
     return Arranged(tuple(rows), formula.notation, formula.system, conditions)
+
+
+def _with_own_conditions(
+    formula: Formula, needs: Mapping[Item, Sequence[Term]], shared: Sequence[Term]
+) -> Formula:
+    """With the conditions that are not shared printed beside their statements."""
+
+    def changed(item: Item) -> Item:
+        own = (need for need in needs[item] if need not in shared)
+        return replace(item, provisos=(*item.provisos, *own))
+
+    return replace(formula, rows=tuple(tuple(map(changed, row)) for row in formula.rows))
+
+
+def _strongest(conditions: Sequence[Term]) -> tuple[Term, ...]:
+    unique = dict.fromkeys(conditions)
+    return tuple(one for one in unique if not any(_is_weaker(one, other) for other in unique))
 
 
 def _is_weaker(one: Term, other: Term) -> bool:
@@ -72,7 +92,13 @@ class _Arranger:
         self._printer = Printer(symbols=notation.symbols)
         self._matrices = Matrices(notation, lambda entry: self.shown(entry, self.values))
 
+    def conditions(self, item: Item) -> list[Term]:
+        """Those that are still to be said, once the values are put in."""
+        needs = (self.shown(c, self.values) for c in self._matrices.whole(item).conditions)
+        return [need for need in needs if not truth(need)]
+
     def clauses(self, item: Item) -> Iterator[Clause | None]:
+        item = self._matrices.whole(item)
         families = [f for f in item.families if f.index not in self.values]
         yield from self._members(item, families, self.values)
 
@@ -107,7 +133,8 @@ class _Arranger:
         ]
         common = self.shown(step.args[1], values)
         sides += [common] * (common != sides[-1] or len(sides) == 1)
-        yield Clause(tuple(eq(*pair) for pair in pairwise(sides)), brace=brace)
+        provisos = tuple(self.shown(proviso, values) for proviso in item.provisos)
+        yield Clause(tuple(eq(*pair) for pair in pairwise(sides)), (), provisos, brace)
 
     def _is_set(self, step: Term) -> bool:
         return self._printer.is_condition(step.args[0])
@@ -189,7 +216,8 @@ class _Arranger:
                 term = forms.sum_over(rest, index, *term.args[1:], *conditions)
             elif not any(map(forms.kind_of, subterms(body))):
                 size = count(*term.args[1:])
-                if dots or (short and size is not None and size <= MOST_LISTED):
+                few = size is not None and size <= MOST_LISTED
+                if (few and (dots or short)) or (dots and index in body.free):
                     return self._sums(written_out(term), False, short)
         return rebuilt(term, lambda arg: self._sums(arg, dots, short)) if term.args else term
 

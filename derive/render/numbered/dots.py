@@ -4,7 +4,18 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from derive.kernel.domain import Definition, definition_of
-from derive.kernel.terms import ONE, ZERO, Term, join, make, number, parts, unbind, variable
+from derive.kernel.terms import (
+    ONE,
+    ZERO,
+    Term,
+    join,
+    literal,
+    make,
+    number,
+    parts,
+    unbind,
+    variable,
+)
 from derive.language.linear_forms import constant
 from derive.render.numbered.forms import DOTS, group, indexed, sum_over
 from derive.render.numbered.substitution import (
@@ -38,13 +49,21 @@ def abridged(items: Sequence[_T], most: int = MOST_LISTED) -> list[_T | None]:
 def written_out(term: Term) -> Term:
     """A sum or a product, term by term."""
     index, body = unbind(term.args[0], term.free)
-    items = [
-        DOTS if value is None else _without_ones(substituted(body, {index: value}))
-        for value in members(term.args[1], term.args[2], leading=3)
-    ]
-    if term.op == "product":
-        return join("mul", (item for item in items if item != ONE))
-    return join("add", (item for item in items if item != ZERO))
+    values = members(term.args[1], term.args[2], leading=3)
+    operator, neutral = ("mul", ONE) if term.op == "product" else ("add", ZERO)
+    if None not in values:
+        items = (_without_ones(substituted(body, {index: value})) for value in values if value)
+        return join(operator, (item for item in items if item != neutral))
+    return join(operator, (_in_pattern(body, index, value) if value else DOTS for value in values))
+
+
+def _in_pattern(body: Term, index: Term, value: Term) -> Term:
+    """A term before or after dots. 2*1 + 3*2 + ... shows its rule, and 2 + 6 + ... does not."""
+    item = _without_ones(substituted(body, {index: value}))
+    varying = [factor for factor in parts(body, "mul") if index in factor.free]
+    if varying[1:] and literal(item) is not None:
+        return make("mul", *(substituted(factor, {index: value}) for factor in parts(body, "mul")))
+    return item
 
 
 def _without_ones(term: Term) -> Term:

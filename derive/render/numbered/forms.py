@@ -64,11 +64,17 @@ def sum_over(body: Term, index: Term, first: Term, last: Term, *conditions: Term
     return _made(_sum, body, index, first, last, *conditions)
 
 
+def sets_of(printer: Printer, conditions: Sequence[Term]) -> list[str]:
+    """The names of those conditions that are shown as membership of a set."""
+    names = (condition.label.name for condition in conditions)
+    return [name for name in names if mentions(printer.symbol(name), r"\in")]
+
+
 def _sum(printer: Printer, args: Sequence[Term], small: bool) -> Pieces:
     """If a condition names a set, the limits are left out."""
     body, index, first, last, *conditions = args
     below = [printer.condition(condition, True) for condition in conditions]
-    if any(mentions(printer.symbol(condition.label.name), r"\in") for condition in conditions):
+    if sets_of(printer, conditions):
         return printer.applied(large_operator(r"\sum", below, [], small), body, small)
     start = [*printer.pieces(index, True), Piece("=", 0.78), *printer.pieces(first, True)]
     operator = large_operator(r"\sum", [start, *below], printer.pieces(last, True), small)

@@ -13,9 +13,9 @@ Kind = Literal["claim", "erratum", "definition", "assumption"]
 
 @dataclass(frozen=True)
 class Array:
-    """A function whose last one or two parameters are the indices of a vector or a matrix."""
+    """A function whose last one or two `int` parameters are the indices of a vector or a matrix."""
 
-    dimensions: int
+    places: tuple[int, ...]  # of the indices among the parameters
     ranges: tuple[tuple[Term, Term], ...] = ()  # of the indices, if they are given
 
 
@@ -51,6 +51,7 @@ class Item:
     families: tuple[Family, ...] = ()
     provisos: tuple[Term, ...] = ()  # other conditions on the indices of the families
     conditions: tuple[Term, ...] = ()  # the rest, which are not printed in the formula
+    beside: tuple[Term, ...] = ()  # variables without a range, whose conditions are provisos
     dots: Literal["", "instead", "also"] = ""  # for its sums
     brace: Term | None = None  # what is written under it
 

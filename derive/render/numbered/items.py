@@ -1,7 +1,7 @@
 """Reading one statement of a numbered formula, such as `initial, each k`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from derive.kernel.terms import (
@@ -22,7 +22,7 @@ from derive.render.numbered.formula import Family, Item
 from derive.render.numbered.substitution import tidied
 from derive.suggestions import near_miss
 
-_OPTIONS = "for k, each k, case 2, ends, with dots, also with dots, over NAME"
+_OPTIONS = "for k, each k, case 2, ends, with dots, also with dots, over NAME, to solve"
 _RANGE = re.compile(r"(\w+)\s*=\s*(.+?)\s*\.\.\s*(.+)")
 _LIMIT = re.compile(r"(?:([^\W\d]\w*)\s*)?([-+]?\s*[0-9]{1,9})?")
 _MIRRORED = {">": "<", ">=": "<="}
@@ -120,12 +120,17 @@ def _with_option(item: Item, option: str, names: Names) -> Item:
             )
         case ("with", "dots") | ("also", "with dots"):
             return replace(item, dots="also" if word.lower() == "also" else "instead")
+        case "to", "solve":
+            return replace(item, conditions=())
         case "over", str() if isinstance(label := names.symbol(canonical(rest)), Function):
             first = [family.index for family in item.families[:1]]
             if label.shown != 1 or not first:
                 raise ValueError("`over NAME` follows `each k`, and NAME has one parameter")
             return replace(item, brace=label(*first))
-    raise ValueError(f"`{option}` is not known here; choose from: {_OPTIONS}")
+    raise ValueError(
+        f"`{option}` is not known here; put a semicolon between two statements, or choose from: "
+        + _OPTIONS
+    )
 
 
 def _case(item: Item, place: int) -> Item:
@@ -143,32 +148,48 @@ def _case(item: Item, place: int) -> Item:
 
 
 def _with_family(item: Item, text: str, listed: bool, names: Names) -> Item:
-    """Take the range of an index out of the item's conditions. A typed range must be within it."""
+    """Take the range of an index out of the item's conditions. A typed range must be within it.
+
+    If there is no range, `for` prints whatever conditions the variable has, such as t >= 0.
+    """
     typed = names.ranges(text) if "=" in text else {}
     name = next(iter(typed), canonical(text))
     free = frozenset().union(*(term.free for term in (*item.steps, *item.conditions)))
-    index = next((var for var in free if var.name.rstrip("'") == name and is_integer(var)), None)
+    index = next((var for var in free if var.name.rstrip("'") == name), None)
     if index is None or any(family.index == index for family in item.families):
-        raise ValueError(f"{item.name} has no further `int` variable named {name}")
-    if typed and not any(index in condition.free for condition in item.conditions):
-        return replace(item, families=(*item.families, Family(index, *typed[name], listed)))
-    comparisons = [part for condition in item.conditions for part in _conjuncts(condition)]
+        raise ValueError(f"{item.name} has no further variable named {name}")
+    low, high, rest = taken_range(item.conditions, index)
+    if not is_integer(index) or not (typed or (low and high)):
+        if listed or typed or not any(index in condition.free for condition in item.conditions):
+            raise ValueError(f"the conditions of {item.name} give no range of integers for {name}")
+        return replace(item, beside=(*item.beside, index))
+    first, last = typed.get(name) or (low or index, high or index)
+    if not is_within(first, last, low, high):
+        raise ValueError(f"this range of {name} is not plainly within the one that {item.name} has")
+    family = Family(index, first, last, listed)
+    return replace(item, families=(*item.families, family), conditions=rest)
+
+
+def taken_range(
+    conditions: Sequence[Term], index: Term
+) -> tuple[Term | None, Term | None, tuple[Term, ...]]:
+    """The least and the greatest value of an index, where given, and the other conditions."""
+    comparisons = [part for condition in conditions for part in _conjuncts(condition)]
     limits = []
     for side in (1, 0):  # of the index, in `a <= k` and in `k <= b`
         found = ((c, limit) for c in comparisons if (limit := _limit_in(c, index, side)))
         comparison, limit = next(found, (None, None))
-        if comparison is None or limit is None:
-            raise ValueError(f"the conditions of {item.name} give no range for {name}")
-        comparisons.remove(comparison)
+        comparisons = [c for c in comparisons if c != comparison]
         limits.append(limit)
-    kept = [c for c in item.conditions if all(part in comparisons for part in _conjuncts(c))]
+    kept = [c for c in conditions if all(part in comparisons for part in _conjuncts(c))]
     rest = [part for part in comparisons if not any(part in _conjuncts(c) for c in kept)]
-    first, last = typed.get(name, limits)
-    margins = constant(first - limits[0]), constant(limits[1] - last)
-    if any(margin is None or margin < 0 for margin in margins):
-        raise ValueError(f"this range of {name} is not plainly within the one that {item.name} has")
-    family = Family(index, first, last, listed)
-    return replace(item, families=(*item.families, family), conditions=(*kept, *rest))
+    return limits[0], limits[1], (*kept, *rest)
+
+
+def is_within(first: Term, last: Term, low: Term | None, high: Term | None) -> bool:
+    """Whether the form of the limits shows that first..last lies within low..high."""
+    margins = constant(first - (low or first)), constant((high or last) - last)
+    return all(margin is not None and margin >= 0 for margin in margins)
 
 
 def _conjuncts(condition: Term) -> list[Term]:
@@ -190,10 +211,10 @@ def _limit_in(comparison: Term, index: Term, side: int) -> Term | None:
 
 def _finished(item: Item) -> Item:
     """Set aside the other conditions on the indices, which have to be printed with the ranges."""
-    indices = {family.index for family in item.families}
+    indices = {*item.beside, *(family.index for family in item.families)}
     provisos = tuple(c for c in item.conditions if not indices.isdisjoint(c.free))
     listed = [family.listed for family in item.families]
-    if provisos and any(listed):
+    if any(f.listed and f.index in proviso.free for f in item.families for proviso in provisos):
         raise ValueError(
             f"{item.name} has more conditions than a range, so write `for`, not `each`"
         )

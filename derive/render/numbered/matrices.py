@@ -5,6 +5,7 @@ indices of the left side say which index of each factor is its row, and which it
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from derive.kernel.domain import Definition, definition_of
 from derive.kernel.terms import (
@@ -12,6 +13,8 @@ from derive.kernel.terms import (
     UNDEFINED,
     ZERO,
     Term,
+    between,
+    eq,
     make,
     parts,
     subterms,
@@ -19,7 +22,8 @@ from derive.kernel.terms import (
 )
 from derive.language.linear_forms import constant
 from derive.render.numbered import forms
-from derive.render.numbered.formula import Notation
+from derive.render.numbered.formula import Item, Notation
+from derive.render.numbered.items import is_within, taken_range
 from derive.render.numbered.substitution import collected, count, rebuilt, substituted, tidied
 
 _MOST_ENTRIES = 12  # in a row
@@ -29,28 +33,81 @@ class Matrices:
     def __init__(self, notation: Notation, entry: Callable[[Term], Term]) -> None:
         """`entry` prepares one entry of a matrix that is written out."""
         self._notation, self._entry = notation, entry
+        self._summed: dict[tuple[str, int], Sequence[Term]] = {}  # the limits for each index
 
     def indices(self, term: Term) -> tuple[Term, ...]:
         array = self._notation.arrays.get(term.label.name) if term.op == "call" else None
-        return term.args[term.label.shown - array.dimensions : term.label.shown] if array else ()
+        return tuple(term.args[place] for place in array.places) if array else ()
 
     def used_in(self, term: Term) -> bool:
         return bool(self.indices(term)) or any(map(self.used_in, term.args))
 
+    def _calls(self, steps: Sequence[Term]) -> list[Term]:
+        """The entries of arrays in a statement, from left to right."""
+        inner = (self._calls(step.args) for step in steps)
+        return [
+            x
+            for step, more in zip(steps, inner, strict=True)
+            for x in ([step] if self.indices(step) else more)
+        ]
+
+    def _outer(self, steps: Sequence[Term]) -> tuple[Term, ...]:
+        """The indices of the whole statement: its row and its column."""
+        indices = (i for call in self._calls(steps) for i in self.indices(call))
+        return tuple(dict.fromkeys(i for i in indices if i.op == "variable"))
+
+    def whole(self, item: Item) -> Item:
+        """A statement without the ranges of its indices, which the matrices' sizes imply.
+
+        Raises ValueError if it is claimed for only some of the entries.
+        """
+        outer = self._outer(item.steps)
+        ranges = [between(f.first, f.index, f.last) for f in item.families if f.index in outer]
+        stated = tuple(dict.fromkeys((*item.conditions, *item.provisos, *ranges)))
+        for index in outer:
+            low, high, stated = taken_range(stated, index)
+            limits = [limit and self._entry(limit) for limit in (low, high)]
+            sizes = [
+                [self._entry(limit) for limit in array.ranges[self.indices(call).index(index)]]
+                for call in self._calls(item.steps)
+                if index in self.indices(call)
+                and (array := self._notation.arrays[call.label.name]).ranges
+            ]
+            if any(limits) and not sizes:
+                raise ValueError(
+                    f"{item.name} holds for a range of {index.name}, so give the size of its "
+                    "matrices, as in `show Q(i, j) as the matrix Q for i = 0..2, j = 0..2`"
+                )
+            covered = all(is_within(*size, *limits) for size in sizes)
+            if not covered or any(index in condition.free for condition in stated):
+                raise ValueError(
+                    f"{item.name} is not about all the entries, so it has no matrix form"
+                )
+        conditions, provisos = (
+            tuple(c for c in stated if (c in item.provisos) == beside) for beside in (False, True)
+        )
+        families = tuple(family for family in item.families if family.index not in outer)
+        return replace(item, families=families, conditions=conditions, provisos=provisos)
+
     def relation(self, steps: Sequence[Term]) -> tuple[Term, ...]:
         """Raises ValueError, with the cause, if the notation cannot say the same."""
-        left = steps[0].args[0]
-        outer = self.indices(left) or next(filter(None, map(self.indices, left.args)), ())
-        if not outer or len({i for i in outer if i.op == "variable"}) < len(outer):
-            raise ValueError("in matrix notation, the left side must be a vector or a matrix")
+        outer, (left, right) = self._outer(steps), steps[0].args
+        if len(outer) not in (1, 2) or any(step.op == "!=" for step in steps):
+            raise ValueError("in matrix notation, each side must be a vector or a matrix")
+        own = definition_of(left) if self.indices(left) == outer else None
+        if own and right == own.at(own.body, left) and self._notation.arrays[own.name].ranges:
+            return (eq(left, self._by_entries(own, left)),)
         return tuple(rebuilt(step, lambda side: self._whole(side, outer)) for step in steps)
 
     def _whole(self, term: Term, outer: tuple[Term, ...]) -> Term:
         """The array whose entry at the indices `outer` is this term."""
+        if term == ZERO:
+            return term
         if term.op in ("add", "neg"):
             return rebuilt(term, lambda arg: self._whole(arg, outer))
         if self.indices(term):
-            own = term.args[: term.label.shown - len(outer)]
+            places = self._notation.arrays[term.label.name].places
+            own = [x for i, x in enumerate(term.args[: term.label.shown]) if i not in places]
             if set(self.indices(term)) == set(outer) and len(self.indices(term)) == len(outer):
                 self._require_plain(own, outer)
                 written = self._written(term)
@@ -98,10 +155,13 @@ class Matrices:
         )
 
     def _require_whole_range(self, call: Term, place: int, limits: Sequence[Term]) -> None:
-        if ranges := self._notation.arrays[call.label.name].ranges:
-            pairs = zip(ranges[place], limits, strict=True)
-            if any(constant(self._entry(a) - self._entry(b)) != 0 for a, b in pairs):
-                raise ValueError(f"this sum is not over a whole row or column of {call.label.name}")
+        """If the size of an array is not given, all the sums over its index must agree."""
+        name = call.label.name
+        ranges = self._notation.arrays[name].ranges
+        size = ranges[place] if ranges else self._summed.setdefault((name, place), limits)
+        pairs = zip(size, limits, strict=True)
+        if any(constant(self._entry(a) - self._entry(b)) != 0 for a, b in pairs):
+            raise ValueError(f"this sum is not over a whole row or column of {name}")
 
     def _free_indices(self, term: Term, outer: Sequence[Term], inner: Term) -> list[Term]:
         """Those of the indices that index an array within the term."""
@@ -116,12 +176,13 @@ class Matrices:
         if definition.measure:
             base, exponent = matrix_power(definition)
             return self._written(definition.at(base, call)) ** definition.at(exponent, call)
-        body, ranges = (
-            definition.at(definition.body, call),
-            self._notation.arrays[definition.name].ranges,
-        )
-        if not ranges:
-            return self._whole(body, indices)
+        if not self._notation.arrays[definition.name].ranges:
+            return self._whole(definition.at(definition.body, call), indices)
+        return self._by_entries(definition, call)
+
+    def _by_entries(self, definition: Definition, call: Term) -> Term:
+        body, indices = definition.at(definition.body, call), self.indices(call)
+        ranges = self._notation.arrays[definition.name].ranges
         values = dict(zip(definition.parameters, call.args, strict=True))
         limits = [[self._entry(substituted(x, values)) for x in pair] for pair in ranges]
         if len(indices) == 1:

@@ -39,6 +39,7 @@ class Presentation:
         own = {k: x for k, x in given.items() if isinstance(x, Function) or x.op == "variable"}
         self._names, self._notation = Names(own), Notation()
         self._assumptions: list[Term] = []
+        self._sets: dict[object, tuple[Term, ...]] = {}
         self._taken = {*theory.claims, *theory.definitions}
         for entry in theory.entries:
             self.notations.append(self._notation)
@@ -110,12 +111,17 @@ class Presentation:
         arrays = {key: array for key, array in old.arrays.items() if key != name}
         if said["array"]:
             size = 1 + (said["array"].lower() == "matrix")
-            if len(own) < size or not all(map(is_integer, own[-size:])):
-                raise ValueError(f"the indices of a {said['array']} are its last `int` parameters")
+            places = tuple(i for i, parameter in enumerate(own) if is_integer(parameter))[-size:]
+            if len(places) < size:
+                raise ValueError(
+                    f"a {said['array']} needs {('an index', 'two indices')[size - 1]}; declare "
+                    f"each index with `int` before {name}"
+                )
+            indices = [parameters[i] for i in places]
             ranges = self._names.ranges(said["ranges"]) if said["ranges"] else {}
-            if ranges and list(ranges) != parameters[-size:]:
-                raise ValueError(f"give a range for each of {', '.join(parameters[-size:])}")
-            arrays[name] = Array(size, tuple(ranges.values()))
+            if ranges and list(ranges) != indices:
+                raise ValueError(f"give a range for each of {', '.join(indices)}")
+            arrays[name] = Array(places, tuple(ranges.values()))
         elif said["ranges"]:
             raise ValueError("only a vector or a matrix has ranges")
         return replace(
@@ -171,7 +177,9 @@ class Presentation:
                 "a formula is written `formula 7: NAME`; its label has Latin letters and digits"
             )
         label = head["label"]
-        if label in self.formulas or label in self._taken or label.endswith("-for"):
+        if label in self._taken:
+            raise ValueError(f"the label {label} is the name of a statement; choose another")
+        if label in self.formulas or label.endswith("-for"):
             raise ValueError(f"the label {label} is already in use")
         if len(self.formulas) == MAX_FORMULAS:
             raise ValueError(f"a file has at most {MAX_FORMULAS:,} numbered formulas")
@@ -190,7 +198,7 @@ class Presentation:
             raise ValueError(
                 f"{formula.errata[0]} is an erratum, so the label must end in -printed"
             )
-        require_unambiguous(arranged(formula))
+        require_unambiguous(arranged(formula), self._sets)
         self.formulas[label] = formula
 
     def _with_option(self, formula: Formula, option: str) -> Formula:

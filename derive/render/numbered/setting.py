@@ -28,11 +28,11 @@ def lines_of(printer: Printer, formula: Arranged, room: float, end: str = "") ->
     if not formula.system and all(len(row) == 1 for row in rows):
         found = displays.aligned([row[0] for row in rows], room, mark)
     else:
-        found = []
+        found, indented = [], len(rows) > 1 and not formula.system  # to tell the rows apart
         for row in rows:
             if found and found[-1] != VERTICAL_DOTS:
                 found[-1] = punctuated(found[-1], mark)
-            found += [VERTICAL_DOTS] if row == [None] else _flowed(row, room, mark)
+            found += [VERTICAL_DOTS] if row == [None] else _flowed(row, room, mark, indented)
     found[-1] = punctuated(found[-1], end)
     if not formula.system:
         return found
@@ -55,7 +55,9 @@ def _calculation(printer: Printer, clause: Clause) -> Calculation:
     return left, steps
 
 
-def _flowed(row: Sequence[Calculation | None], room: float, mark: str) -> list[Line]:
+def _flowed(
+    row: Sequence[Calculation | None], room: float, mark: str, indented: bool
+) -> list[Line]:
     """Statements side by side, as far as they fit. A long one gets lines of its own."""
     found: list[Line] = []
     open_line = False
@@ -69,6 +71,6 @@ def _flowed(row: Sequence[Calculation | None], room: float, mark: str) -> list[L
             continue
         if found:
             found[-1] = punctuated(found[-1], mark)
-        own = displays.broken(pieces, room)
+        own = displays.broken(pieces, room, indent=int(indented and bool(found)))
         found, open_line = found + own, len(own) == 1
     return found

@@ -108,7 +108,7 @@ def tidied(term: Term) -> Term:
             return args[0]
         case "pow" if args[1] in (ZERO, ONE) or args[0] == ONE:
             return ONE if args[1] == ZERO else args[0]
-        case "pow" if args[0].op == args[1].op == "number":
+        case "pow" if _whole(args[0]) is not None and args[1].op == "number":
             return as_number(term)
         case "exp" if args[0] == ZERO:
             return ONE
