@@ -89,7 +89,8 @@ def printed(text, russian=False):
             r"d_{k}=\sum_{k_{1}=0}^{k+1}c(k_{1})x^{k_{1}}",
         ),
         (
-            "define e(t) = exp(x*t)\nclaim d: diff(e(t), x) = t*e(t)\nshow diff as prime\nformula 1: d",
+            "define e(t) = exp(x*t)\nclaim d: diff(e(t), x) = t*e(t)\n"
+            "show diff as prime\nformula 1: d",
             r"\frac{d}{dx}e(t)=te(t)",
         ),
         (
