@@ -1,6 +1,8 @@
 """The mutation run: change one sign, constant or index of a proof file at a time, and check it.
 
-    python tests/mutants.py proofs/zhurbin.proof
+    python tests/mutants.py proofs/zhurbin.proof [SAMPLE]
+
+With a number, only a seeded sample of that many mutants is checked.
 
 A changed claim goes to the prover before any point is tried, so that it is the kernel that has to
 turn it down. A changed definition or assumption is followed by every claim that depends on it.
@@ -8,6 +10,7 @@ Whatever is still proved is then evaluated independently, and must hold at every
 """
 
 import itertools
+import random
 import re
 import sys
 from collections import Counter
@@ -125,9 +128,11 @@ def _function(call, body, point):
     return lambda *args: independent.value(body, point | dict(zip(call.args, args, strict=True)))
 
 
-def main(path):
+def main(path, sample=None):
     text = Path(path).read_text(encoding="utf-8")
     everything, counts = list(mutants(text)), Counter()
+    if sample:
+        everything = random.Random(1).sample(everything, int(sample))
     with ProcessPoolExecutor(initializer=sys.setrecursionlimit, initargs=(8000,)) as pool:
         for mutant, result in zip(everything, pool.map(outcome, everything), strict=True):
             counts[result] += 1
@@ -139,4 +144,4 @@ def main(path):
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1]))
+    sys.exit(main(*sys.argv[1:]))

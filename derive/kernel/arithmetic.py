@@ -10,6 +10,7 @@ from contextlib import suppress
 from functools import cache
 from itertools import combinations
 from threading import Lock
+from time import monotonic
 from typing import Any
 
 import z3
@@ -87,20 +88,32 @@ class Problem:
 
     def ask(self, values: bool = False) -> str:
         """Z3's answer, `sat`, `unsat` or `unknown`; after `sat`, if wanted, the constants."""
-        checks = ((_USUAL, RLIMIT),) if self._linear else _NONLINEAR
-        with _TURN, suppress(z3.Z3Exception):
-            if _run("(get-info :assertion-stack-levels)").split()[-1] != "0)":
-                _run("(reset)")  # the question before was interrupted
-            _run("(push)" + "".join(self._lines))
-            for check, work in checks:
-                answer = _run(_limited(check, work, clock=not self._linear)).strip()
-                if answer in ("sat", "unsat"):
-                    break
-            if answer == "sat" and values and self.constants:
-                answer += _run(f"(get-value ({' '.join(self.constants.values())}))")
-            _run("(pop)")
-            return answer
+        with _TURN:
+            for check, work in ((_USUAL, RLIMIT),) if self._linear else _NONLINEAR:
+                with suppress(z3.Z3Exception):
+                    if answer := self._answer(check, work, values):
+                        return answer
         return "unknown"
+
+    def _answer(self, check: str, work: int, values: bool) -> str | None:
+        """One try, which counts only if it ends within its limits.
+
+        A solver that was stopped at a limit can later call a satisfiable problem `unsat`. So it
+        is used again only after it has finished a linear problem, which then leaves the stack.
+        """
+        if not self._linear or _info("assertion-stack-levels"):
+            _run("(reset)")
+        _run("(push)" + "".join(self._lines))
+        used, started = _info("rlimit"), monotonic()
+        answer = _run(_limited(check, work, clock=not self._linear)).strip()
+        late = not self._linear and monotonic() - started >= _BACKSTOP / 1000
+        if answer not in ("sat", "unsat") or late or _info("rlimit") - used >= work:
+            return None
+        if answer == "sat" and values and self.constants:
+            answer += _run(f"(get-value ({' '.join(self.constants.values())}))")
+        if self._linear:
+            _run("(pop)")
+        return answer
 
     def _state(self, text: str) -> None:
         self._lines.append(f"(assert (and {text}))")
@@ -174,6 +187,10 @@ def _degree(term: Term) -> int:
     """The greatest product of nested numeric exponents: `rlimit` does not bound their expansion."""
     own = int(term.args[1].label) if term.op == "pow" and term.args[1].op == "number" else 1
     return max(own, 1) * max(map(_degree, term.args), default=1)
+
+
+def _info(name: str) -> int:
+    return int(_run(f"(get-info :{name})").split()[-1].rstrip(")"))
 
 
 def _run(commands: str) -> str:

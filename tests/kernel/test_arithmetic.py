@@ -1,5 +1,5 @@
 from fractions import Fraction
-from itertools import product
+from itertools import count, product
 
 import pytest
 from independent import value
@@ -34,6 +34,7 @@ from kernel.support import (
     y,
 )
 
+from derive.kernel import arithmetic as z3_rule
 from derive.kernel.arithmetic import Problem, arithmetic
 from derive.kernel.errors import TooLarge
 from derive.kernel.terms import (
@@ -196,6 +197,27 @@ def test_a_problem_is_exact_without_opaque_parts():
 def test_a_hard_problem_ends_undecided():
     given = [gt(v, 0) for v in (n, k, j)]
     assert Problem([*given, eq(n**3 + k**3, j**3)]).ask() == "unknown"
+
+
+def test_a_solver_that_was_stopped_is_never_asked_again(monkeypatch):
+    commands, run = [], z3_rule._run
+    monkeypatch.setattr(z3_rule, "_run", lambda text: commands.append(text) or run(text))
+    assert Problem([*(gt(v, 0) for v in (n, k, j)), eq(n**3 + k**3, j**3)]).ask() == "unknown"
+    assert Problem([gt(n, 0)]).ask() == "sat"
+    steps = ["check" if "check-sat" in x else x for x in commands if "check" in x or "reset" in x]
+    assert steps == ["(reset)", "check"] * 4
+
+
+@pytest.mark.parametrize("limit", ["work", "clock"])
+def test_an_answer_that_comes_after_a_limit_does_not_count(monkeypatch, limit):
+    assert arithmetic(ge(x * x, 0), [])
+    growing = count(step=10**6)
+    if limit == "work":
+        monkeypatch.setattr(z3_rule, "_info", lambda _: next(growing))
+    else:
+        monkeypatch.setattr(z3_rule, "monotonic", lambda: next(growing))
+    with refuses("does not follow by arithmetic"):
+        arithmetic(ge(x * x, 0), [])
 
 
 def test_no_quantifiers():
