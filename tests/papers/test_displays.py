@@ -19,7 +19,7 @@ from derive.render.numbered.forms import DOTS, kind_of
 from derive.workers.proof_job import ProofJob
 
 SIZES = range(1, 7)
-N, K, R, S, U, J, SIZE = (variable(name, True) for name in ("n", "k", "r", "s", "u", "j", "size"))
+N, K, R, S, J, SIZE = (variable(name, True) for name in ("n", "k", "r", "s", "j", "size"))
 P, Q = variable("p"), variable("q")
 
 
